@@ -1,0 +1,57 @@
+"""Topology-guided path integral control: fly the route that suits the wind."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tgpi.control.command import Command, Status
+    from tgpi.control.controller import Controller
+    from tgpi.errors import NoRouteError, TgpiError
+    from tgpi.loading import load_scenario
+    from tgpi.planning.planner import plan
+    from tgpi.planning.tree import Route, Tree
+    from tgpi.plots.figure import plot
+    from tgpi.scenario.settings import Scenario
+    from tgpi.simulation.flight import Flight, Outcome, simulate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Command",
+    "Controller",
+    "Flight",
+    "NoRouteError",
+    "Outcome",
+    "Route",
+    "Scenario",
+    "Status",
+    "TgpiError",
+    "Tree",
+    "load_scenario",
+    "plan",
+    "plot",
+    "simulate",
+]
+
+# Imported on first use, so that `tgpi --help` does not wait for numba and matplotlib.
+_HOMES = {
+    "control.command": ("Command", "Status"),
+    "control.controller": ("Controller",),
+    "errors": ("NoRouteError", "TgpiError"),
+    "loading": ("load_scenario",),
+    "planning.planner": ("plan",),
+    "planning.tree": ("Route", "Tree"),
+    "plots.figure": ("plot",),
+    "scenario.settings": ("Scenario",),
+    "simulation.flight": ("Flight", "Outcome", "simulate"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"tgpi.{module}"), name)
+    raise AttributeError(f"module 'tgpi' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""Names for array types, and the check that every array from outside passes."""
+
+import reprlib
+from typing import Any, TypeAlias
+
+import numpy as np
+
+# Shapes, units and widths are stated where an array is made.
+Floats: TypeAlias = np.ndarray
+Ints: TypeAlias = np.ndarray
+Bools: TypeAlias = np.ndarray
+Point: TypeAlias = tuple[float, float, float]
+
+LARGEST = 1e9
+"""No coordinate or speed is this large, and squares of smaller ones cannot overflow."""
+
+
+def finite_vector(value: Any, names: tuple[str, ...]) -> Floats:
+    """Return `value` as one float per name, or raise a ValueError that names the bad entry."""
+    try:
+        vector = np.array(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        vector = np.empty(0)
+    if vector.shape != (len(names),):
+        wanted = f"{len(names)} numbers ({', '.join(names)})"
+        raise ValueError(f"must be {wanted}, not {reprlib.repr(value)}")
+    for name, entry in zip(names, vector.tolist(), strict=True):
+        if not abs(entry) < LARGEST:
+            raise ValueError(f"must be finite and below {LARGEST:g}, but its {name} is {entry}")
+    return vector
+
+
+def in_3d(points: Any) -> Floats:
+    """Copy (..., 2) or (..., 3) points to (..., 3). The kernels see a 2D world as z = 0."""
+    points = np.asarray(points, dtype=float)
+    padded = np.zeros((*points.shape[:-1], 3))
+    padded[..., : points.shape[-1]] = points
+    return padded
+
+
+def path_length(points: Floats) -> float:
+    """The length of the polyline through (n, d) points."""
+    return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())

@@ -1,0 +1,93 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import contextlib
+import os
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from tgpi.errors import TgpiError
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """Read a whole regular file of at most `max_bytes`."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise TgpiError(f"{path}: this is a folder or a device; give the path of a file")
+        if status.st_size > max_bytes:
+            raise TgpiError(f"{path}: the file is over the limit of {max_bytes // 2**20} MiB")
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise TgpiError(f"{path}: cannot read the file: {_reason(error)}") from None
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """Read a text file in any Unicode form or a Western code page, with any line ends."""
+    data = read_bytes(path, max_bytes)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise TgpiError(f"{path}: damaged {encoding} text; save it as UTF-8") from None
+        # Code pages agree on ASCII, which is all that numbers and keys use.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise TgpiError(f"{path}: this is not a text file")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2]:  # UTF-16 with no mark: the first character is ASCII
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8"
+
+
+def check_writable(path: Path) -> None:
+    """Refuse an output path before the work whose result would be lost."""
+    try:
+        if path.is_dir():
+            raise TgpiError(f"{path}: this is a folder; give the name of a file to write")
+        if not path.parent.is_dir():
+            raise TgpiError(f"{path}: the folder {path.parent} does not exist; create it first")
+        if path.exists() and not path.is_file():
+            raise TgpiError(f"{path}: this is a device or a pipe; give the name of a file")
+    except (OSError, ValueError) as error:
+        raise TgpiError(f"{path}: cannot write the file: {_reason(error)}") from None
+    if not os.access(path.parent, os.W_OK):
+        raise TgpiError(f"{path}: no permission to write in {path.parent}")
+
+
+@contextlib.contextmanager
+def write_atomically(path: Path) -> Iterator[BinaryIO]:
+    """Give a file that replaces `path` once it is complete, and vanishes if it is not."""
+    check_writable(path)
+    target = path.resolve()
+    draft = target.with_name(f".tgpi-{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise TgpiError(f"{path}: cannot write the file: {_reason(error)}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _reason(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)

@@ -1,0 +1,1 @@
+"""Typed, validated settings: the one place where defaults live."""

@@ -1,0 +1,1 @@
+"""Obstacles, with exact clearance and segment queries."""

@@ -1,0 +1,185 @@
+"""Exact queries on the whole world, compiled.
+
+*Clearance* is the distance to the nearest obstacle, and zero inside one. *Room* is how far a point
+can move before it breaks the safety distance or the fence. A point is free if it has room, or lies
+just on the fence. Each query takes a `limit` past which the answer does not matter, to prune by.
+"""
+
+from typing import NamedTuple
+
+from tgpi.arrays import Floats, Ints, Point
+from tgpi.jit import leaf
+from tgpi.world.box_tree import FIRST, BoxTree, nearby_item, next_leaf
+from tgpi.world.vectors import along, between, direction, distance, dot, minus, row
+from tgpi.world.walls import AX, AY, BX, BY, nearest_on_wall, segment_to_wall
+
+FAR = 1e12
+"""Stands for an unlimited height or distance, and unlike infinity survives arithmetic."""
+TOUCH = 1e-9
+"""Added to the safety distance, so that touching is a collision even when that is zero."""
+
+
+class Geometry(NamedTuple):
+    """A world, as the kernels see it."""
+
+    walls: Floats
+    """(n, 7): see `tgpi.world.walls`."""
+    owner: Ints
+    """(n,): the polygon that each wall bounds, or -1 for a cylinder."""
+    wall_tree: BoxTree
+    polygon_tree: BoxTree
+    """The box of each polygon's prism, which gives the heights of its roof and underside."""
+    low: Point
+    high: Point
+    """The corners of the fence."""
+    keep_out: float
+    """The safety distance plus `TOUCH`."""
+
+
+@leaf
+def _inside(world: Geometry, node: int, x: float, y: float) -> bool:
+    """Whether the footprint at a leaf of `polygon_tree` holds (x, y), by crossings to the east."""
+    boxes, walls = world.polygon_tree.boxes, world.walls
+    if not (boxes[node, 0] <= x <= boxes[node, 3] and boxes[node, 1] <= y <= boxes[node, 4]):
+        return False
+    a, b = (x, y, boxes[node, 5]), (boxes[node, 3], y, boxes[node, 5])
+    inside, at = False, next_leaf(world.wall_tree, FIRST, a, b, TOUCH)
+    while at >= 0:
+        w = world.wall_tree.item[at]
+        ax, ay, bx, by = walls[w, AX], walls[w, AY], walls[w, BX], walls[w, BY]
+        if world.owner[w] == world.polygon_tree.item[node] and (ay > y) != (by > y):
+            inside ^= x < ax + (y - ay) * (bx - ax) / (by - ay)
+        at = next_leaf(world.wall_tree, at, a, b, TOUCH)
+    return inside
+
+
+@leaf
+def nearest_obstacle(world: Geometry, p: Point, limit: float) -> tuple[float, Point]:
+    """The clearance of p, at most `limit`, and the nearest point of an obstacle if within it."""
+    best, nearest = limit, p
+    if len(world.walls) == 0:
+        return best, nearest
+    w, node = nearby_item(world.wall_tree, p), FIRST
+    while True:
+        point = nearest_on_wall(world.walls, w, p)
+        if distance(p, point) < best:
+            best, nearest = distance(p, point), point
+        node = next_leaf(world.wall_tree, node, p, p, best)
+        if node < 0:
+            break
+        w = world.wall_tree.item[node]
+    boxes, node = world.polygon_tree.boxes, next_leaf(world.polygon_tree, FIRST, p, p, best)
+    while node >= 0:
+        z = min(max(p[2], boxes[node, 2]), boxes[node, 5])
+        if abs(z - p[2]) < best and _inside(world, node, p[0], p[1]):
+            best, nearest = abs(z - p[2]), (p[0], p[1], z)
+        node = next_leaf(world.polygon_tree, node, p, p, best)
+    return best, nearest
+
+
+@leaf
+def segment_clearance(world: Geometry, p: Point, q: Point, limit: float, enough: float) -> float:
+    """The least clearance on segment pq, at most `limit`. Stops at any value up to `enough`."""
+    best, node = limit, next_leaf(world.wall_tree, FIRST, p, q, limit)
+    while node >= 0:
+        best = segment_to_wall(world.walls, world.wall_tree.item[node], p, q, best)
+        if best <= enough:
+            return best
+        node = next_leaf(world.wall_tree, node, p, q, best)
+    # Away from its walls, a prism is nearest at the segment's point that is closest in height.
+    boxes, node = world.polygon_tree.boxes, next_leaf(world.polygon_tree, FIRST, p, q, best)
+    while node >= 0:
+        z = min(max(p[2], boxes[node, 2]), boxes[node, 5])
+        t = 0.0 if p[2] == q[2] else min(max((z - p[2]) / (q[2] - p[2]), 0.0), 1.0)
+        point = between(p, q, t)
+        rise = max(boxes[node, 2] - point[2], point[2] - boxes[node, 5], 0.0)
+        if rise < best and _inside(world, node, point[0], point[1]):
+            best = rise
+        node = next_leaf(world.polygon_tree, node, p, q, best)
+    return best
+
+
+@leaf
+def side_room(world: Geometry, p: Point) -> float:
+    """The distance to the nearest upright side of the fence; negative outside it."""
+    low, high = world.low, world.high
+    return min(p[0] - low[0], high[0] - p[0], p[1] - low[1], high[1] - p[1])
+
+
+@leaf
+def fence_room(world: Geometry, p: Point) -> float:
+    """The distance to the fence, with its floor and ceiling; negative outside it."""
+    return min(side_room(world, p), p[2] - world.low[2], world.high[2] - p[2])
+
+
+@leaf
+def segment_room(world: Geometry, p: Point, q: Point, limit: float) -> float:
+    """The least room on segment pq, at most `limit`, not counting floor and ceiling.
+
+    A negative value means blocked, and no more than that.
+    """
+    limit = min(limit, side_room(world, p), side_room(world, q))
+    if limit < 0:
+        return limit
+    reach = limit + world.keep_out
+    clearance = segment_clearance(world, p, q, reach, world.keep_out - TOUCH / 2)
+    return limit if clearance >= reach else clearance - world.keep_out
+
+
+@leaf
+def is_free(world: Geometry, p: Point, q: Point) -> bool:
+    """Whether all of segment pq is inside the fence and keeps the safety distance."""
+    fenced = min(fence_room(world, p), fence_room(world, q)) >= 0
+    return fenced and segment_room(world, p, q, 0.0) >= 0
+
+
+@leaf
+def room_and_way_out(world: Geometry, p: Point, limit: float) -> tuple[float, Point]:
+    """The room at p, not counting floor and ceiling, and the direction in which it grows.
+
+    The direction is zero where the room is `limit` or more, and inside an obstacle.
+    """
+    clearance, nearest = nearest_obstacle(world, p, limit + world.keep_out)
+    room, away = clearance - world.keep_out, direction(nearest, p)
+    if clearance >= limit + world.keep_out:
+        room = limit
+    for axis in range(2):
+        inward = (1.0 - axis, float(axis), 0.0)
+        if p[axis] - world.low[axis] < room:
+            room, away = p[axis] - world.low[axis], inward
+        if world.high[axis] - p[axis] < room:
+            room, away = world.high[axis] - p[axis], (-inward[0], -inward[1], 0.0)
+    return room, away
+
+
+@leaf
+def back_away(world: Geometry, foot: Point, away: Point, wanted: float) -> tuple[Point, float]:
+    """Leave the obstacle point `foot` along `away`, to `wanted` room or the middle of the gap.
+
+    Returns the point and its room. This is the shrinking-ball search for the medial axis: while
+    the ball that touches `foot` holds another obstacle point, take the ball that touches both.
+    """
+    radius = wanted + world.keep_out
+    for _ in range(20):
+        centre = along(foot, away, radius)
+        room, other_way = room_and_way_out(world, centre, radius - world.keep_out)
+        if room + world.keep_out >= radius * (1 - 1e-4):
+            break
+        chord = minus(along(centre, other_way, -room - world.keep_out), foot)
+        if dot(other_way, other_way) == 0:  # the centre is inside an obstacle
+            radius /= 2
+        elif dot(chord, away) > 0:
+            radius = min(dot(chord, chord) / (2 * dot(chord, away)), radius)
+        else:
+            break
+    return centre, room
+
+
+@leaf
+def fill_clearances(world: Geometry, starts: Floats, ends: Floats, limit: float, out: Floats) -> None:
+    """Put the clearance of each segment, at most `limit`, into `out`."""
+    for i in range(len(starts)):
+        p, q = row(starts, i), row(ends, i)
+        out[i] = nearest_obstacle(world, p, limit)[0]
+        if p != q:
+            out[i] = segment_clearance(world, p, q, out[i], 0.0)

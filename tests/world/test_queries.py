@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+from shapely.geometry import Point, Polygon
+
+from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d, true_clearance
+from tgpi.scenario.obstacles import Prism
+from tgpi.world.world import World
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_clearance_matches_shapely(seed, dimensions):
+    scenario = random_scenario(seed, dimensions)
+    world = World.of(scenario)
+    points = np.random.default_rng(seed).uniform(world.low, world.high, (300, dimensions))
+    expected = [true_clearance(scenario, point) for point in points]
+    assert world.clearance(points) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_segment_clearance_matches_shapely_in_2d(seed):
+    scenario = random_scenario(seed, 2)
+    rng = np.random.default_rng(seed)
+    starts = rng.uniform(0, 10, (200, 2))
+    ends = starts + rng.normal(0, 1.5, (200, 2))
+    expected = [path_clearance(scenario, np.array(pair)) for pair in zip(starts, ends, strict=True)]
+    assert World.of(scenario).clearance(starts, ends) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_segment_clearance_is_the_least_along_it_in_3d(seed):
+    scenario = random_scenario(seed, 3)
+    world, rng = World.of(scenario), np.random.default_rng(seed)
+    fractions = np.linspace(0, 1, 2001)
+    for _ in range(40):
+        a = rng.uniform([10, 0, 1], [30, 40, 28])
+        step = rng.normal(0, 5, 3)
+        step[2] = max(step[2], -a[2])
+        t = fractions[world.clearance(a + np.outer(fractions, step)).argmin()]
+        least = minimize_scalar(
+            lambda t, a=a, step=step: true_clearance(scenario, a + t * step),
+            bounds=(max(t - 1e-3, 0), min(t + 1e-3, 1)),
+            method="bounded",
+            options={"xatol": 1e-9},
+        )
+        assert world.clearance(a, a + step) == pytest.approx(least.fun, abs=1e-5)
+
+
+def test_a_segment_cannot_jump_a_thin_wall_or_a_thin_roof():
+    wall = World.of(scenario_2d([{"box": [5, 0, 5.000001, 10]}]))
+    assert wall.is_free([[4, 5], [6, 5]]).all()
+    assert not wall.is_free([4, 5], [6, 5])
+    slab = {"box": [10, 10, 30, 30], "base": 6, "height": 6.000001}
+    roof = World.of(scenario_3d([slab], {"vehicle.safety_distance": 0}))
+    assert roof.is_free([[20, 20, 5], [21, 20, 7]]).all()
+    assert not roof.is_free([20, 20, 5], [21, 20, 7])
+
+
+def test_a_segment_cannot_slip_between_boxes_that_touch():
+    world = World.of(scenario_2d([{"box": [2, 2, 5, 5]}, {"box": [5, 5, 8, 8]}]))
+    assert not world.is_free([4, 6], [6, 4])
+
+
+def test_a_courtyard_is_free():
+    outer = np.array([[0, 0], [9, 0], [9, 9], [0, 9.0]])
+    inner = outer / 3 + 3
+    world = World([Prism((outer, inner))], [-1, -1], [10, 10], 0)
+    points = np.random.default_rng(0).integers(-2, 21, (300, 2)) / 2  # many level with a corner
+    expected = [Polygon(outer, [inner]).distance(Point(p)) for p in points]
+    assert world.clearance(points) == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_fence_has_no_safety_distance():
+    world = World.of(scenario_3d([], {"vehicle.safety_distance": 3}))
+    assert world.is_free([[0, 0, 2], [40, 40, 12]]).all()
+    assert not world.is_free([[-0.01, 5, 5], [5, 5, 12.01]]).any()
+
+
+def test_the_nearest_free_point_is_free_and_near():
+    world = World.of(scenario_3d([{"box": [10, 10, 30, 30]}]))
+    free = world.nearest_free([12, 20, 6])
+    assert world.is_free(free)
+    assert np.linalg.norm(free - [12, 20, 6]) == pytest.approx(2.5, rel=0.06)
