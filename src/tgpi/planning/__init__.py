@@ -1,0 +1,1 @@
+"""The expansion phase: the best route of each homology class, from anywhere to the goal."""

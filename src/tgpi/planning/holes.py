@@ -1,0 +1,62 @@
+"""The holes in free space, which are what tell classes of route apart."""
+
+import math
+from typing import Any
+
+import numpy as np
+from shapely.geometry import Point, Polygon, box
+from shapely.ops import unary_union
+
+from tgpi.world.world import World
+
+
+class Holes:
+    """The groups of obstacles that a route can pass on either side, but not over or under.
+
+    Footprints that touch once grown by the safety distance are one hole. A group that is joined
+    to the fence has one side only, and is none.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._fence = box(*world.low[:2], *world.high[:2])
+        self._solid = unary_union(_barriers(world))
+        self._holes = [p for p in _parts(self._solid) if _strictly_inside(p.bounds, world)]
+        # Not the centroid, which may lie outside.
+        points = [hole.representative_point().coords[0] for hole in self._holes]
+        self.points = np.array(points).reshape(-1, 2)
+        """(n, 2): the paper's representative points, zeta."""
+
+    def index_at(self, point: Any) -> int | None:
+        """The hole that covers a point."""
+        place = Point(point[0], point[1])
+        return next((i for i, hole in enumerate(self._holes) if hole.intersects(place)), None)
+
+    def separate(self, a: Any, b: Any) -> bool:
+        """Whether it is certain that no route joins two free points."""
+        regions = _parts(self._fence.difference(self._solid))
+        at_a, at_b = Point(a[0], a[1]), Point(b[0], b[1])
+        return not any(r.distance(at_a) < 1e-5 and r.distance(at_b) < 1e-5 for r in regions)
+
+
+def _barriers(world: World) -> list[Polygon]:
+    """What each obstacle blocks at every height of the altitude band, seen from above."""
+    floor, ceiling = world.geometry.low[2], world.geometry.high[2]
+    shapes = []
+    for prism in world.prisms:
+        base, top = world.span(prism)
+        gap = max(base - floor, ceiling - top, 0.0)
+        if gap <= world.safety_distance:
+            # A little more than nothing, so that corners that just touch are joined.
+            reach = prism.radius + max(math.sqrt(world.safety_distance**2 - gap**2), 1e-6)
+            outer, *inner = prism.rings
+            core = Point(*outer[0]) if prism.radius else Polygon(outer, inner)
+            shapes.append(core.buffer(reach, 16 if prism.radius else 4))
+    return shapes
+
+
+def _parts(shape: Any) -> list[Polygon]:
+    return [part for part in getattr(shape, "geoms", [shape]) if not part.is_empty]
+
+
+def _strictly_inside(bounds: tuple[float, ...], world: World) -> bool:
+    return bool((world.low[:2] < bounds[:2]).all() and (bounds[2:] < world.high[:2]).all())

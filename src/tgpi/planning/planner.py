@@ -1,0 +1,87 @@
+"""From a scenario to a tree."""
+
+import numpy as np
+
+from tgpi.arrays import Floats, in_3d
+from tgpi.errors import NoRouteError
+from tgpi.planning.extraction import Extractor
+from tgpi.planning.fmht import fmht_star
+from tgpi.planning.problem import TIERS, Problem
+from tgpi.planning.roadmap import Roadmap, build_roadmap
+from tgpi.planning.sampling import connection_radius, sample_bottlenecks, sample_free, sample_goal
+from tgpi.planning.tree import Tree
+from tgpi.progress import progress_bar
+from tgpi.scenario.settings import MAX_NODES, Scenario
+from tgpi.seeds import Stream, generator
+
+MOST_AUTOMATIC_SAMPLES = 200_000
+
+
+def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
+    """Run FMHT*.
+
+    Raises:
+        TgpiError: The start or the goal is not free.
+        NoRouteError: No route joins them.
+    """
+    rng, problem = generator(seed, Stream.PLANNER), Problem.of(scenario)
+    if reason := problem.world.why_not_free(scenario.start):
+        raise scenario.error("start", reason)
+    for count in _sample_counts(problem):
+        extractor = grow(problem, count, rng, progress)
+        if extractor.branches(in_3d(scenario.start)):
+            return Tree(extractor)
+        if problem.holes.separate(scenario.start, scenario.goal.position):
+            raise NoRouteError(
+                f"{scenario.source}: no route: the goal is sealed off from the start; "
+                "move one of them, or lower vehicle.safety_distance"
+            )
+    sides = bool(scenario.planner.allowed or scenario.planner.blocked)
+    raise NoRouteError(
+        f"{scenario.source}: no route found with {count} samples; if there is one, raise "
+        f"planner.samples or planner.h_limit{', or allow other sides' * sides}"
+    )
+
+
+def _sample_counts(problem: Problem) -> list[int]:
+    settings = problem.scenario.planner
+    if settings.samples:
+        return [settings.samples]
+    most = min(MOST_AUTOMATIC_SAMPLES, MAX_NODES // settings.max_classes)
+    first = 4000 + 25 * len(problem.world.prisms)
+    return sorted({min(first * factor, most) for factor in (1, 3, 9)})
+
+
+def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Roadmap:
+    """Lines 1 and 2 of Algorithm 1, with samples added at bottlenecks."""
+    world = problem.world
+    in_goal = sample_goal(world, problem.scenario.goal, rng)
+    uniform, free_share = sample_free(world, count, rng)
+    radius = connection_radius(world, len(uniform), free_share)
+    others = np.vstack([uniform, sample_bottlenecks(world, radius)])
+    points = np.vstack([in_goal, _near_to_near(others, radius)])
+    return build_roadmap(world, problem.rays, points, len(in_goal), radius, problem.tier_margins[-1])
+
+
+def _near_to_near(points: Floats, radius: float) -> Floats:
+    """Sort points so that neighbours in space are neighbours in memory."""
+    return points[np.lexsort((points[:, 0], points[:, 1] // radius))]
+
+
+def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool) -> Extractor:
+    """Search one roadmap once for each tier."""
+    tiers: list[np.ndarray] = []
+    with progress_bar("planning", 1 + len(TIERS), "step", progress) as bar:
+        roadmap = sample_roadmap(problem, count, rng)
+        bar.update()
+        for tier, margin in enumerate(problem.tier_margins):
+            classes = 1 if tier else problem.scenario.planner.max_classes
+            nodes = fmht_star(
+                problem.world.geometry, roadmap, problem.rays, problem.allowed, classes, margin
+            )
+            nodes["tier"] = tier
+            for link in ("parent", "crossing"):
+                nodes[link][nodes[link] >= 0] += sum(map(len, tiers))
+            tiers.append(nodes)
+            bar.update()
+    return Extractor(problem, roadmap.vertices, np.concatenate(tiers))

@@ -1,0 +1,56 @@
+"""All that planning derives from a scenario before it draws a sample."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tgpi.arrays import Floats, in_3d
+from tgpi.planning.allowed import Allowed, allowed_set
+from tgpi.planning.holes import Holes
+from tgpi.planning.shaping import clear_spot
+from tgpi.planning.signatures import Rays, cast_rays
+from tgpi.scenario.settings import Scenario
+from tgpi.vehicles.tracking import Tube
+from tgpi.world.queries import is_free
+from tgpi.world.world import World
+
+TIERS = (0.0, 1.0, 2.5, 6.0)
+"""The room that each search wants, in margins.
+
+The shortest classes may all share one narrow gap. So tier 0 finds those, and each further tier
+finds one route that avoids narrow places: for the scenario's noise, and for worse.
+"""
+
+
+@dataclass(frozen=True)
+class Problem:
+    scenario: Scenario
+    world: World
+    holes: Holes
+    rays: Rays
+    allowed: Allowed
+    margin: float
+    """The room that routes keep where they can, m."""
+    rest: Floats
+    """(3,): where every route ends. The goal's centre, unless that is close to an obstacle."""
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Problem":
+        """Raises a `TgpiError` if the goal is not free."""
+        world, goal, margin = World.of(scenario), scenario.goal, Tube.of(scenario).margin
+        if problem := world.why_not_free(goal.position):
+            raise scenario.error("goal.position", problem)
+        holes = Holes(world)
+        rays = cast_rays(holes.points, goal.position)
+
+        centre = in_3d(goal.position)
+        shift = clear_spot(world.geometry, tuple(centre), margin) - centre
+        rest = centre + shift * min(1.0, 0.5 * goal.radius / max(math.hypot(*shift), 1e-12))
+        if not is_free(world.geometry, tuple(centre), tuple(rest)):
+            rest = centre
+        return cls(scenario, world, holes, rays, allowed_set(scenario, holes, rays), margin, rest)
+
+    @property
+    def tier_margins(self) -> Floats:
+        return self.margin * np.array(TIERS)

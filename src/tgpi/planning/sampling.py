@@ -1,0 +1,122 @@
+"""SampleGoal and SampleFree, the connection radius, and extra samples at bottlenecks."""
+
+import math
+
+import numpy as np
+
+from tgpi.arrays import Floats, Point
+from tgpi.jit import kernel, leaf
+from tgpi.scenario.settings import Goal
+from tgpi.world.queries import Geometry, back_away, room_and_way_out
+from tgpi.world.vectors import along, dot
+from tgpi.world.walls import AX, AY, BASE, BX, BY, RADIUS, TOP
+from tgpi.world.world import World
+
+GOAL_SAMPLES = 32
+FAN = math.pi / 8
+"""The angle between the searches for a bottleneck that leave one corner."""
+
+
+def sample_goal(world: World, goal: Goal, rng: np.random.Generator) -> Floats:
+    """The goal's centre, and points of the goal that can see it."""
+    directions = rng.standard_normal((GOAL_SAMPLES, world.dimensions))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    radii = goal.radius * rng.random((GOAL_SAMPLES, 1)) ** (1 / world.dimensions)
+    points = goal.position + radii * directions
+    return np.vstack([goal.position, points[world.is_free(points, goal.position)]])
+
+
+def sample_free(world: World, count: int, rng: np.random.Generator) -> tuple[Floats, float]:
+    """Up to `count` uniform free points, and the share of the fenced space that is free."""
+    batches, found, drawn = [], 0, 0
+    while found < count and drawn < 200 * count:
+        points = rng.uniform(world.low, world.high, (count, world.dimensions))
+        batches.append(points[world.is_free(points)])
+        found, drawn = found + len(batches[-1]), drawn + count
+    return np.vstack(batches)[:count], max(found, 1) / drawn
+
+
+def connection_radius(world: World, count: int, free_share: float) -> float:
+    """FMT*'s radius, gamma (log n / n)^(1/d), with gamma a fifth above its lower bound.
+
+    A thin altitude band holds less than a ball of that radius, and is treated as flat.
+    """
+    size, n = np.sort(world.high - world.low)[::-1], max(count, 3)
+    unit_balls = (2.0, math.pi, 4 * math.pi / 3)[: world.dimensions]
+    return max(
+        2.4 * float(free_share * size[:d].prod() / (d * ball) * math.log(n) / n) ** (1 / d)
+        for d, ball in enumerate(unit_balls, start=1)
+    )
+
+
+def sample_bottlenecks(world: World, radius: float) -> Floats:
+    """Points along the middle of each passage that uniform samples at this radius could miss."""
+    found = np.array(_bottlenecks(world.geometry, radius, world.dimensions == 3)[1:]).reshape(-1, 4)
+    points = found[:, : world.dimensions]
+    # Both walls of a passage find it, and so does every notch in them. Keep a point per cell,
+    # with smaller cells where the passage is narrower.
+    level = np.clip(np.log2(2 * radius / (found[:, 3:] + world.safety_distance)), 2, 5).round()
+    cells = np.hstack([level, (points - world.low) // (radius / 2**level)])
+    points = points[np.unique(cells, axis=0, return_index=True)[1]] if len(points) else points
+    return points[world.is_free(points)]
+
+
+@kernel
+def _bottlenecks(world: Geometry, radius: float, in_3d: bool) -> list[tuple[float, ...]]:
+    """(x, y, z, room) after a first dummy row: search outwards from every wall and corner."""
+    found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
+    walls, spacing, ring_start = world.walls, radius / 2, 0
+    for w in range(len(walls)):
+        ax, ay, bx, by, girth = walls[w, AX], walls[w, AY], walls[w, BX], walls[w, BY], walls[w, RADIUS]
+        closes = bx == walls[ring_start, AX] and by == walls[ring_start, AY]
+        after = ring_start if closes else w + 1
+        ring_start = w + 1 if closes else ring_start
+        normal = math.atan2(ax - bx, by - ay)
+        turn = math.atan2(walls[after, AX] - walls[after, BX], walls[after, BY] - walls[after, AY])
+        turn = 2 * math.pi if girth else (turn - normal + math.pi) % (2 * math.pi) - math.pi
+        first, last = _fenced_part(world, ax, ay, bx, by, radius + world.keep_out + girth)
+        floor, top = max(walls[w, BASE], world.low[2]), min(walls[w, TOP], world.high[2])
+        if last < first or top < floor:
+            continue
+
+        stations = math.ceil((last - first) * math.hypot(bx - ax, by - ay) / spacing)
+        fans = min(math.ceil(max(turn, 0.0) / min(FAN, spacing / max(girth, 1e-9))), 10_000)
+        levels = max(math.ceil((top - floor) / spacing), 1) if in_3d else 1
+        for level in range(levels):
+            z = floor + (level + 0.5) * (top - floor) / levels if in_3d else 0.0
+            for i in range(stations + fans + 1):
+                t = first + (last - first) * min(i / max(stations, 1), 1.0)
+                heading = normal + turn * max(i - stations, 0) / max(fans, 1)
+                away = (math.cos(heading), math.sin(heading), 0.0)
+                foot = along((ax + t * (bx - ax), ay + t * (by - ay), z), away, girth)
+                middle, room = _middle_of_gap(world, foot, away, radius / 3)
+                if room > 0:
+                    found.append((middle[0], middle[1], middle[2], room))
+    return found
+
+
+@leaf
+def _fenced_part(
+    world: Geometry, ax: float, ay: float, bx: float, by: float, reach: float
+) -> tuple[float, float]:
+    """The fractions of segment ab between which it is within `reach` of the fenced area."""
+    first, last = 0.0, 1.0
+    for axis, a, b in ((0, ax, bx), (1, ay, by)):
+        span = b - a if b != a else 1e-300
+        t0, t1 = (world.low[axis] - reach - a) / span, (world.high[axis] + reach - a) / span
+        first, last = max(first, min(t0, t1)), min(last, max(t0, t1))
+    return first, last
+
+
+@leaf
+def _middle_of_gap(world: Geometry, foot: Point, away: Point, widest: float) -> tuple[Point, float]:
+    """The point between `foot` and whatever faces it, and its room; or no room if nothing does."""
+    nudge = 1e-4 * widest
+    if room_and_way_out(world, along(foot, away, world.keep_out + nudge), nudge)[0] <= 0:
+        return foot, 0.0
+    middle, room = back_away(world, foot, away, widest)
+    if room > 0.99 * widest:
+        return middle, 0.0
+    # The walls of an inside corner do not face each other.
+    facing = dot(room_and_way_out(world, along(middle, away, 0.1 * room), widest)[1], away) < -0.2
+    return middle, room if facing else 0.0

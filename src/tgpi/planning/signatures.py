@@ -1,0 +1,142 @@
+"""H-signatures as exact integers.
+
+Each hole casts a ray from its representative point straight away from the goal. A path's
+signature counts its signed crossings of each ray, anticlockwise positive. No straight line to the
+goal crosses a ray, so all goal samples share one frame, and the paper's angle integral of a path
+from x to the goal is
+
+    H = crossings + (the angle that x and the goal subtend at the hole) / 2 pi.
+
+The search carries a *key* in place of the vector: the sum of a random number per crossing.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Bools, Floats, Ints, Point, in_3d
+from tgpi.jit import kernel, leaf
+from tgpi.world.vectors import row, set_row
+
+Place = tuple[float, float, float]
+"""x and y from the goal, and the bearing from the goal."""
+
+
+class Rays(NamedTuple):
+    """One ray per hole, in order of bearing."""
+
+    goal: tuple[float, float]
+    offsets: Floats
+    """(n, 2): each representative point, from the goal."""
+    bearings: Floats
+    keys: Ints
+    holes: Ints
+    """(n,): the hole of each ray, which is its place in a signature."""
+
+
+class Tally(NamedTuple):
+    """Crossings by ray, with a list of the rays touched so that the rest are never visited."""
+
+    counts: Ints
+    listed: Bools
+    touched: Ints
+    size: Ints
+
+
+def cast_rays(points: Floats, goal: Any) -> Rays:
+    """The rays of the holes at (n, 2) `points`."""
+    offsets = points - goal[:2]
+    bearings = np.array([math.atan2(y, x) for x, y in offsets])
+    order = np.argsort(bearings, kind="stable")
+    # Every process draws the same keys. They are small enough that no sum overflows.
+    keys = np.random.default_rng(0).integers(-(2**52), 2**52, len(points), dtype=np.int64)
+    return Rays((goal[0], goal[1]), offsets[order], bearings[order], keys[order], order)
+
+
+def new_tally(rays: Rays) -> Tally:
+    n = len(rays.keys)
+    return Tally(np.zeros(n, np.int64), np.zeros(n, bool), np.zeros(n, np.int64), np.zeros(1, np.int64))
+
+
+def signature(rays: Rays, points: Floats) -> Ints:
+    """The signed crossings of a polyline, by hole."""
+    tally, by_hole = new_tally(rays), np.empty(len(rays.keys), np.int64)
+    _count_path(rays, in_3d(points), tally)
+    by_hole[rays.holes] = tally.counts
+    return by_hole
+
+
+def key_of(rays: Rays, crossings: Ints) -> int:
+    """The key of a signature."""
+    return int(crossings[rays.holes] @ rays.keys)
+
+
+@leaf
+def _count_path(rays: Rays, points: Floats, tally: Tally) -> None:
+    for i in range(len(points) - 1):
+        cross(rays, locate(rays, row(points, i)), locate(rays, row(points, i + 1)), tally)
+
+
+@leaf
+def locate(rays: Rays, p: Point) -> Place:
+    x, y = p[0] - rays.goal[0], p[1] - rays.goal[1]
+    return (x, y, math.atan2(y, x))
+
+
+@kernel
+def locate_all(rays: Rays, points: Floats) -> Floats:
+    """The `Place` of each of (n, 3) points."""
+    places = np.empty((len(points), 3))
+    for i in range(len(points)):
+        set_row(places, i, locate(rays, row(points, i)))
+    return places
+
+
+@leaf
+def _rays_up_to(rays: Rays, bearing: float) -> int:
+    low, high = 0, len(rays.bearings)
+    while low < high:
+        middle = (low + high) // 2
+        if rays.bearings[middle] <= bearing:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@leaf
+def cross(rays: Rays, p: Place, q: Place, tally: Tally | None) -> int:
+    """The key of segment pq. Its crossings are added to `tally`, if there is one."""
+    sign = 1 if (q[2] > p[2]) == (abs(q[2] - p[2]) <= math.pi) else -1
+    a, b = (p, q) if sign > 0 else (q, p)  # a to b turns anticlockwise about the goal
+    n, key = len(rays.keys), 0
+    for swept in range(_rays_up_to(rays, a[2]), _rays_up_to(rays, b[2]) + n * (b[2] < a[2])):
+        ray = swept - n * (swept >= n)
+        x, y = rays.offsets[ray, 0], rays.offsets[ray, 1]
+        side_a, side_b = x * a[1] - y * a[0], x * b[1] - y * b[0]
+        t = 0.0 if side_a == side_b else min(max(side_a / (side_a - side_b), 0.0), 1.0)
+        if x * (a[0] + t * (b[0] - a[0]) - x) + y * (a[1] + t * (b[1] - a[1]) - y) > 0:
+            key += sign * rays.keys[ray]
+            if tally is not None:
+                tally.counts[ray] += sign
+                touch(tally, ray)
+    return key
+
+
+@leaf
+def touch(tally: Tally, ray: int) -> None:
+    if not tally.listed[ray]:
+        tally.listed[ray], tally.touched[tally.size[0]] = True, ray
+        tally.size[0] += 1
+
+
+@leaf
+def winding(rays: Rays, ray: int, p: Place, crossings: int) -> float:
+    """The paper's H, in turns, of a path from p to the goal."""
+    x, y = rays.offsets[ray, 0], rays.offsets[ray, 1]
+    angle = math.atan2(abs(x * p[1] - y * p[0]), x * (x - p[0]) + y * (y - p[1]))
+    # The side comes from the bearings, as in `cross`, so that the two agree on the ray itself.
+    ahead = p[2] - rays.bearings[ray]
+    anticlockwise = (ahead >= 0) == (abs(ahead) <= math.pi)
+    return crossings + (angle if anticlockwise else -angle) / (2 * math.pi)

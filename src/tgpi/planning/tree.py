@@ -1,0 +1,69 @@
+"""The tree that FMHT* grows, and the routes that it offers from any point."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tgpi.arrays import Floats, finite_vector, in_3d, path_length
+from tgpi.errors import NoRouteError, TgpiError
+from tgpi.planning.extraction import Extractor
+from tgpi.planning.shaping import shape
+from tgpi.planning.signatures import signature
+from tgpi.world.world import describe
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """A collision-free way to the goal."""
+
+    points: Floats
+    """(n, d) waypoints, m."""
+    signature: tuple[int, ...]
+    """The homology class: signed crossings of one ray for each of `Tree.holes`."""
+
+    @property
+    def length(self) -> float:
+        """Metres."""
+        return path_length(self.points)
+
+
+class Tree:
+    """The best ways to the goal from every sampled point. Make one with `tgpi.plan`."""
+
+    def __init__(self, extractor: Extractor) -> None:
+        self._extractor = extractor
+
+    @property
+    def holes(self) -> Floats:
+        """(n, 2): a point inside each obstacle that makes classes, in the order of a signature."""
+        return self._extractor.problem.holes.points.copy()
+
+    def routes(self, position: Any) -> list[Route]:
+        """The best route of each class from a free point, shortest first.
+
+        There are at most `planner.max_classes`, and the roomiest are always among them.
+        """
+        problem = self._extractor.problem
+        world = problem.world
+        try:
+            point = finite_vector(position, ("x", "y", "z")[: world.dimensions])
+        except ValueError as error:
+            raise TgpiError(f"the position {error}") from None
+        if reason := world.why_not_free(point):
+            raise TgpiError(f"the position {reason}")
+
+        start, routes = in_3d(point), []
+        for branch in self._extractor.branches(start):
+            path = self._extractor.path(start, branch)
+            path = shape(world.geometry, problem.rays, path, problem.margin)
+            crossings = tuple(signature(problem.rays, path).tolist())
+            routes.append(Route(path[:, : world.dimensions], crossings))
+        if not routes:
+            raise NoRouteError(f"no route from {describe(point)}: the tree does not reach it")
+        return sorted(routes, key=lambda route: route.length)
+
+
+def extractor_of(tree: Tree) -> Extractor:
+    """A tree's inner workings, for the rest of this package."""
+    if not isinstance(tree, Tree):
+        raise TgpiError(f"the tree must come from tgpi.plan, not be a {type(tree).__name__}")
+    return tree._extractor

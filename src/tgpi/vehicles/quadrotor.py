@@ -1,0 +1,143 @@
+"""The paper's 12-state quadrotor, with rotor limits and its PD attitude loop.
+
+The state is position (3), velocity (3), Z-X-Y angles (roll, pitch, yaw) and body rates (p, q, r).
+Rotors 1 to 4 stand ahead, to the left, behind and to the right.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats, Point
+from tgpi.jit import kernel, leaf
+from tgpi.scenario.settings import VehicleSettings
+from tgpi.vehicles.attitude import Setpoint, setpoint_for
+from tgpi.vehicles.reduced import GRAVITY
+
+Forces = tuple[float, float, float, float]
+
+
+class Airframe(NamedTuple):
+    """The keys of `VehicleSettings` that the kernels need."""
+
+    mass: float
+    inertia: tuple[float, ...]
+    arm_length: float
+    moment_ratio: float
+    thrust_to_weight: float
+    attitude_kp: float
+    attitude_kd: float
+    yaw_kp: float
+    yaw_kd: float
+
+    @classmethod
+    def of(cls, vehicle: VehicleSettings) -> "Airframe":
+        return cls(*(getattr(vehicle, key) for key in cls._fields))
+
+
+@leaf
+def attitude_loop(frame: Airframe, state: Floats, setpoint: Setpoint) -> Point:
+    """The moments u_2 = I (k_p (desired - angles) - k_d rates), N m."""
+    turn = (setpoint.yaw - state[8] + math.pi) % (2 * math.pi) - math.pi
+    kp, kd, inertia = frame.attitude_kp, frame.attitude_kd, frame.inertia
+    return (
+        inertia[0] * (kp * (setpoint.roll - state[6]) - kd * state[9]),
+        inertia[1] * (kp * (setpoint.pitch - state[7]) - kd * state[10]),
+        inertia[2] * (frame.yaw_kp * turn - frame.yaw_kd * state[11]),
+    )
+
+
+@leaf
+def rotor_forces(frame: Airframe, thrust: float, moments: Point) -> Forces:
+    """Each rotor's force, N, within its limits. Roll and pitch come first, then thrust, then yaw."""
+    full = frame.thrust_to_weight * frame.mass * GRAVITY / 4
+    roll = min(max(moments[0] / (2 * frame.arm_length), -full / 2), full / 2)
+    pitch = min(max(moments[1] / (2 * frame.arm_length), -full / 2), full / 2)
+    used = max(abs(roll), abs(pitch))
+    mean = min(max(thrust / 4, used), full - used)
+    spare = min(mean - used, full - used - mean)
+    yaw = min(max(moments[2] / (4 * frame.arm_length * frame.moment_ratio), -spare), spare)
+    return mean - pitch + yaw, mean + roll - yaw, mean + pitch + yaw, mean - roll - yaw
+
+
+@leaf
+def derivative(frame: Airframe, state: Floats, forces: Forces, out: Floats) -> None:
+    """Put the rate of change of the 12 states into `out`."""
+    f1, f2, f3, f4 = forces
+    arm, (ixx, iyy, izz) = frame.arm_length, frame.inertia
+    thrust = (f1 + f2 + f3 + f4) / frame.mass
+    s_roll, s_pitch, s_yaw = math.sin(state[6]), math.sin(state[7]), math.sin(state[8])
+    c_roll, c_pitch, c_yaw = math.cos(state[6]), math.cos(state[7]), math.cos(state[8])
+    p, q, r = state[9], state[10], state[11]
+
+    out[0], out[1], out[2] = state[3], state[4], state[5]
+    out[3] = thrust * (c_yaw * s_pitch + c_pitch * s_roll * s_yaw)
+    out[4] = thrust * (s_yaw * s_pitch - c_yaw * c_pitch * s_roll)
+    out[5] = thrust * c_roll * c_pitch - GRAVITY
+    out[8] = (c_pitch * r - s_pitch * p) / c_roll
+    out[6] = c_pitch * p + s_pitch * r
+    out[7] = q - s_roll * out[8]
+    out[9] = (arm * (f2 - f4) - (izz - iyy) * q * r) / ixx
+    out[10] = (arm * (f3 - f1) - (ixx - izz) * r * p) / iyy
+    out[11] = (arm * frame.moment_ratio * (f1 - f2 + f3 - f4) - (iyy - ixx) * p * q) / izz
+
+
+@kernel
+def integrate(frame: Airframe, state: Floats, forces: Forces, dt: float) -> None:
+    """Advance `state` in place by one step of fourth-order Runge-Kutta."""
+    start, stage, slope = state.copy(), state.copy(), np.empty(12)
+    for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
+        derivative(frame, stage, forces, slope)
+        for i in range(12):
+            state[i] += weight * dt * slope[i]
+            stage[i] = start[i] + ahead * dt * slope[i]
+
+
+@kernel
+def _fly(frame: Airframe, state: Floats, setpoint: Setpoint, kicks: Floats, dt: float) -> Floats:
+    states = np.empty((len(kicks), 12))
+    for k in range(len(kicks)):
+        moments = attitude_loop(frame, state, setpoint)
+        integrate(frame, state, rotor_forces(frame, frame.mass * setpoint.thrust, moments), dt)
+        for i in range(3):
+            state[3 + i] += kicks[k, i]
+        for i in range(12):
+            states[k, i] = state[i]
+    return states
+
+
+class Quadrotor:
+    """A simulated quadrotor that starts in hover. The disturbance is dv = noise dw."""
+
+    state_names = ("x", "y", "z", "vx", "vy", "vz", "roll", "pitch", "yaw", "p", "q", "r")
+
+    def __init__(
+        self,
+        settings: VehicleSettings,
+        position: Any,
+        noise: float,
+        rng: np.random.Generator,
+        yaw: float = 0.0,
+    ) -> None:
+        self.state = np.zeros(12)
+        self.state[:3], self.state[8] = position, yaw
+        self._settings, self._frame = settings, Airframe.of(settings)
+        self._noise, self._rng, self._heading = noise, rng, yaw
+        stiffest = max(settings.attitude_kd, settings.attitude_kp**0.5, settings.yaw_kd)
+        self._longest_step = min(0.005, 0.2 / stiffest)
+
+    def measure(self) -> Floats:
+        """Position and velocity: the controller's state."""
+        return self.state[:6].copy()
+
+    def apply(self, control: Floats, duration: float) -> Floats:
+        """Ask for an acceleration, keeping the heading. Returns the states passed, (n, 12)."""
+        return self.follow(setpoint_for(control, self._heading, self._settings), duration)
+
+    def follow(self, setpoint: Setpoint, duration: float) -> Floats:
+        """Hold an attitude and a thrust. Returns the states passed, evenly spaced, (n, 12)."""
+        steps = max(math.ceil(duration / self._longest_step - 1e-9), 1)
+        dt = duration / steps
+        kicks = self._noise * math.sqrt(dt) * self._rng.standard_normal((steps, 3))
+        return _fly(self._frame, self.state, setpoint, kicks, dt)
