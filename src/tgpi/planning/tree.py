@@ -8,7 +8,8 @@ from tgpi.errors import NoRouteError, TgpiError
 from tgpi.planning.extraction import Extractor
 from tgpi.planning.shaping import shape
 from tgpi.planning.signatures import signature
-from tgpi.world.world import describe
+from tgpi.scenario.settings import Scenario
+from tgpi.world.world import World, describe
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,17 @@ class Tree:
         return sorted(routes, key=lambda route: route.length)
 
 
-def extractor_of(tree: Tree) -> Extractor:
-    """A tree's inner workings, for the rest of this package."""
+def extractor_for(scenario: Scenario, tree: Tree) -> Extractor:
+    """A tree's inner workings, once it is known to be for this scenario's world and goal."""
     if not isinstance(tree, Tree):
         raise TgpiError(f"the tree must come from tgpi.plan, not be a {type(tree).__name__}")
+    problem = tree._extractor.problem
+    if scenario is not problem.scenario:
+        if scenario.goal != problem.scenario.goal:
+            raise scenario.error("goal", "the tree was planned for another goal; plan again")
+        if World.of(scenario).fingerprint != problem.world.fingerprint:
+            raise scenario.error(
+                "world",
+                "the tree was planned for other obstacles, fence or safety distance; plan again",
+            )
     return tree._extractor

@@ -1,6 +1,7 @@
 """The world: prisms inside a fence."""
 
 import functools
+import hashlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -67,6 +68,15 @@ class World:
             high=(*self.high.tolist(), FAR)[:3],
             keep_out=self.safety_distance + TOUCH,
         )
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """The same for two worlds if they block the same space, stated alike to 0.1 mm."""
+        numbers = [self.low, self.high, [self.safety_distance]]
+        for prism in self.prisms:
+            numbers += [[prism.radius, *self.span(prism)], *(ring.ravel() for ring in prism.rings)]
+        rounded = np.round(np.concatenate(numbers) * 1e4).astype("<i8")
+        return hashlib.sha256(rounded.tobytes()).hexdigest()
 
     def clearance(self, starts: Any, ends: Any = None, limit: float = FAR) -> Floats:
         """The distance, at most `limit`, from each point or segment to the nearest obstacle."""

@@ -1,0 +1,45 @@
+"""What a control cycle returns."""
+
+import enum
+from dataclasses import dataclass
+
+from tgpi.arrays import Floats
+from tgpi.planning.tree import Route
+
+
+class Status(enum.Enum):
+    """What the controller is doing."""
+
+    FLYING = "flying"
+    """Following a route whose risk is within `controller.max_risk`."""
+    RISKY = "risky"
+    """Following a route whose risk is above `controller.max_risk`."""
+    BRAKING = "braking"
+    """Every route would end in a collision. Holding a clear spot, and resuming if that changes."""
+    RECOVERING = "recovering"
+    """Inside the safety distance or outside the fence, and getting clear."""
+    NO_ROUTE = "no route"
+    """The tree offers no way on from here. Holding a clear spot."""
+    ARRIVED = "arrived"
+    """Inside the goal, and stopping or staying there."""
+
+
+@dataclass(frozen=True, eq=False)
+class Command:
+    """The result of one cycle."""
+
+    controls: Floats
+    """(tape_steps, d): row i is held from `time + i * time_step`. Velocity in m/s for the single
+    integrator; world-frame acceleration without gravity, in m/s^2, for the quadrotor."""
+    status: Status
+    route: Route | None
+    """The chosen route, or None if there is none yet. Its signature is that of the whole flight,
+    so it changes only when the controller changes class."""
+    risk: float
+    """The chance of a collision on the rest of that route; 1 if no route can be followed."""
+    rollout_steps: int = 0
+    """How many sample steps this cycle simulated."""
+    effective_samples: float = 0.0
+    """The effective sample size of the path-integral weights; 0 if none were used."""
+    rollouts: tuple[tuple[Route, Floats], ...] = ()
+    """For each class that was sampled, its route and a few rollouts, (n, steps, d), to draw."""

@@ -1,0 +1,29 @@
+"""The methods, as choices among the same parts."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Method:
+    """Each field is one departure from the paper. With none, this is the paper's Algorithm 2."""
+
+    shaped_routes: bool = False
+    """Keep routes clear of obstacles, keep a roomy class, and slow down for turns."""
+    tuned_tracker: bool = False
+    """Use gains as stiff as the loop allows, and have all samples follow one schedule."""
+    real_loop: bool = False
+    """Sample the attitude lag, and feedback that comes only once per tape."""
+    choice_by_risk: bool = False
+    """Choose one class from all its rollouts, in place of mixing the survivors of all."""
+    tempering: bool = False
+    """Flatten the weights until enough samples count."""
+    short_window: bool = False
+    """Weigh a few steps only, with the tracker's value beyond them."""
+    shield: bool = False
+    """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
+
+
+METHODS = {
+    "paper": Method(),
+    "tgpi": Method(*[True] * len(Method.__dataclass_fields__)),
+}

@@ -1,0 +1,138 @@
+"""The importance sampler: rollouts round each reference, and what they cost."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tgpi.arrays import Floats, in_3d
+from tgpi.control.methods import Method
+from tgpi.control.reference import Reference
+from tgpi.control.risk import Prospect, reconcile
+from tgpi.control.rollouts import Rollouts, Sampling, roll_out
+from tgpi.control.tracker import Nominal, Tracker, fly_nominal
+from tgpi.scenario.settings import Scenario
+from tgpi.vehicles.reduced import ReducedModel
+from tgpi.vehicles.tracking import tracking_value
+from tgpi.world.queries import Geometry
+
+NO_TAPE = np.empty((0, 3))
+WINDOW = 3
+"""The steps past the tape that a short window weighs."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The rollouts of one class."""
+
+    reference: Reference
+    nominal: Nominal
+    rollouts: Rollouts
+    window: int
+
+    @property
+    def steps(self) -> int:
+        """How many sample steps were simulated."""
+        return (len(self.rollouts.traces) - 1) * len(self.rollouts.ended)
+
+
+class Sampler:
+    """The paper's PathIntegral, up to the weights."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        method: Method,
+        model: ReducedModel,
+        tracker: Tracker,
+        world: Geometry,
+        rng: np.random.Generator,
+    ) -> None:
+        self._scenario, self._method, self._model = scenario, method, model
+        self._tracker, self._world, self._rng = tracker, world, rng
+        settings, cost, speed = scenario.controller, scenario.cost, scenario.vehicle.speed
+        self.samples = max(settings.samples_per_class, settings.risk_samples * method.choice_by_risk)
+        self._value = tracking_value(model, tracker.gains, cost.control)
+        # The marginal effort of speed. As the worth of a metre, it makes the set speed the best.
+        self._effort_per_metre = 0.0 if model.has_velocity else cost.control * speed
+        self._cost_per_metre = cost.time / speed + self._effort_per_metre / 2
+        self._window = settings.tape_steps + WINDOW
+
+    def sample(self, references: Sequence[Reference], state: Floats, share: float) -> list[Batch]:
+        """Roll out from a free (3, 3) state, with a `share` of the usual number of samples."""
+        settings, goal = self._scenario.controller, self._scenario.goal
+        seconds = [reference.seconds_to_go() for reference in references]
+        if self._method.choice_by_risk:  # risk is judged all the way, with time to get going
+            seconds = [1.1 * s + 4 * self._tracker.pace.stopping_time for s in seconds]
+        else:  # the paper's horizon is the shortest reference
+            seconds = [min(seconds)] * len(seconds)
+        lengths = [
+            max(math.ceil(min(s, settings.horizon) / settings.time_step - 1e-9), settings.tape_steps)
+            for s in seconds
+        ]
+        # One draw serves all classes, which is cheaper and makes their comparison sharper.
+        disturbances = self._draw(max(lengths), max(round(share * self.samples), 1))
+
+        batches = []
+        for reference, steps in zip(references, lengths, strict=True):
+            sampling = Sampling(
+                goal=tuple(in_3d(goal.position)),
+                goal_radius=goal.radius,
+                tape_steps=settings.tape_steps,
+                hold_steps=settings.tape_steps if self._method.real_loop else 1,
+                window=min(self._window, steps) if self._method.short_window else steps,
+                own_projection=self._model.has_velocity and not self._method.tuned_tracker,
+            )
+            start = (self._tracker, reference.track, reference.segment, state)
+            nominal = fly_nominal(*start, NO_TAPE, steps)
+            rollouts = roll_out(self._world, *start, nominal, disturbances, sampling)
+            batches.append(Batch(reference, nominal, rollouts, sampling.window))
+        return batches
+
+    def _draw(self, steps: int, samples: int) -> Floats:
+        """(steps, 3, samples) disturbances. With tempering, the second half mirrors the first."""
+        if self._model.noise == 0:
+            return np.zeros((steps, 3, 1), np.float32)
+        axes, drawn = self._model.dimensions, (samples + 1) // 2 if self._method.tempering else samples
+        normals = self._rng.standard_normal((steps, axes, drawn), dtype=np.float32)
+        normals *= np.float32(self._model.step_disturbance)
+        disturbances = np.zeros((steps, 3, samples), np.float32)
+        disturbances[:, :axes, :drawn] = normals
+        np.negative(normals[..., : samples - drawn], out=disturbances[:, :axes, drawn:])
+        return disturbances
+
+    def prospect(self, batch: Batch) -> Prospect:
+        """The cost and risk of the rest of a route, judged by all its rollouts."""
+        reference, collided = batch.reference, batch.rollouts.collided
+        whole = reference.predicted_risk(reference.arc)
+        beyond = reference.predicted_risk(batch.nominal.arcs[-1])
+        within = max(1 - (1 - whole) / max(1 - beyond, 1e-12), 0.0)
+        risk = 1 - (1 - reconcile(within, int(collided.sum()), len(collided))) * (1 - beyond)
+        cautious = max(risk, reference.predicted_risk(reference.arc, cautious=True))
+        cost = max(reference.cost_to_go(reference.arc), 0) + self._cost_per_metre * reference.offset
+        return Prospect(cost, risk, cautious)
+
+    def costs(self, batch: Batch, origin: Floats) -> Floats:
+        """Each sample's S: time, effort and the final cost; infinite if it collided."""
+        rollouts, cost, dt = batch.rollouts, self._scenario.cost, self._model.time_step
+        over = rollouts.ended <= batch.window
+        steps = np.minimum(rollouts.ended, batch.window)
+        total = dt * (cost.time * steps + cost.control * rollouts.effort.astype(float))
+        total += np.where(over & rollouts.arrived, 0.0, self._final_costs(batch, origin))
+        return np.where(over & rollouts.collided, np.inf, total)
+
+    def _final_costs(self, batch: Batch, origin: Floats) -> Floats:
+        """phi: the cost-to-go along the route, and that of getting back on it."""
+        nominal, k = batch.nominal, batch.window
+        offset = batch.rollouts.final[0].T + (origin - nominal.targets[k])
+        tangent = nominal.velocities[k] / max(math.hypot(*nominal.velocities[k]), 1e-12)
+        ahead = offset @ tangent
+        across = offset - np.outer(ahead, tangent)
+        to_go = batch.reference.cost_to_go(nominal.arcs[k])
+        if not self._method.short_window:
+            metres = np.linalg.norm(across, axis=1) - ahead
+            return np.maximum(to_go + self._cost_per_metre * metres, 0.0)
+        errors = np.array([across, batch.rollouts.final[1].T - nominal.velocities[k]])
+        returning = np.einsum("ina,ij,jna->n", errors, self._value, errors)
+        return np.maximum(to_go - self._effort_per_metre * ahead, 0.0) + returning

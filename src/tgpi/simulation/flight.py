@@ -1,0 +1,157 @@
+"""One closed-loop flight."""
+
+import enum
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from tgpi.arrays import Floats, path_length
+from tgpi.control.command import Command
+from tgpi.control.controller import Controller
+from tgpi.planning.tree import Tree, extractor_for
+from tgpi.progress import progress_bar
+from tgpi.scenario.settings import Scenario
+from tgpi.seeds import Stream, generator
+from tgpi.vehicles.quadrotor import Quadrotor
+from tgpi.vehicles.single_integrator import SingleIntegrator
+from tgpi.world.world import World
+
+
+class Outcome(enum.Enum):
+    """How a flight ended."""
+
+    ARRIVED = "arrived"
+    COLLIDED = "collided"
+    """It came within the safety distance of an obstacle."""
+    LEFT_FENCE = "left the fence"
+    TIMED_OUT = "timed out"
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    """A flight, recorded at every time step and at its end."""
+
+    outcome: Outcome
+    times: Floats
+    """(n + 1,), s."""
+    states: Floats
+    """(n + 1, k): the full model's state, position first."""
+    state_names: tuple[str, ...]
+    controls: Floats
+    """(n, d): row i was held from times[i] to times[i + 1]."""
+    cost: float
+    """The integral of cost.time + cost.control |u|^2 / 2."""
+    commands: tuple[Command, ...]
+    """One per cycle. Only the first keeps its rollouts."""
+    cycle_seconds: Floats
+    """How long each cycle took to compute."""
+
+    @property
+    def success(self) -> bool:
+        """Whether it arrived with no collision."""
+        return self.outcome is Outcome.ARRIVED
+
+    @property
+    def positions(self) -> Floats:
+        """(n + 1, d), m."""
+        return self.states[:, : self.controls.shape[1]]
+
+    @property
+    def length(self) -> float:
+        """Metres flown."""
+        return path_length(self.positions)
+
+
+class Vehicle(Protocol):
+    """What a flight needs of a simulated vehicle."""
+
+    state: Floats
+
+    @property
+    def state_names(self) -> tuple[str, ...]: ...
+
+    def measure(self) -> Floats: ...
+
+    def apply(self, control: Floats, duration: float) -> Floats: ...
+
+
+def make_vehicle(scenario: Scenario, seed: int) -> Vehicle:
+    """The scenario's full model, at rest at the start."""
+    model = Quadrotor if scenario.vehicle.is_quadrotor else SingleIntegrator
+    return model(scenario.vehicle, scenario.start, scenario.noise, generator(seed, Stream.DISTURBANCE))
+
+
+def simulate(scenario: Scenario, tree: Tree, seed: int = 0, *, progress: bool = False) -> Flight:
+    """Fly the full model from the start, disturbed at the scenario's noise, until it ends."""
+    world = extractor_for(scenario, tree).problem.world
+    if reason := world.why_not_free(scenario.start):
+        raise scenario.error("start", reason)
+    controller = Controller(scenario, tree, seed)
+    return fly(scenario, world, controller, make_vehicle(scenario, seed), progress)
+
+
+def fly(
+    scenario: Scenario, world: World, controller: Controller, vehicle: Vehicle, progress: bool = False
+) -> Flight:
+    """Close the loop round any vehicle. Controls reach it `controller.delay` late."""
+    settings, d = scenario.controller, scenario.dimensions
+    dt, distance = settings.time_step, math.dist(vehicle.state[:d], scenario.goal.position)
+    late_steps, late = divmod(settings.delay + 1e-12, dt)
+    # Each step holds the control before for `late` seconds more, and then its own.
+    sent = [np.zeros(d)] * (int(late_steps) + 1)
+    times, states, controls = [0.0], [vehicle.state.copy()], []
+    commands: list[Command] = []
+    cycle_seconds, step = [], 0
+    outcome = Outcome.ARRIVED if distance <= scenario.goal.radius else None
+
+    with progress_bar("flying", math.ceil(distance), "m", progress) as bar:
+        while outcome is None:
+            if step % settings.tape_steps == 0:
+                began = time.perf_counter()
+                command = controller.command(vehicle.measure(), step * dt)
+                cycle_seconds.append(time.perf_counter() - began)
+                commands.append(replace(command, rollouts=()) if commands else command)
+                sent += list(command.controls)
+                left = math.dist(vehicle.state[:d], scenario.goal.position)
+                bar.update(max(int(distance - left) - bar.n, 0))
+            for control, duration in ((sent[step], late), (sent[step + 1], dt - late)):
+                if duration > 1e-9 and outcome is None:
+                    passed = vehicle.apply(control, duration)
+                    count, outcome = _judge(scenario, world, states[-1], passed)
+                    times.append(times[-1] + duration * count / len(passed))
+                    states.append(passed[count - 1].copy())
+                    controls.append(control)
+            step += 1
+            if outcome is None and step * dt >= scenario.time_limit - 1e-9:
+                outcome = Outcome.TIMED_OUT
+
+    held = np.array(controls).reshape(-1, d)
+    rate = scenario.cost.time + 0.5 * scenario.cost.control * (held**2).sum(axis=1)
+    return Flight(
+        outcome=outcome,
+        times=np.array(times),
+        states=np.array(states),
+        state_names=vehicle.state_names,
+        controls=held,
+        cost=float(rate @ np.diff(times)),
+        commands=tuple(commands),
+        cycle_seconds=np.array(cycle_seconds),
+    )
+
+
+def _judge(
+    scenario: Scenario, world: World, before: Floats, passed: Floats
+) -> tuple[int, Outcome | None]:
+    """How many of the `passed` states the flight lasted for, and how it ended if it did."""
+    points = np.vstack([before, passed])[:, : world.dimensions]
+    failed = ~world.is_free(points[:-1], points[1:])
+    ended = failed | (np.linalg.norm(points[1:] - scenario.goal.position, axis=1) <= scenario.goal.radius)
+    if not ended.any():
+        return len(passed), None
+    last = int(ended.argmax())
+    if not failed[last]:
+        return last + 1, Outcome.ARRIVED
+    return last + 1, Outcome.COLLIDED if world.in_fence(points[last + 1]) else Outcome.LEFT_FENCE
