@@ -2,12 +2,14 @@
 
 import functools
 import hashlib
+import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +28,23 @@ def _cache_folder() -> str:
             digest.update(source)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     return str(Path(numba.config.CACHE_DIR or home, "tgpi", digest.hexdigest()[:16]))
+
+
+class _Notice(event.Listener):
+    """Says why the first run is slow."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("tgpi."):
+            self.given = True
+            logging.getLogger(__name__).info("compiling; this takes a minute, the first time only")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
 
 
 def _compile(function: Function, **options: Any) -> Function:

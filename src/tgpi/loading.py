@@ -86,7 +86,9 @@ def _with_fence(scenario: Scenario) -> Scenario:
     """Fix the fence now, so that it stays where it is when the goal moves."""
     world, ends = scenario.world, np.array([scenario.start, scenario.goal.position])
     if world.bounds is None:
-        corners = np.vstack([ends[:, :2], *(o.prism().bounds.reshape(2, 2) for o in world.obstacles)])
+        corners = np.vstack(
+            [ends[:, :2], *(o.prism().bounds.reshape(2, 2) for o in world.obstacles)]
+        )
         low, high = corners.min(axis=0), corners.max(axis=0)
         room = max(0.25 * (high - low).max(), 1.0) + 2 * scenario.vehicle.safety_distance
         world = replace(world, bounds=(*(low - room), *(high + room)))

@@ -99,7 +99,9 @@ def _flag_below(sweep: Sweep, normal: Point, level: float, suspect: Bools) -> No
 def _flag_crossing(sweep: Sweep, level: float, gap: float, suspect: Bools) -> None:
     p, q, low, high = sweep.before, sweep.after, np.float32(level - gap), np.float32(level + gap)
     for j in range(len(suspect)):
-        suspect[j] |= ((p[2, j] <= high) | (q[2, j] <= high)) & ((p[2, j] >= low) | (q[2, j] >= low))
+        suspect[j] |= ((p[2, j] <= high) | (q[2, j] <= high)) & (
+            (p[2, j] >= low) | (q[2, j] >= low)
+        )
 
 
 @leaf

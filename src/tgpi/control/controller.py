@@ -97,7 +97,9 @@ class Controller:
             if not isinstance(value, numbers.Real) or not math.isfinite(value):
                 raise TgpiError(f"{name} must be a finite number of seconds, not {value!r}")
         if not 0 <= time - measured_at <= MAX_AGE:
-            raise TgpiError(f"measured_at must be 0 to {MAX_AGE:g} s before time, not {time - measured_at:g} s")
+            raise TgpiError(
+                f"measured_at must be 0 to {MAX_AGE:g} s before time, not {time - measured_at:g} s"
+            )
         return measured, float(time), float(measured_at)
 
     def _decide(self, state: Floats) -> Command:
@@ -109,7 +111,8 @@ class Controller:
             return self._shelter(state, Status.NO_ROUTE)
 
         keys = list(repertoire.references)
-        batches = self._sampler.sample(list(repertoire.references.values()), state, self._share)
+        samples = self._samples(self._scenario.controller.samples_per_class)
+        batches = self._sampler.sample(list(repertoire.references.values()), state, samples)
         current = None if repertoire.chosen is None else keys.index(repertoire.chosen)
         goal = self._scenario.goal
         arrived = math.dist(position, in_3d(goal.position)) <= goal.radius
@@ -137,8 +140,17 @@ class Controller:
         self, batches: list[Batch], state: Floats, current: int | None, arrived: bool
     ) -> tuple[int, float, Floats | None, float]:
         """Choose a class by cost and risk, and weigh the samples of that class alone."""
-        prospects = [self._sampler.prospect(batch) for batch in batches]
-        chosen = choose(prospects, current, self._scenario.controller.max_risk)
+        settings, sampler = self._scenario.controller, self._sampler
+        prospects, enough = (
+            list(map(sampler.prospect, batches)),
+            self._samples(settings.risk_samples),
+        )
+        chosen = choose(prospects, current, settings.max_risk)
+        while batches[chosen].samples < enough:  # a closer look, which may change the choice
+            (closer,) = sampler.sample([batches[chosen].reference], state, enough)
+            batches[chosen] = replace(closer, steps=closer.steps + batches[chosen].steps)
+            prospects[chosen] = sampler.prospect(closer)
+            chosen = choose(prospects, current, settings.max_risk)
         batch, risk = batches[chosen], prospects[chosen].risk
         if risk >= HOPELESS:
             return chosen, risk, None, 0.0
@@ -164,12 +176,22 @@ class Controller:
         if temperature > 1e-100 and not arrived:
             share = EFFECTIVE_SHARE * self._method.tempering
             weights, effective = sample_weights(costs.ravel(), temperature, share)
-            tape = estimate_tape(weights, np.concatenate([b.rollouts.tapes for b in batches], axis=2))
+            tape = estimate_tape(
+                weights, np.concatenate([b.rollouts.tapes for b in batches], axis=2)
+            )
             chosen = int(weights.reshape(costs.shape).sum(axis=1).argmax())
         if self._method.shield:
             tracked = batches[chosen].nominal.controls[:tape_steps]
-            return chosen, self._shield.vet(batches[chosen].reference, state, tracked, tape), effective
+            return (
+                chosen,
+                self._shield.vet(batches[chosen].reference, state, tracked, tape),
+                effective,
+            )
         return chosen, tape, effective
+
+    def _samples(self, wanted: int) -> int:
+        """With no noise, all samples would be the same."""
+        return max(round(self._share * wanted), 1) if self._model.noise > 0 else 1
 
     def _shelter(self, state: Floats, status: Status) -> Command:
         chosen = self._repertoire.references.get(self._repertoire.chosen)
@@ -177,4 +199,4 @@ class Controller:
 
     def _traces(self, batch: Batch, origin: Floats) -> Floats:
         d = self._model.dimensions
-        return batch.rollouts.traces[:, :d].transpose(2, 0, 1) + origin[:d]
+        return (batch.rollouts.traces[:, :d] + origin[:d, None]).transpose(2, 0, 1)

@@ -31,7 +31,11 @@ def _tempered(excess: Floats, wanted: float) -> tuple[Floats, float]:
         low, high = np.log(0.01 / excess.max()), 0.0  # of the sharpness; at `low` all are alike
         for _ in range(12):
             middle = (low + high) / 2
-            low, high = (middle, high) if _weigh(excess, np.exp(middle), weights) >= wanted else (low, middle)
+            low, high = (
+                (middle, high)
+                if _weigh(excess, np.exp(middle), weights) >= wanted
+                else (low, middle)
+            )
         effective = _weigh(excess, np.exp(low), weights)
     return weights, effective
 

@@ -33,9 +33,13 @@ class Reference:
         effort = 0.0 if scenario.vehicle.is_quadrotor else 0.5 * scenario.cost.control * speed**2
         rate = scenario.cost.time + effort
         self._cost = np.concatenate([[0], np.cumsum(rate * np.diff(self._seconds))])
-        self._hazards = [hazard_along(rooms, self._seconds, d) for d in (tube.expected, tube.cautious)]
+        self._hazards = [
+            hazard_along(rooms, self._seconds, d) for d in (tube.expected, tube.cautious)
+        ]
 
-        outside = np.linalg.norm(points - in_3d(scenario.goal.position), axis=1) - scenario.goal.radius
+        outside = (
+            np.linalg.norm(points - in_3d(scenario.goal.position), axis=1) - scenario.goal.radius
+        )
         first = int(np.argmax(outside <= 0))
         self._goal_arc = max(float(arc[first] + outside[first]), 0.0) if first else 0.0
 

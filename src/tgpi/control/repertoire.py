@@ -45,6 +45,7 @@ class Repertoire:
             if self._is_stale(chosen := kept[self.chosen]):
                 ahead = chosen.track.points[chosen.segment + 1 :]
                 kept[self.chosen] = self._reference(np.vstack([position, chosen.point, ahead]))
+                due = []
             self._turn += 1
             due = [due[self._turn % len(due)]] if due else []
         else:  # a choice has to be made afresh, so every class must be at its best

@@ -58,7 +58,9 @@ def hazard_along(rooms: Floats, seconds: Floats, spread: Deviation) -> Floats:
         for side in range(4):
             if rooms[i, side] < 6 * spread.position:
                 # The error grows past the wall, or the wall closes in on the error.
-                closing = chance_beyond(spread, rooms[i, side]) - chance_beyond(spread, rooms[i - 1, side])
+                closing = chance_beyond(spread, rooms[i, side]) - chance_beyond(
+                    spread, rooms[i - 1, side]
+                )
                 hazard[i] += hit_rate(spread, rooms[i, side]) * (seconds[i] - seconds[i - 1])
                 hazard[i] += max(closing, 0.0)
     return hazard

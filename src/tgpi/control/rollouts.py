@@ -95,7 +95,15 @@ def roll_out(
             if k < sampling.tape_steps:
                 for j in range(n):
                     out.tapes[k, axis, j] = u[j] + kick[j]
-            _move(tracker.steps[axis], motion[0, axis], motion[1, axis], motion[2, axis], u, kick, before[axis])
+            _move(
+                tracker.steps[axis],
+                motion[0, axis],
+                motion[1, axis],
+                motion[2, axis],
+                u,
+                kick,
+                before[axis],
+            )
             if sampling.hold_steps > 1:
                 _hide(tracker.steps[axis], unseen[0, axis], unseen[1, axis], kick, hidden)
         k += 1
@@ -105,7 +113,9 @@ def roll_out(
         sweep = Sweep(before, position, origin, a, b, max(last_spread, spread))
         for axis in range(3):
             for j in range(out.traces.shape[2]):
-                out.traces[k, axis, j] = position[axis, j] if live[j] else out.traces[k - 1, axis, j]
+                out.traces[k, axis, j] = (
+                    position[axis, j] if live[j] else out.traces[k - 1, axis, j]
+                )
         remaining -= _end_samples(world, sweep, sampling, k, suspect, live, out)
         if k == sampling.window:
             _copy(motion.reshape(-1), out.final.reshape(-1))
@@ -136,9 +146,19 @@ def _aim_each(
 @vector_leaf
 def _feed_back(tracker: Tracker, motion: Floats, unseen: Floats, controls: Floats) -> None:
     """Turn aims into controls, in place."""
-    kp, kd, most = f32(tracker.gains.position), f32(tracker.gains.velocity), f32(tracker.max_control)
+    kp, kd, most = (
+        f32(tracker.gains.position),
+        f32(tracker.gains.velocity),
+        f32(tracker.max_control),
+    )
     for axis in range(3):
-        u, x, v, dx, dv = controls[axis], motion[0, axis], motion[1, axis], unseen[0, axis], unseen[1, axis]
+        u, x, v, dx, dv = (
+            controls[axis],
+            motion[0, axis],
+            motion[1, axis],
+            unseen[0, axis],
+            unseen[1, axis],
+        )
         for j in range(len(u)):
             u[j] -= kp * (x[j] - dx[j]) + kd * (v[j] - dv[j])
     ux, uy, uz = controls[0], controls[1], controls[2]

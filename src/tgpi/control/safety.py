@@ -29,7 +29,9 @@ class Shield:
         flight = fly_nominal(self._tracker, track, segment, state, tape, self._steps)
         return _step_rooms(self._world, flight.positions, self._margin)
 
-    def vet(self, reference: Reference, state: Floats, tracked: Floats, tape: Floats) -> Floats | None:
+    def vet(
+        self, reference: Reference, state: Floats, tracked: Floats, tape: Floats
+    ) -> Floats | None:
         """As much of the way from the tracker's tape to `tape` as is safe; None if neither is.
 
         The path integral assumes that feedback is continuous and unlimited, and so will drift
@@ -49,7 +51,10 @@ def _step_rooms(world: Geometry, positions: Floats, limit: float) -> Floats:
     rooms = np.empty((len(positions) - 1, 3))
     for k in range(len(rooms)):
         p, q = row(positions, k), row(positions, k + 1)
-        rooms[k, 0], rooms[k, 1] = segment_room(world, p, q, limit), segment_room(world, q, q, limit)
+        rooms[k, 0], rooms[k, 1] = (
+            segment_room(world, p, q, limit),
+            segment_room(world, q, q, limit),
+        )
         rooms[k, 2] = min(fence_room(world, q), limit)
     return rooms
 

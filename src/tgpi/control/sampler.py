@@ -8,6 +8,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, in_3d
 from tgpi.control.methods import Method
+from tgpi.control.noise import draw
 from tgpi.control.reference import Reference
 from tgpi.control.risk import Prospect, reconcile
 from tgpi.control.rollouts import Rollouts, Sampling, roll_out
@@ -30,11 +31,12 @@ class Batch:
     nominal: Nominal
     rollouts: Rollouts
     window: int
+    steps: int
+    """How many sample steps were simulated."""
 
     @property
-    def steps(self) -> int:
-        """How many sample steps were simulated."""
-        return (len(self.rollouts.traces) - 1) * len(self.rollouts.ended)
+    def samples(self) -> int:
+        return len(self.rollouts.ended)
 
 
 class Sampler:
@@ -52,15 +54,14 @@ class Sampler:
         self._scenario, self._method, self._model = scenario, method, model
         self._tracker, self._world, self._rng = tracker, world, rng
         settings, cost, speed = scenario.controller, scenario.cost, scenario.vehicle.speed
-        self.samples = max(settings.samples_per_class, settings.risk_samples * method.choice_by_risk)
         self._value = tracking_value(model, tracker.gains, cost.control)
         # The marginal effort of speed. As the worth of a metre, it makes the set speed the best.
         self._effort_per_metre = 0.0 if model.has_velocity else cost.control * speed
         self._cost_per_metre = cost.time / speed + self._effort_per_metre / 2
         self._window = settings.tape_steps + WINDOW
 
-    def sample(self, references: Sequence[Reference], state: Floats, share: float) -> list[Batch]:
-        """Roll out from a free (3, 3) state, with a `share` of the usual number of samples."""
+    def sample(self, references: Sequence[Reference], state: Floats, samples: int) -> list[Batch]:
+        """Roll out `samples` times round each reference, from a free (3, 3) state."""
         settings, goal = self._scenario.controller, self._scenario.goal
         seconds = [reference.seconds_to_go() for reference in references]
         if self._method.choice_by_risk:  # risk is judged all the way, with time to get going
@@ -68,11 +69,16 @@ class Sampler:
         else:  # the paper's horizon is the shortest reference
             seconds = [min(seconds)] * len(seconds)
         lengths = [
-            max(math.ceil(min(s, settings.horizon) / settings.time_step - 1e-9), settings.tape_steps)
+            max(
+                math.ceil(min(s, settings.horizon) / settings.time_step - 1e-9), settings.tape_steps
+            )
             for s in seconds
         ]
         # One draw serves all classes, which is cheaper and makes their comparison sharper.
-        disturbances = self._draw(max(lengths), max(round(share * self.samples), 1))
+        model, mirrored = self._model, self._method.tempering
+        disturbances = draw(
+            self._rng, max(lengths), model.dimensions, samples, model.step_disturbance, mirrored
+        )
 
         batches = []
         for reference, steps in zip(references, lengths, strict=True):
@@ -87,20 +93,9 @@ class Sampler:
             start = (self._tracker, reference.track, reference.segment, state)
             nominal = fly_nominal(*start, NO_TAPE, steps)
             rollouts = roll_out(self._world, *start, nominal, disturbances, sampling)
-            batches.append(Batch(reference, nominal, rollouts, sampling.window))
+            simulated = (len(rollouts.traces) - 1) * samples
+            batches.append(Batch(reference, nominal, rollouts, sampling.window, simulated))
         return batches
-
-    def _draw(self, steps: int, samples: int) -> Floats:
-        """(steps, 3, samples) disturbances. With tempering, the second half mirrors the first."""
-        if self._model.noise == 0:
-            return np.zeros((steps, 3, 1), np.float32)
-        axes, drawn = self._model.dimensions, (samples + 1) // 2 if self._method.tempering else samples
-        normals = self._rng.standard_normal((steps, axes, drawn), dtype=np.float32)
-        normals *= np.float32(self._model.step_disturbance)
-        disturbances = np.zeros((steps, 3, samples), np.float32)
-        disturbances[:, :axes, :drawn] = normals
-        np.negative(normals[..., : samples - drawn], out=disturbances[:, :axes, drawn:])
-        return disturbances
 
     def prospect(self, batch: Batch) -> Prospect:
         """The cost and risk of the rest of a route, judged by all its rollouts."""

@@ -101,7 +101,9 @@ def fly_nominal(
     `state` is (3, 3): position, velocity and acceleration. `tape` is (n, 3), and may be empty.
     """
     columns = np.empty((5, steps + 1, 3))
-    flight = Nominal(columns[0], columns[1], columns[2], columns[3], columns[4], np.empty(steps + 1))
+    flight = Nominal(
+        columns[0], columns[1], columns[2], columns[3], columns[4], np.empty(steps + 1)
+    )
     now, gains = state.copy(), tracker.gains
     for k in range(steps + 1):
         position, velocity = row(now, 0), row(now, 1)

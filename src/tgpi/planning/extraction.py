@@ -100,7 +100,12 @@ def _offers(
     most = 0
     for v in near:
         most += forest.first[v + 1] - forest.first[v]
-    nodes, keys, costs, count = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most), 0
+    nodes, keys, costs, count = (
+        np.empty(most, np.int64),
+        np.empty(most, np.int64),
+        np.empty(most),
+        0,
+    )
     for v in near:
         q = row(forest.vertices, v)
         room = segment_room(world, p, q, margins[-1])

@@ -128,7 +128,9 @@ def _choose_parent(
     while True:
         parent, best, via = -1, to_beat, 0
         for i in range(roadmap.first[v], roadmap.first[v + 1]):  # NearForward
-            y = slots[links[i].vertex, _slot_for(slots, np.int64(links[i].vertex), key - links[i].key)]
+            y = slots[
+                links[i].vertex, _slot_for(slots, np.int64(links[i].vertex), key - links[i].key)
+            ]
             if y.open and y.key == key - links[i].key:
                 step = edge_cost(links[i].length, roadmap.room[links[i].edge], search.margin)
                 if y.cost + step < best:
@@ -144,7 +146,14 @@ def _choose_parent(
 
 @leaf
 def _append_node(
-    nodes: np.ndarray, n: int, slots: np.ndarray, v: int, slot: int, key: int, cost: float, parent: int
+    nodes: np.ndarray,
+    n: int,
+    slots: np.ndarray,
+    v: int,
+    slot: int,
+    key: int,
+    cost: float,
+    parent: int,
 ) -> None:
     node, entry = nodes[n], slots[v, slot]
     node.cost, node.key, node.vertex, node.parent, node.tier = cost, key, v, parent, 0

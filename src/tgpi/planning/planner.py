@@ -60,7 +60,9 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
     radius = connection_radius(world, len(uniform), free_share)
     others = np.vstack([uniform, sample_bottlenecks(world, radius)])
     points = np.vstack([in_goal, _near_to_near(others, radius)])
-    return build_roadmap(world, problem.rays, points, len(in_goal), radius, problem.tier_margins[-1])
+    return build_roadmap(
+        world, problem.rays, points, len(in_goal), radius, problem.tier_margins[-1]
+    )
 
 
 def _near_to_near(points: Floats, radius: float) -> Floats:

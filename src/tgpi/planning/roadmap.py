@@ -38,7 +38,9 @@ class Roadmap(NamedTuple):
     """Room past this is not measured."""
 
 
-def build_roadmap(world: World, rays: Rays, points: Floats, in_goal: int, radius: float, widest: float) -> Roadmap:
+def build_roadmap(
+    world: World, rays: Rays, points: Floats, in_goal: int, radius: float, widest: float
+) -> Roadmap:
     """Join all free points that lie within `radius`, checking nothing yet."""
     vertices = in_3d(points)
     pairs = cKDTree(vertices).query_pairs(radius, output_type="ndarray")

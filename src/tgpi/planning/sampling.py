@@ -67,7 +67,13 @@ def _bottlenecks(world: Geometry, radius: float, in_3d: bool) -> list[tuple[floa
     found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
     walls, spacing, ring_start = world.walls, radius / 2, 0
     for w in range(len(walls)):
-        ax, ay, bx, by, girth = walls[w, AX], walls[w, AY], walls[w, BX], walls[w, BY], walls[w, RADIUS]
+        ax, ay, bx, by, girth = (
+            walls[w, AX],
+            walls[w, AY],
+            walls[w, BX],
+            walls[w, BY],
+            walls[w, RADIUS],
+        )
         closes = bx == walls[ring_start, AX] and by == walls[ring_start, AY]
         after = ring_start if closes else w + 1
         ring_start = w + 1 if closes else ring_start

@@ -212,7 +212,10 @@ def _round_corners(world: Geometry, rays: Rays, path: Floats, margin: float) -> 
         for piece in range(1, pieces + 1):
             t = piece / pieces
             point = between(between(entry, corner, t), between(corner, leave, t), t)
-            key, free = key - _key(rays, points[-1], point), free and is_free(world, points[-1], point)
+            key, free = (
+                key - _key(rays, points[-1], point),
+                free and is_free(world, points[-1], point),
+            )
             points.append(point)
         if key != 0 or not free:
             del points[before:]

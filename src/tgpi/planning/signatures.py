@@ -56,7 +56,9 @@ def cast_rays(points: Floats, goal: Any) -> Rays:
 
 def new_tally(rays: Rays) -> Tally:
     n = len(rays.keys)
-    return Tally(np.zeros(n, np.int64), np.zeros(n, bool), np.zeros(n, np.int64), np.zeros(1, np.int64))
+    return Tally(
+        np.zeros(n, np.int64), np.zeros(n, bool), np.zeros(n, np.int64), np.zeros(1, np.int64)
+    )
 
 
 def signature(rays: Rays, points: Floats) -> Ints:

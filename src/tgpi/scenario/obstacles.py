@@ -32,6 +32,15 @@ class Prism:
         outer = self.rings[0]
         return np.concatenate([outer.min(axis=0) - self.radius, outer.max(axis=0) + self.radius])
 
+    def directed_rings(self) -> list[Floats]:
+        """The rings, each running so that the solid is on its left."""
+        directed = []
+        for index, ring in enumerate(self.rings):
+            x, y = (ring - ring[0]).T
+            anticlockwise = x[:-1] @ y[1:] > x[1:] @ y[:-1]
+            directed.append(ring if anticlockwise == (index == 0) else ring[::-1])
+        return directed
+
 
 @dataclass(frozen=True)
 class Obstacle(Settings):

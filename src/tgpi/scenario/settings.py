@@ -215,11 +215,11 @@ class ControllerSettings(Settings):
         otherwise="2 quadrotor, else 1",
     )
     samples_per_class: int = setting(
-        Number(1, 100_000, whole=True), "Rollouts of each class in each cycle.", 256
+        Number(1, 100_000, whole=True), "Rollouts of each class in each cycle.", 64
     )
     risk_samples: int = setting(
         Number(1, 100_000, whole=True),
-        "The method tgpi draws at least this many per class, to judge risk.",
+        "The method tgpi flies a class only after at least this many rollouts of it.",
         256,
     )
     horizon: float = setting(Number(0.001, 10_000), "Longest rollout, s.", 20.0)

@@ -81,7 +81,9 @@ class Vehicle(Protocol):
 def make_vehicle(scenario: Scenario, seed: int) -> Vehicle:
     """The scenario's full model, at rest at the start."""
     model = Quadrotor if scenario.vehicle.is_quadrotor else SingleIntegrator
-    return model(scenario.vehicle, scenario.start, scenario.noise, generator(seed, Stream.DISTURBANCE))
+    return model(
+        scenario.vehicle, scenario.start, scenario.noise, generator(seed, Stream.DISTURBANCE)
+    )
 
 
 def simulate(scenario: Scenario, tree: Tree, seed: int = 0, *, progress: bool = False) -> Flight:
@@ -94,7 +96,11 @@ def simulate(scenario: Scenario, tree: Tree, seed: int = 0, *, progress: bool = 
 
 
 def fly(
-    scenario: Scenario, world: World, controller: Controller, vehicle: Vehicle, progress: bool = False
+    scenario: Scenario,
+    world: World,
+    controller: Controller,
+    vehicle: Vehicle,
+    progress: bool = False,
 ) -> Flight:
     """Close the loop round any vehicle. Controls reach it `controller.delay` late."""
     settings, d = scenario.controller, scenario.dimensions
@@ -148,7 +154,9 @@ def _judge(
     """How many of the `passed` states the flight lasted for, and how it ended if it did."""
     points = np.vstack([before, passed])[:, : world.dimensions]
     failed = ~world.is_free(points[:-1], points[1:])
-    ended = failed | (np.linalg.norm(points[1:] - scenario.goal.position, axis=1) <= scenario.goal.radius)
+    ended = failed | (
+        np.linalg.norm(points[1:] - scenario.goal.position, axis=1) <= scenario.goal.radius
+    )
     if not ended.any():
         return len(passed), None
     last = int(ended.argmax())

@@ -176,7 +176,9 @@ def back_away(world: Geometry, foot: Point, away: Point, wanted: float) -> tuple
 
 
 @leaf
-def fill_clearances(world: Geometry, starts: Floats, ends: Floats, limit: float, out: Floats) -> None:
+def fill_clearances(
+    world: Geometry, starts: Floats, ends: Floats, limit: float, out: Floats
+) -> None:
     """Put the clearance of each segment, at most `limit`, into `out`."""
     for i in range(len(starts)):
         p, q = row(starts, i), row(ends, i)

@@ -29,7 +29,11 @@ def scaled(a: Point, factor: float) -> Point:
 @leaf
 def along(a: Point, direction: Point, length: float) -> Point:
     """a + length * direction."""
-    return (a[0] + length * direction[0], a[1] + length * direction[1], a[2] + length * direction[2])
+    return (
+        a[0] + length * direction[0],
+        a[1] + length * direction[1],
+        a[2] + length * direction[2],
+    )
 
 
 @leaf

@@ -48,8 +48,8 @@ class World:
         rows, owners, boxes = [np.empty((0, 7))], [np.empty(0, np.int64)], []
         for prism in self.prisms:
             base, top = self.span(prism)
-            for index, ring in enumerate(prism.rings):
-                rows.append(_walls(ring, index > 0, (prism.radius, base, top)))
+            for ring in prism.directed_rings():
+                rows.append(_walls(ring, (prism.radius, base, top)))
                 owners.append(np.full(len(ring), -1 if prism.radius else len(boxes), np.int64))
             if not prism.radius:
                 x0, y0, x1, y1 = prism.bounds
@@ -121,7 +121,9 @@ class World:
             limit = f"vehicle.safety_distance ({self.safety_distance:g} m)"
             problem = f"is {clearance:.3g} m from an obstacle, within {limit}"
         free = self.nearest_free(point)
-        advice = "no point is free" if free is None else f"the nearest free point is {describe(free)}"
+        advice = (
+            "no point is free" if free is None else f"the nearest free point is {describe(free)}"
+        )
         return f"{describe(point)} {problem}; {advice}"
 
 
@@ -130,11 +132,8 @@ def describe(point: Any) -> str:
     return "[" + ", ".join(f"{round(float(x), 4):.12g}" for x in point) + "]"
 
 
-def _walls(ring: Floats, is_hole: bool, rest: tuple[float, float, float]) -> Floats:
-    """A wall for each edge of a ring, directed so that the solid is on its left."""
-    x, y = (ring - ring[0]).T
-    anticlockwise = (x[:-1] * y[1:] - x[1:] * y[:-1]).sum() > 0
-    ring = ring if anticlockwise != is_hole else ring[::-1]
+def _walls(ring: Floats, rest: tuple[float, float, float]) -> Floats:
+    """A wall for each edge of a ring."""
     walls = np.empty((len(ring), 7))
     walls[:, 0:2], walls[:-1, 2:4], walls[-1, 2:4], walls[:, 4:] = ring, ring[1:], ring[0], rest
     return walls

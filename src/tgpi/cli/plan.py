@@ -1,0 +1,32 @@
+"""`tgpi plan`."""
+
+import json
+import time
+from argparse import Namespace
+
+import tgpi
+from tgpi.cli.options import check_plot, scenario_of
+
+
+def execute(arguments: Namespace) -> int:
+    scenario = scenario_of(arguments)
+    check_plot(arguments.plot)
+    began = time.perf_counter()
+    tree = tgpi.plan(scenario, arguments.seed, progress=True)
+    routes = tree.routes(scenario.start)
+    seconds = time.perf_counter() - began
+
+    if arguments.json:
+        listed = [
+            {"signature": r.signature, "length": r.length, "points": r.points.tolist()}
+            for r in routes
+        ]
+        print(json.dumps({"routes": listed, "seconds": seconds}))
+    else:
+        print(f"Planned in {seconds:.2f} s.\nclass  length (m)  signature (hole:crossings)")
+        for number, route in enumerate(routes, start=1):
+            crossings = " ".join(f"{i}:{n:+d}" for i, n in enumerate(route.signature) if n)
+            print(f"{number:5d}  {route.length:10.2f}  {crossings or 'none'}")
+    if arguments.plot:
+        tgpi.plot(scenario, tree, file=arguments.plot)
+    return 0

@@ -1,0 +1,66 @@
+"""The whole figure, and saving it."""
+
+import os
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from tgpi.errors import TgpiError
+from tgpi.files import check_writable, write_atomically
+from tgpi.planning.tree import Tree, extractor_for
+from tgpi.plots.above import draw_from_above
+from tgpi.plots.perspective import draw_in_3d
+from tgpi.plots.picture import Picture
+from tgpi.scenario.settings import Scenario
+from tgpi.simulation.flight import Flight
+
+FORMATS = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
+
+
+def check_picture_path(path: Path) -> None:
+    """Refuse a path that a picture cannot be saved to."""
+    if path.suffix.lower() not in FORMATS:
+        raise TgpiError(f"{path}: a picture's name must end in one of {', '.join(FORMATS)}")
+    check_writable(path)
+
+
+def plot(
+    scenario: Scenario,
+    tree: Tree,
+    flight: Flight | None = None,
+    *,
+    file: str | os.PathLike[str] | None = None,
+) -> Figure:
+    """Draw the buildings and the routes by class, and a flight with its first cycle's rollouts.
+
+    A 3D world is shown from above and in perspective. The figure is saved if `file` is given.
+    """
+    if file is not None:
+        check_picture_path(Path(file))
+    world = extractor_for(scenario, tree).problem.world
+    picture = Picture(scenario, world, tree.routes(scenario.start), flight)
+    in_3d = world.dimensions == 3
+    figure = Figure(figsize=(12.5 if in_3d else 7.5, 6.6))
+    above = figure.add_axes((0.06, 0.19, 0.39, 0.74) if in_3d else (0.1, 0.19, 0.85, 0.74))
+    draw_from_above(above, picture)
+    if in_3d:
+        draw_in_3d(figure.add_axes((0.47, 0.08, 0.53, 0.94), projection="3d"), picture)
+
+    title = f"{Path(scenario.source).stem}, noise {scenario.noise:g}"
+    if flight:
+        title += f": {flight.outcome.value} after {flight.times[-1]:.1f} s"
+    figure.suptitle(title.replace("$", r"\$"))
+    handles, labels = above.get_legend_handles_labels()
+    count = len(picture.routes)  # drawn from the last to the first
+    order = [*range(count - 1, -1, -1)][:12] + [*range(count, len(handles))]
+    figure.legend(
+        [handles[i] for i in order],
+        [labels[i] for i in order],
+        loc="lower center",
+        ncol=6 if in_3d else 4,
+        frameon=False,
+    )
+    if file is not None:
+        with write_atomically(Path(file)) as output:
+            figure.savefig(output, format=Path(file).suffix[1:].lower(), dpi=110)
+    return figure

@@ -1,0 +1,80 @@
+"""What a picture shows, and in which colours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.planning.tree import Route
+from tgpi.scenario.obstacles import Prism
+from tgpi.scenario.settings import Scenario
+from tgpi.simulation.flight import Flight
+from tgpi.world.world import World
+
+CLASS_COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
+    *("#8c6d31", "#7b52ab", "#d55e00", "#9aa700", "#17becf"),
+)
+TALL, LOW, EDGE, FLIGHT, GOAL = "#9aa0a8", "#dde0e4", "#6b7078", "#111111", "#d62728"
+
+
+@dataclass(frozen=True)
+class Picture:
+    scenario: Scenario
+    world: World
+    routes: list[Route]
+    flight: Flight | None
+
+    def colour(self, route: Route) -> str:
+        """The colour of a route's class."""
+        signatures = [known.signature for known in self.routes]
+        if route.signature not in signatures:
+            return EDGE
+        return CLASS_COLOURS[signatures.index(route.signature) % len(CLASS_COLOURS)]
+
+    def lines(self) -> list[tuple[Floats, dict[str, object]]]:
+        """Each (n, d) line with its matplotlib style, from the bottom up."""
+        lines: list[tuple[Floats, dict[str, object]]] = []
+        if self.flight and self.flight.commands:
+            for route, traces in self.flight.commands[0].rollouts:
+                faint = {"color": self.colour(route), "linewidth": 0.5, "alpha": 0.3}
+                lines += [(trace, faint) for trace in traces]
+        for number, route in reversed(list(enumerate(self.routes, start=1))):
+            label = f"class {number}: {route.length:.1f} m"
+            lines.append(
+                (route.points, {"color": self.colour(route), "linewidth": 1.4, "label": label})
+            )
+        if self.flight:
+            label = f"flight: {self.flight.length:.1f} m"
+            lines.append(
+                (self.flight.positions, {"color": FLIGHT, "linewidth": 2.0, "label": label})
+            )
+        return lines
+
+    def marks(self) -> list[tuple[Floats, dict[str, object]]]:
+        """Each (d,) point with its matplotlib style."""
+        marks = [
+            (self.scenario.start, "start", "o", FLIGHT, 7),
+            (self.scenario.goal.position, "goal", "*", GOAL, 13),
+        ]
+        if self.flight and not self.flight.success:
+            marks.append((self.flight.positions[-1], self.flight.outcome.value, "X", GOAL, 11))
+        return [
+            (
+                np.array(point),
+                {"label": label, "marker": marker, "color": colour, "markersize": size},
+            )
+            for point, label, marker, colour, size in marks
+        ]
+
+    def is_tall(self, prism: Prism) -> bool:
+        """Whether it cannot be flown over."""
+        return self.world.span(prism)[1] + self.world.safety_distance >= self.world.geometry.high[2]
+
+
+def outlines(prism: Prism) -> list[Floats]:
+    """The rings of a prism, with a circle as a polygon: the outer anticlockwise, holes clockwise."""
+    if prism.radius:
+        angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+        return [prism.rings[0] + prism.radius * np.column_stack([np.cos(angles), np.sin(angles)])]
+    return prism.directed_rings()
