@@ -9,6 +9,8 @@ import numpy as np
 Floats: TypeAlias = np.ndarray
 Ints: TypeAlias = np.ndarray
 Bools: TypeAlias = np.ndarray
+Records: TypeAlias = Any
+"""A structured array, whose fields a kernel reads as attributes."""
 Point: TypeAlias = tuple[float, float, float]
 
 LARGEST = 1e9

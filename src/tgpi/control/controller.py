@@ -55,7 +55,7 @@ class Controller:
         self._sampler = Sampler(scenario, method, sampled, tracker, geometry, rng)
         self._shield = Shield(geometry, tracker, tube.margin, settings.tape_steps)
         self._refuge = Refuge(self._world, tracker, tube.margin, settings.tape_steps)
-        self._share = 1.0
+        self._share, self._status = 1.0, Status.FLYING
         self.missed_deadlines = 0
         """How many cycles `report_cycle` found to be longer than the period."""
 
@@ -68,7 +68,7 @@ class Controller:
             measured_at: When the state was true, if earlier. The gap is predicted over.
 
         Raises:
-            TgpiError: An argument is not finite or has the wrong shape. The controller is unchanged.
+            TgpiError: An argument is not finite, or has the wrong shape. Nothing is changed.
         """
         measured, time, measured_at = self._checked(state, time, measured_at)
         command = self._decide(self._predictor.predict(measured, measured_at, time))
@@ -76,6 +76,7 @@ class Controller:
             raise TgpiError(f"no finite control exists for the state {measured.tolist()}")
         tape = np.array([limited(tuple(u), self._model.max_control) for u in command.controls])
         self._predictor.record(time, tape)
+        self._status = command.status
         return replace(command, controls=tape[:, : self._model.dimensions].copy())
 
     def report_cycle(self, seconds: float) -> None:
@@ -106,7 +107,7 @@ class Controller:
         position, repertoire = state[0], self._repertoire
         if not is_free(self._world.geometry, tuple(position), tuple(position)):
             return self._shelter(state, Status.RECOVERING)
-        repertoire.update(position)
+        repertoire.update(position, urgent=self._status not in (Status.FLYING, Status.ARRIVED))
         if not repertoire.references:
             return self._shelter(state, Status.NO_ROUTE)
 
@@ -114,7 +115,7 @@ class Controller:
         samples = self._samples(self._scenario.controller.samples_per_class)
         batches = self._sampler.sample(list(repertoire.references.values()), state, samples)
         current = None if repertoire.chosen is None else keys.index(repertoire.chosen)
-        goal = self._scenario.goal
+        goal, d = self._scenario.goal, self._model.dimensions
         arrived = math.dist(position, in_3d(goal.position)) <= goal.radius
         if self._method.choice_by_risk:
             chosen, risk, tape, effective = self._best_class(batches, state, current, arrived)
@@ -133,7 +134,7 @@ class Controller:
             command,
             rollout_steps=sum(batch.steps for batch in batches),
             effective_samples=effective,
-            rollouts=tuple((b.reference.route, self._traces(b, position)) for b in batches),
+            rollouts=tuple((b.reference.route, b.rollouts.traces[..., :d]) for b in batches),
         )
 
     def _best_class(
@@ -194,9 +195,6 @@ class Controller:
         return max(round(self._share * wanted), 1) if self._model.noise > 0 else 1
 
     def _shelter(self, state: Floats, status: Status) -> Command:
-        chosen = self._repertoire.references.get(self._repertoire.chosen)
-        return Command(self._refuge.tape(state), status, chosen and chosen.route, risk=1.0)
-
-    def _traces(self, batch: Batch, origin: Floats) -> Floats:
-        d = self._model.dimensions
-        return (batch.rollouts.traces[:, :d] + origin[:d, None]).transpose(2, 0, 1)
+        key = self._repertoire.chosen
+        route = None if key is None else self._repertoire.references[key].route
+        return Command(self._refuge.tape(state), status, route, risk=1.0)

@@ -47,6 +47,7 @@ class Predictor:
             until = min(time, end)
             if until > start + 1e-9:
                 for axis, step in enumerate(self._model.steps(until - start)):
-                    state[:, axis] = advance(step, *state[:, axis].tolist(), control[axis], 0.0)
+                    x, v, a = state[:, axis].tolist()
+                    state[:, axis] = advance(step, x, v, a, control[axis], 0.0)
                 start = until
             control = next_control

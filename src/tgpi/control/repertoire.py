@@ -13,12 +13,15 @@ from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking import Tube
 from tgpi.world.queries import is_free
 
+REVIEW_CYCLES = 5
+"""While all is well, the tree is asked for other classes once in this many cycles."""
+
 
 class Repertoire:
     """Classes are named by the key of the whole flight, so a name holds as the vehicle moves.
 
     The paper extracts every reference anew in every cycle. Shaping costs too much for that, so
-    shaped references are kept, and each cycle renews one that the vehicle has left behind.
+    shaped references are kept, and those that the vehicle leaves behind are renewed one at a time.
     """
 
     def __init__(
@@ -27,43 +30,52 @@ class Repertoire:
         self.references: dict[int, Reference] = {}
         self.chosen: int | None = None
         self._scenario, self._extractor, self._tube, self._pace = scenario, extractor, tube, pace
-        self._shaped, self._turn = shaped, 0
+        self._shaped, self._cycle, self._turn = shaped, 0, 0
         self._world, self._rays = extractor.problem.world.geometry, extractor.problem.rays
         self._flown = np.zeros(len(self._rays.keys), np.int64)
         self._position: Floats | None = None
 
-    def update(self, position: Floats) -> None:
-        """Move to a free (3,) position."""
+    def update(self, position: Floats, urgent: bool) -> None:
+        """Move to a free (3,) position. If `urgent`, look for other classes in every cycle."""
         if self._position is not None:
             self._flown += signature(self._rays, np.array([self._position, position]))
-        self._position, flown_key = position, key_of(self._rays, self._flown)
-        branches = {flown_key + b.key: b for b in self._extractor.branches(position, self._shaped)}
+        self._position, self._cycle = position, self._cycle + 1
+        for reference in self.references.values():
+            reference.advance(position)
+        self.references = {
+            key: reference
+            for key, reference in self.references.items()
+            if self._shaped and is_free(self._world, tuple(position), reference.point)
+        }
 
-        kept = self._advance(position, branches) if self._shaped else {}
-        due = [key for key in branches if key != self.chosen and self._is_stale(kept.get(key))]
-        if self.chosen in kept:
-            if self._is_stale(chosen := kept[self.chosen]):
-                ahead = chosen.track.points[chosen.segment + 1 :]
-                kept[self.chosen] = self._reference(np.vstack([position, chosen.point, ahead]))
-                due = []
+        if self.chosen is None or self.chosen not in self.references:
+            offered = self._offered(position)
+            self.references = {key: self._extract(position, b) for key, b in offered.items()}
+            self.chosen = self.chosen if self.chosen in offered else None
+        elif self._is_stale(chosen := self.references[self.chosen]):
+            ahead = chosen.track.points[chosen.segment + 1 :]
+            self.references[self.chosen] = self._reference(
+                np.vstack([position, chosen.point, ahead])
+            )
+        elif urgent or self._cycle % REVIEW_CYCLES == 0:
+            self._review(position)
+
+    def _review(self, position: Floats) -> None:
+        """Drop the classes that are no longer on offer, and renew or add one of those that are."""
+        offered, most = self._offered(position), self._scenario.planner.max_classes
+        others = [key for key in offered if key != self.chosen][: most - 1]
+        self.references = {k: r for k, r in self.references.items() if k in (self.chosen, *others)}
+        if due := [key for key in others if self._is_stale(self.references.get(key))]:
             self._turn += 1
-            due = [due[self._turn % len(due)]] if due else []
-        else:  # a choice has to be made afresh, so every class must be at its best
-            due = list(branches)
-        for key in due:
-            kept[key] = self._reference(self._extractor.path(position, branches[key]))
-        self.references = kept
-        self.chosen = self.chosen if self.chosen in kept else None
+            key = due[self._turn % len(due)]
+            self.references[key] = self._extract(position, offered[key])
 
-    def _advance(self, position: Floats, branches: dict[int, Branch]) -> dict[int, Reference]:
-        """The references that are still on offer, or chosen, and that the vehicle can see."""
-        kept = {}
-        for key, reference in self.references.items():
-            if key in branches or key == self.chosen:
-                reference.advance(position)
-                if is_free(self._world, tuple(position), reference.point):
-                    kept[key] = reference
-        return kept
+    def _offered(self, position: Floats) -> dict[int, Branch]:
+        flown = key_of(self._rays, self._flown)
+        return {flown + b.key: b for b in self._extractor.branches(position, roomy=self._shaped)}
+
+    def _extract(self, position: Floats, branch: Branch) -> Reference:
+        return self._reference(self._extractor.path(position, branch))
 
     def _is_stale(self, reference: Reference | None) -> bool:
         return reference is None or reference.offset > 2 * self._tube.margin

@@ -93,7 +93,7 @@ class Sampler:
             start = (self._tracker, reference.track, reference.segment, state)
             nominal = fly_nominal(*start, NO_TAPE, steps)
             rollouts = roll_out(self._world, *start, nominal, disturbances, sampling)
-            simulated = (len(rollouts.traces) - 1) * samples
+            simulated = (rollouts.traces.shape[1] - 1) * samples
             batches.append(Batch(reference, nominal, rollouts, sampling.window, simulated))
         return batches
 

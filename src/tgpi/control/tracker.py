@@ -72,7 +72,7 @@ def aim_at(
         wanted = scaled(chord, 1 / dt)
         return along(wanted, target, gains.position), target, wanted
 
-    # Ask for little more speed than there is, so that the limit on the control is left for steering.
+    # Ask for little more speed than there is, which leaves most of the control for steering.
     tangent = direction(row(track.points, segment), row(track.points, segment + 1))
     speed = max(dot(velocity, tangent), 0.0)
     fastest = speed + tracker.pace.acceleration / gains.velocity

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from tgpi.arrays import Floats, Ints, Point, in_3d
+from tgpi.arrays import Floats, Ints, Point, Records, in_3d
 from tgpi.jit import kernel, leaf
 from tgpi.planning.allowed import Allowed, admits
 from tgpi.planning.fmht import count_crossings
@@ -33,7 +33,7 @@ class Forest(NamedTuple):
 
     vertices: Floats
     places: Floats
-    nodes: np.ndarray
+    nodes: Records
     by_vertex: Ints
     first: Ints
     """Vertex v has the nodes by_vertex[first[v]:first[v + 1]]."""
@@ -42,7 +42,7 @@ class Forest(NamedTuple):
 class Extractor:
     """Finds branches. Points are (3,), and must be free."""
 
-    def __init__(self, problem: Problem, vertices: Floats, nodes: np.ndarray) -> None:
+    def __init__(self, problem: Problem, vertices: Floats, nodes: Records) -> None:
         by_vertex = np.argsort(nodes["vertex"], kind="stable")
         first = np.searchsorted(nodes["vertex"][by_vertex], np.arange(len(vertices) + 1))
         self.problem = problem
@@ -129,7 +129,7 @@ def _is_allowed(
 
 
 @kernel
-def _ancestry(nodes: np.ndarray, node: int) -> Ints:
+def _ancestry(nodes: Records, node: int) -> Ints:
     vertices = [nodes[node].vertex]
     while nodes[node].parent >= 0:
         node = nodes[node].parent

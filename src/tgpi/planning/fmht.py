@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, Records
 from tgpi.jit import kernel, leaf
 from tgpi.planning.allowed import Allowed, admits
 from tgpi.planning.roadmap import Roadmap, check_edge, edge_cost
@@ -38,7 +38,7 @@ _GAIN = 1 - 1e-12
 
 
 class Search(NamedTuple):
-    slots: np.ndarray
+    slots: Records
     """(vertices, classes) of SLOT. An empty slot has infinite cost."""
     margin: float
     tally: Tally
@@ -51,7 +51,7 @@ def fmht_star(
     allowed: Allowed,
     classes: int,
     margin: float = 0.0,
-) -> np.ndarray:
+) -> Records:
     """Grow the tree. Returns its nodes, parents first. With a `margin`, narrow edges cost more."""
     slots = np.zeros((len(roadmap.vertices), classes), SLOT)
     slots["cost"], slots["node"] = np.inf, -1
@@ -72,7 +72,7 @@ def fmht_star(
 @kernel
 def _expand(
     world: Geometry, roadmap: Roadmap, rays: Rays, allowed: Allowed, search: Search
-) -> np.ndarray:
+) -> Records:
     slots, links = search.slots, roadmap.links
     nodes, count = np.empty(slots.size, NODE), 0
     heap = [(0.0, 0, 0)][:0]  # cost, node, slot
@@ -87,7 +87,7 @@ def _expand(
         if slots[here, z_slot].node != z:
             continue
         for i in range(roadmap.first[here], roadmap.first[here + 1]):  # NearBackward
-            v, key = np.int64(links[i].vertex), nodes[z].key - links[i].key  # Propagate
+            v, key = links[i].vertex, nodes[z].key - links[i].key  # Propagate
             slot = _slot_for(slots, v, key)
             to_beat = slots[v, slot].cost * _GAIN
             step = edge_cost(links[i].length, roadmap.room[links[i].edge], search.margin)
@@ -108,7 +108,7 @@ def _expand(
 
 
 @leaf
-def _slot_for(slots: np.ndarray, v: int, key: int) -> int:
+def _slot_for(slots: Records, v: int, key: int) -> int:
     """The slot of this class at vertex v; else an empty one; else that of the worst class."""
     worst = 0
     for slot in range(slots.shape[1]):
@@ -128,9 +128,7 @@ def _choose_parent(
     while True:
         parent, best, via = -1, to_beat, 0
         for i in range(roadmap.first[v], roadmap.first[v + 1]):  # NearForward
-            y = slots[
-                links[i].vertex, _slot_for(slots, np.int64(links[i].vertex), key - links[i].key)
-            ]
+            y = slots[links[i].vertex, _slot_for(slots, links[i].vertex, key - links[i].key)]
             if y.open and y.key == key - links[i].key:
                 step = edge_cost(links[i].length, roadmap.room[links[i].edge], search.margin)
                 if y.cost + step < best:
@@ -146,9 +144,9 @@ def _choose_parent(
 
 @leaf
 def _append_node(
-    nodes: np.ndarray,
+    nodes: Records,
     n: int,
-    slots: np.ndarray,
+    slots: Records,
     v: int,
     slot: int,
     key: int,
@@ -163,7 +161,7 @@ def _append_node(
 
 @leaf
 def count_crossings(
-    rays: Rays, places: Floats, nodes: np.ndarray, p: Place, node: int, tally: Tally
+    rays: Rays, places: Floats, nodes: Records, p: Place, node: int, tally: Tally
 ) -> None:
     """Add to `tally` the crossings of the way from the place p, through `node`, to the goal."""
     cross(rays, p, row(places, nodes[node].vertex), tally)

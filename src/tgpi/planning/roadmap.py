@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from tgpi.arrays import Floats, Ints, in_3d
+from tgpi.arrays import Bools, Floats, Ints, Records, in_3d
 from tgpi.jit import kernel, leaf
 from tgpi.planning.signatures import Rays, cross, locate_all
 from tgpi.world.queries import Geometry, segment_room
 from tgpi.world.vectors import distance, row
 from tgpi.world.world import World
 
-LINK = np.dtype([("vertex", "i4"), ("edge", "i4"), ("key", "i8"), ("length", "f8")])
+LINK = np.dtype([("vertex", "i8"), ("edge", "i8"), ("key", "i8"), ("length", "f8")])
 """An edge as one of its ends sees it: the other end, and the key of the way there."""
 
 NARROWNESS = 100.0
@@ -29,10 +29,10 @@ class Roadmap(NamedTuple):
     """(n, 3): each vertex as a `Place`."""
     first: Ints
     """(n + 1,): vertex v has the links from first[v] up to first[v + 1]."""
-    links: np.ndarray
+    links: Records
     room: Floats
     """(edges,): an upper bound on each edge's room until it is checked, then its room."""
-    checked: np.ndarray
+    checked: Bools
     """(edges,): whether it has been."""
     widest: float
     """Room past this is not measured."""

@@ -52,7 +52,7 @@ def plot(
     figure.suptitle(title.replace("$", r"\$"))
     handles, labels = above.get_legend_handles_labels()
     count = len(picture.routes)  # drawn from the last to the first
-    order = [*range(count - 1, -1, -1)][:12] + [*range(count, len(handles))]
+    order = [*range(count)[::-1][:12], *range(count, len(handles))]
     figure.legend(
         [handles[i] for i in order],
         [labels[i] for i in order],

@@ -9,7 +9,7 @@ from tgpi.plots.picture import LOW, TALL, Picture, outlines
 
 
 def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
-    """Buildings are cut off at the ceiling, and lines are drawn over them, so that none is hidden."""
+    """Buildings are cut off at the ceiling. Lines are drawn over them, so none is hidden."""
     world = picture.world
     ground, ceiling = min(world.low[2], 0.0), world.high[2]
     faces, colours = [], []

@@ -1,6 +1,7 @@
 """What a picture shows, and in which colours."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,9 +33,9 @@ class Picture:
             return EDGE
         return CLASS_COLOURS[signatures.index(route.signature) % len(CLASS_COLOURS)]
 
-    def lines(self) -> list[tuple[Floats, dict[str, object]]]:
+    def lines(self) -> list[tuple[Floats, dict[str, Any]]]:
         """Each (n, d) line with its matplotlib style, from the bottom up."""
-        lines: list[tuple[Floats, dict[str, object]]] = []
+        lines: list[tuple[Floats, dict[str, Any]]] = []
         if self.flight and self.flight.commands:
             for route, traces in self.flight.commands[0].rollouts:
                 faint = {"color": self.colour(route), "linewidth": 0.5, "alpha": 0.3}
@@ -42,16 +43,16 @@ class Picture:
         for number, route in reversed(list(enumerate(self.routes, start=1))):
             label = f"class {number}: {route.length:.1f} m"
             lines.append(
-                (route.points, {"color": self.colour(route), "linewidth": 1.4, "label": label})
+                (route.points, {"color": self.colour(route), "linewidth": 2.2, "label": label})
             )
         if self.flight:
             label = f"flight: {self.flight.length:.1f} m"
             lines.append(
-                (self.flight.positions, {"color": FLIGHT, "linewidth": 2.0, "label": label})
+                (self.flight.positions, {"color": FLIGHT, "linewidth": 1.1, "label": label})
             )
         return lines
 
-    def marks(self) -> list[tuple[Floats, dict[str, object]]]:
+    def marks(self) -> list[tuple[Floats, dict[str, Any]]]:
         """Each (d,) point with its matplotlib style."""
         marks = [
             (self.scenario.start, "start", "o", FLIGHT, 7),
@@ -73,7 +74,7 @@ class Picture:
 
 
 def outlines(prism: Prism) -> list[Floats]:
-    """The rings of a prism, with a circle as a polygon: the outer anticlockwise, holes clockwise."""
+    """The directed rings of a prism, with a circle as a polygon."""
     if prism.radius:
         angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
         return [prism.rings[0] + prism.radius * np.column_stack([np.cos(angles), np.sin(angles)])]

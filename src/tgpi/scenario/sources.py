@@ -25,7 +25,7 @@ def built_in_scenarios() -> dict[str, Path]:
 
 
 def find_scenario(name: str | os.PathLike[str]) -> Path:
-    """The file for a built-in name or a path. Write `./name` for a file that has a built-in name."""
+    """The file for a built-in name or a path. A built-in name wins; `./name` is the file."""
     built_in = built_in_scenarios()
     if isinstance(name, str) and name in built_in:
         return built_in[name]

@@ -50,7 +50,7 @@ def attitude_loop(frame: Airframe, state: Floats, setpoint: Setpoint) -> Point:
 
 @leaf
 def rotor_forces(frame: Airframe, thrust: float, moments: Point) -> Forces:
-    """Each rotor's force, N, within its limits. Roll and pitch come first, then thrust, then yaw."""
+    """Each rotor's force, N, within its limits. Tilt comes first, then thrust, then yaw."""
     full = frame.thrust_to_weight * frame.mass * GRAVITY / 4
     roll = min(max(moments[0] / (2 * frame.arm_length), -full / 2), full / 2)
     pitch = min(max(moments[1] / (2 * frame.arm_length), -full / 2), full / 2)

@@ -45,7 +45,8 @@ class World:
     @functools.cached_property
     def geometry(self) -> Geometry:
         """The arrays and indices that the kernels work on."""
-        rows, owners, boxes = [np.empty((0, 7))], [np.empty(0, np.int64)], []
+        rows, owners = [np.empty((0, 7))], [np.empty(0, np.int64)]
+        boxes: list[tuple[float, ...]] = []
         for prism in self.prisms:
             base, top = self.span(prism)
             for ring in prism.directed_rings():
@@ -59,20 +60,21 @@ class World:
         wall_boxes = np.column_stack(
             [np.minimum(a, b) - radius, walls[:, BASE], np.maximum(a, b) + radius, walls[:, TOP]]
         )
+        low, high = [*self.low.tolist(), -FAR], [*self.high.tolist(), FAR]
         return Geometry(
             walls=walls,
             owner=np.concatenate(owners),
             wall_tree=build_box_tree(wall_boxes),
             polygon_tree=build_box_tree(np.array(boxes).reshape(-1, 6)),
-            low=(*self.low.tolist(), -FAR)[:3],
-            high=(*self.high.tolist(), FAR)[:3],
+            low=(low[0], low[1], low[2]),
+            high=(high[0], high[1], high[2]),
             keep_out=self.safety_distance + TOUCH,
         )
 
     @functools.cached_property
     def fingerprint(self) -> str:
         """The same for two worlds if they block the same space, stated alike to 0.1 mm."""
-        numbers = [self.low, self.high, [self.safety_distance]]
+        numbers: list[Any] = [self.low, self.high, [self.safety_distance]]
         for prism in self.prisms:
             numbers += [[prism.radius, *self.span(prism)], *(ring.ravel() for ring in prism.rings)]
         rounded = np.round(np.concatenate(numbers) * 1e4).astype("<i8")
