@@ -4,6 +4,7 @@ import functools
 import hashlib
 import logging
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,19 +16,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @functools.cache
-def _cache_folder() -> str:
-    """A folder named after the source of all kernels.
+def _digest(module: str) -> str:
+    """A hash of a module's source, and of the source of every module of kernels that it imports."""
+    path = Path(__file__).parents[1].joinpath(*module.split(".")).with_suffix(".py")
+    source = path.read_text(encoding="utf-8") if path.is_file() else ""
+    if "tgpi.jit" not in source:  # no kernels here
+        return ""
+    imported = re.findall(r"^from (tgpi[\w.]+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
+
+
+def _cache_folder(module: str) -> str:
+    """A folder of the user's, named after all the source that a module's kernels are built from.
 
     numba only notices a change to a kernel's own file. A kernel that calls into another file
     would otherwise keep running the old code after an update.
     """
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes()
-        if b"tgpi.jit" in source:
-            digest.update(source)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return str(Path(numba.config.CACHE_DIR or home, "tgpi", digest.hexdigest()[:16]))
+    return str(Path(numba.config.CACHE_DIR or home, "tgpi", _digest(module)))
 
 
 class _Notice(event.Listener):
@@ -49,7 +55,7 @@ event.register("numba:compile", _Notice())
 
 def _compile(function: Function, **options: Any) -> Function:
     options.update(error_model="numpy", nogil=True, no_cfunc_wrapper=True)
-    folder, shared = _cache_folder(), numba.config.CACHE_DIR
+    folder, shared = _cache_folder(function.__module__), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder
     try:
         return numba.njit(cache=True, **options)(function)

@@ -12,7 +12,8 @@ from tgpi.errors import TgpiError
 from tgpi.maps.geojson import read_geojson
 from tgpi.scenario.fields import SettingError
 from tgpi.scenario.places import GeoPosition
-from tgpi.scenario.settings import Scenario, Side
+from tgpi.scenario.planner import Side
+from tgpi.scenario.settings import Scenario
 from tgpi.scenario.sources import find_scenario, overridden, read_scenario_file
 
 

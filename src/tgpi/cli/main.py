@@ -4,63 +4,30 @@ import argparse
 import importlib
 import logging
 import os
+import pkgutil
 import sys
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 from tgpi import __version__
+from tgpi.cli import commands
 from tgpi.errors import NoRouteError, TgpiError
-
-MAX_RUNS = 1_000_000
-
-
-def _whole(least: int, most: int) -> Callable[[str], int]:
-    def whole_number(text: str) -> int:
-        if not least <= int(text) <= most:
-            raise argparse.ArgumentTypeError(f"must be from {least} to {most}, not {text}")
-        return int(text)
-
-    return whole_number
 
 
 def _parser() -> argparse.ArgumentParser:
-    common = argparse.ArgumentParser(add_help=False)
-    common.add_argument(
-        "scenario", metavar="SCENARIO", help="a YAML file, or quadrotor_urban or drunk_spider"
-    )
-    common.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="override a key with a YAML value, as in noise=0.1 or 'start=[50, 70, 20]'",
-    )
-    common.add_argument("--seed", type=_whole(0, 2**63), default=0, metavar="S", help="default 0")
-
-    report = argparse.ArgumentParser(add_help=False)
-    report.add_argument("--json", action="store_true", help="print the result as JSON")
-    report.add_argument("--plot", type=Path, metavar="FILE", help="save a PNG, JPEG, SVG or PDF")
-
     parser = argparse.ArgumentParser(
         prog="tgpi",
         description="Fly through a city by the route that suits the wind.",
         epilog="Exit status: 0 done; 1 no route, or a single flight that failed; 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"tgpi {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-
-    def add(name: str, purpose: str, *parents: argparse.ArgumentParser) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name, help=purpose, description=purpose, parents=list(parents), allow_abbrev=False
+    choices = parser.add_subparsers(metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        command = choices.add_parser(
+            found.name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
-
-    add("plan", "find the best route of each homology class", common, report)
-    run = add("run", "plan, then fly the full model in closed loop", common, report)
-    run.add_argument(
-        "--runs", type=_whole(1, MAX_RUNS), default=1, metavar="N", help="how many flights"
-    )
-    run.add_argument("--method", metavar="NAME", help="tgpi (the default) or paper")
-    run.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="save the first flight")
+        command.set_defaults(execute=module.execute)
+        module.add_arguments(command)
     return parser
 
 
@@ -72,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        status: int = importlib.import_module(f"tgpi.cli.{arguments.command}").execute(arguments)
+        status: int = arguments.execute(arguments)
         sys.stdout.flush()
         return status
     except TgpiError as error:

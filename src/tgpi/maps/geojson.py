@@ -17,7 +17,7 @@ from tgpi.files import read_text
 from tgpi.maps.map import Map
 from tgpi.scenario.obstacles import Prism, without_repeats
 from tgpi.scenario.places import project
-from tgpi.scenario.settings import MapSettings
+from tgpi.scenario.world import MapSettings
 
 MAX_BYTES = 128 * 2**20
 METRES = {"m": 1.0, "ft": 0.3048}

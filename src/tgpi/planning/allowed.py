@@ -8,7 +8,8 @@ from tgpi.arrays import Floats, Ints, in_3d
 from tgpi.jit import leaf
 from tgpi.planning.holes import Holes
 from tgpi.planning.signatures import Place, Rays, Tally, locate, touch, winding
-from tgpi.scenario.settings import Scenario, Side
+from tgpi.scenario.planner import Side
+from tgpi.scenario.settings import Scenario
 
 
 class Allowed(NamedTuple):

@@ -8,13 +8,17 @@ from tgpi.planning.extraction import Extractor
 from tgpi.planning.fmht import fmht_star
 from tgpi.planning.problem import TIERS, Problem
 from tgpi.planning.roadmap import Roadmap, build_roadmap
-from tgpi.planning.sampling import connection_radius, sample_bottlenecks, sample_free, sample_goal
+from tgpi.planning.sampling import (
+    connection_radius,
+    sample_bottlenecks,
+    sample_counts,
+    sample_free,
+    sample_goal,
+)
 from tgpi.planning.tree import Tree
 from tgpi.progress import progress_bar
-from tgpi.scenario.settings import MAX_NODES, Scenario
+from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
-
-MOST_AUTOMATIC_SAMPLES = 200_000
 
 
 def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
@@ -27,7 +31,7 @@ def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
     rng, problem = generator(seed, Stream.PLANNER), Problem.of(scenario)
     if reason := problem.world.why_not_free(scenario.start):
         raise scenario.error("start", reason)
-    for count in _sample_counts(problem):
+    for count in sample_counts(problem.world, scenario.planner):
         extractor = grow(problem, count, rng, progress)
         if extractor.branches(in_3d(scenario.start)):
             return Tree(extractor)
@@ -41,15 +45,6 @@ def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
         f"{scenario.source}: no route found with {count} samples; if there is one, raise "
         f"planner.samples or planner.h_limit{', or allow other sides' * sides}"
     )
-
-
-def _sample_counts(problem: Problem) -> list[int]:
-    settings = problem.scenario.planner
-    if settings.samples:
-        return [settings.samples]
-    most = min(MOST_AUTOMATIC_SAMPLES, MAX_NODES // settings.max_classes)
-    first = 4000 + 25 * len(problem.world.prisms)
-    return sorted({min(first * factor, most) for factor in (1, 3, 9)})
 
 
 def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Roadmap:

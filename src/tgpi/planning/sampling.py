@@ -6,15 +6,26 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
+from tgpi.scenario.planner import MAX_NODES, PlannerSettings
 from tgpi.scenario.settings import Goal
 from tgpi.world.queries import Geometry, back_away, room_and_way_out
 from tgpi.world.vectors import along, dot
 from tgpi.world.walls import AX, AY, BASE, BX, BY, RADIUS, TOP
 from tgpi.world.world import World
 
+MOST_AUTOMATIC_SAMPLES = 200_000
 GOAL_SAMPLES = 32
 FAN = math.pi / 8
 """The angle between the searches for a bottleneck that leave one corner."""
+
+
+def sample_counts(world: World, settings: PlannerSettings) -> list[int]:
+    """How many uniform samples to draw in each attempt at finding a route."""
+    if settings.samples:
+        return [settings.samples]
+    most = min(MOST_AUTOMATIC_SAMPLES, MAX_NODES // settings.max_classes)
+    first = 4000 + 25 * len(world.prisms)
+    return sorted({min(first * factor, most) for factor in (1, 3, 9)})
 
 
 def sample_goal(world: World, goal: Goal, rng: np.random.Generator) -> Floats:

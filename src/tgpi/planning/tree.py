@@ -63,11 +63,16 @@ class Tree:
         return sorted(routes, key=lambda route: route.length)
 
 
-def extractor_for(scenario: Scenario, tree: Tree) -> Extractor:
-    """A tree's inner workings, once it is known to be for this scenario's world and goal."""
+def extractor_of(tree: Tree) -> Extractor:
+    """A tree's inner workings, for the rest of this package."""
     if not isinstance(tree, Tree):
         raise TgpiError(f"the tree must come from tgpi.plan, not be a {type(tree).__name__}")
-    problem = tree._extractor.problem
+    return tree._extractor
+
+
+def extractor_for(scenario: Scenario, tree: Tree) -> Extractor:
+    """`extractor_of`, once the tree is known to be for this scenario's world and goal."""
+    problem = extractor_of(tree).problem
     if scenario is not problem.scenario:
         if scenario.goal != problem.scenario.goal:
             raise scenario.error("goal", "the tree was planned for another goal; plan again")

@@ -65,6 +65,12 @@ class Flight:
         return path_length(self.positions)
 
 
+class Pilot(Protocol):
+    """What a flight needs of a controller."""
+
+    def command(self, state: Floats, time: float) -> Command: ...
+
+
 class Vehicle(Protocol):
     """What a flight needs of a simulated vehicle."""
 
@@ -86,19 +92,29 @@ def make_vehicle(scenario: Scenario, seed: int) -> Vehicle:
     )
 
 
-def simulate(scenario: Scenario, tree: Tree, seed: int = 0, *, progress: bool = False) -> Flight:
-    """Fly the full model from the start, disturbed at the scenario's noise, until it ends."""
+def simulate(
+    scenario: Scenario,
+    tree: Tree,
+    seed: int = 0,
+    *,
+    controller: Pilot | None = None,
+    progress: bool = False,
+) -> Flight:
+    """Fly the full model from the start, disturbed at the scenario's noise, until it ends.
+
+    A `controller` of your own replaces `Controller(scenario, tree, seed)`.
+    """
     world = extractor_for(scenario, tree).problem.world
     if reason := world.why_not_free(scenario.start):
         raise scenario.error("start", reason)
-    controller = Controller(scenario, tree, seed)
+    controller = controller or Controller(scenario, tree, seed)
     return fly(scenario, world, controller, make_vehicle(scenario, seed), progress)
 
 
 def fly(
     scenario: Scenario,
     world: World,
-    controller: Controller,
+    controller: Pilot,
     vehicle: Vehicle,
     progress: bool = False,
 ) -> Flight:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from scipy.spatial.transform import Rotation
 
 from tgpi.arrays import Floats, Point
-from tgpi.scenario.settings import VehicleSettings
+from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.vehicles.reduced import GRAVITY, LEAST_LIFT
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
-from tgpi.scenario.settings import VehicleSettings
+from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.vehicles.attitude import Setpoint, setpoint_for
 from tgpi.vehicles.reduced import GRAVITY
 

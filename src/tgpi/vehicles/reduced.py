@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tgpi.jit import vector_leaf
-from tgpi.scenario.settings import Scenario, VehicleSettings
+from tgpi.scenario.settings import Scenario
+from tgpi.scenario.vehicle import VehicleSettings
 
 GRAVITY = 9.80665
 LEAST_LIFT = 0.2 * GRAVITY

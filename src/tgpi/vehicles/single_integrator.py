@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.scenario.settings import VehicleSettings
+from tgpi.scenario.vehicle import VehicleSettings
 
 
 class SingleIntegrator:

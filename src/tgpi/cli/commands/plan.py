@@ -1,11 +1,16 @@
-"""`tgpi plan`."""
+"""Find the best route of each homology class."""
 
 import json
 import time
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 import tgpi
-from tgpi.cli.options import check_plot, scenario_of
+from tgpi.cli.options import add_report_options, add_scenario_options, check_plot, scenario_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario_options(parser)
+    add_report_options(parser)
 
 
 def execute(arguments: Namespace) -> int:

@@ -1,0 +1,36 @@
+"""Plan, then fly the full model in closed loop."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import tgpi
+from tgpi.cli.flying import add_flight_options, fly_and_report, with_method
+from tgpi.cli.options import add_report_options, add_scenario_options, check_plot, scenario_of
+from tgpi.errors import TgpiError
+from tgpi.files import check_writable
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario_options(parser)
+    add_flight_options(parser)
+    add_report_options(parser)
+    parser.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="save the first flight")
+
+
+def execute(arguments: Namespace) -> int:
+    from tgpi.simulation.trajectory import write_trajectory
+
+    scenario = with_method(scenario_of(arguments), arguments)
+    check_plot(arguments.plot)
+    if arguments.trajectory:
+        if arguments.trajectory.suffix.lower() != ".csv":
+            raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
+        check_writable(arguments.trajectory)
+    tree = tgpi.plan(scenario, arguments.seed, progress=True)
+
+    flight, status = fly_and_report(scenario, tree, arguments)
+    if flight and arguments.trajectory:
+        write_trajectory(flight, arguments.trajectory)
+    if arguments.plot:
+        tgpi.plot(scenario, tree, flight, file=arguments.plot)
+    return status

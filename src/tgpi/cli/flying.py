@@ -1,0 +1,67 @@
+"""The flights of `tgpi run`: their options, and the report on them."""
+
+from __future__ import annotations
+
+import json
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING
+
+import tgpi
+from tgpi.cli.options import whole
+
+if TYPE_CHECKING:
+    from tgpi.simulation.campaign import Summary
+
+MAX_RUNS = 1_000_000
+
+
+def add_flight_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--runs", type=whole(1, MAX_RUNS), default=1, metavar="N", help="default 1")
+    parser.add_argument("--method", metavar="NAME", help="tgpi (the default) or paper")
+
+
+def with_method(scenario: tgpi.Scenario, arguments: Namespace) -> tgpi.Scenario:
+    """Check `--method`, and put it into the scenario."""
+    if arguments.method is None:
+        return scenario
+    return replace(scenario, controller=replace(scenario.controller, method=arguments.method))
+
+
+def fly_and_report(
+    scenario: tgpi.Scenario, tree: tgpi.Tree, arguments: Namespace
+) -> tuple[tgpi.Flight | None, int]:
+    """Fly and print the result. Returns the first flight, if it ended, and the exit status."""
+    from tgpi.simulation.campaign import Result, Summary, flights
+
+    campaign = flights(scenario, tree, arguments.seed, arguments.runs)
+    first = next(campaign)
+    summary = Summary.of([Result.of(first), *map(Result.of, campaign)])
+    if arguments.json:
+        print(json.dumps(asdict(summary)))
+    else:
+        print(_describe_flight(first) if summary.runs == 1 else _describe_campaign(summary))
+    return first, int(summary.runs == 1 and not first.success)
+
+
+def _describe_flight(flight: tgpi.Flight) -> str:
+    lines = [
+        f"{flight.outcome.value.capitalize()} after {flight.times[-1]:.1f} s "
+        f"and {flight.length:.1f} m, at a cost of {flight.cost:.2f}."
+    ]
+    if flight.commands:
+        first, last = flight.commands[0], flight.commands[-1]
+        lines.append(f"The risk of a collision at the start was {first.risk:.2%}.")
+        if flight.outcome is tgpi.Outcome.TIMED_OUT and last.status is tgpi.Status.BRAKING:
+            lines.append("It was holding, because no route is safe at this noise.")
+        elif flight.outcome is tgpi.Outcome.TIMED_OUT:
+            lines.append(f"Its status was '{last.status.value}'. time_limit sets the time allowed.")
+    return "\n".join(lines)
+
+
+def _describe_campaign(summary: Summary) -> str:
+    failures = [f", {n} {name}" for name, n in summary.outcomes.items() if name != "arrived"]
+    text = f"{summary.successes} of {summary.runs} arrived{''.join(failures)}."
+    if summary.successes:
+        text += f"\nMean length {summary.mean_length:.2f} m, mean cost {summary.mean_cost:.2f}."
+    return text

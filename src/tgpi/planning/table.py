@@ -1,0 +1,93 @@
+"""A tree as one plain table, to be sent or stored, and the checks on a table that comes back."""
+
+import hashlib
+
+import numpy as np
+
+from tgpi.arrays import Floats, Records, in_3d
+from tgpi.errors import TgpiError
+from tgpi.jit import leaf
+from tgpi.planning.extraction import Extractor
+from tgpi.planning.fmht import NODE
+from tgpi.planning.problem import TIERS, Problem
+from tgpi.planning.signatures import Rays, cross, locate_all
+from tgpi.planning.tree import Tree, extractor_of
+from tgpi.scenario.settings import Scenario
+from tgpi.world.vectors import row
+from tgpi.world.world import World
+
+ROW = np.dtype(
+    [
+        *((axis, "<f8") for axis in "xyz"),
+        ("cost", "<f8"),  # to go, m; more where a tier's search found the way narrow
+        ("key", "<i8"),  # names the homology class
+        ("parent", "<i4"),  # an earlier row, or -1 in the goal
+        ("tier", "<i4"),  # which search made the node
+    ]
+)
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """A hash of all that a tree depends on to be safe: obstacles, fence, safety distance, goal."""
+    goal = np.round(np.array([*scenario.goal.position, scenario.goal.radius]) * 1e4).astype("<i8")
+    return hashlib.sha256(World.of(scenario).fingerprint.encode() + goal.tobytes()).hexdigest()
+
+
+def to_table(tree: Tree) -> Records:
+    """A `ROW` for each node."""
+    forest = extractor_of(tree).forest
+    table = np.empty(len(forest.nodes), ROW)
+    table["x"], table["y"], table["z"] = forest.vertices[forest.nodes["vertex"]].T
+    for name in ("cost", "key", "parent", "tier"):
+        table[name] = forest.nodes[name]
+    return table
+
+
+def from_table(scenario: Scenario, table: Records) -> Tree:
+    """The tree that a table of `ROW` describes. Every edge is checked against the world again.
+
+    The keys are worked out anew, since they depend on where this process puts its rays.
+
+    Raises:
+        TgpiError: The table is no tree, or does not lead safely to this scenario's goal.
+    """
+    problem, parents = Problem.of(scenario), table["parent"]
+    points = np.column_stack([table[axis] for axis in "xyz"]).astype(float)
+    _require(len(table) > 0, "it is empty")
+    _require((np.abs(points) < 1e9).all(), "a position is not finite")
+    _require((np.isfinite(table["cost"]) & (table["cost"] >= 0)).all(), "a cost is not valid")
+    _require(((table["tier"] >= 0) & (table["tier"] < len(TIERS))).all(), "a tier is not valid")
+    _require(((parents >= -1) & (parents < np.arange(len(table)))).all(), "a parent is not valid")
+
+    d, goal = scenario.dimensions, in_3d(scenario.goal.position)
+    _require(not points[:, d:].any(), "it is for a 3D world")
+    off_goal = np.linalg.norm(points[parents < 0] - goal, axis=1)
+    _require((off_goal <= scenario.goal.radius + 1e-3).all(), "it leads to another goal")
+    ends = np.where(parents[:, None] < 0, goal, points[parents])
+    free = problem.world.is_free(points[:, :d], ends[:, :d])
+    _require(free.all(), "it passes through an obstacle or the fence of this world")
+
+    nodes, order = np.empty(len(table), NODE), np.lexsort(points.T)
+    is_new = np.r_[True, np.diff(points[order], axis=0).any(axis=1)]
+    nodes["vertex"][order], vertices = np.cumsum(is_new) - 1, points[order[is_new]]
+    for name in ("cost", "parent", "tier"):
+        nodes[name] = table[name]
+    _sign(problem.rays, locate_all(problem.rays, vertices), nodes)
+    return Tree(Extractor(problem, vertices, nodes))
+
+
+def _require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise TgpiError(f"the tree cannot be used: {otherwise}")
+
+
+@leaf
+def _sign(rays: Rays, places: Floats, nodes: Records) -> None:
+    """Fill in each node's key and its link to the next crossing."""
+    for n in range(len(nodes)):
+        node = nodes[n]
+        node.key, node.crossing = 0, -1
+        if node.parent >= 0:
+            parent = nodes[node.parent]
+            step = cross(rays, row(places, node.vertex), row(places, parent.vertex), None)
+            node.key, node.crossing = parent.key + step, n if step else parent.crossing
