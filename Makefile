@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo test lint benchmark reproduce clean
 
 demo: $(VENV)/installed
 	mkdir -p out
@@ -21,10 +21,13 @@ lint: $(VENV)/installed
 benchmark: $(VENV)/installed
 	$(BIN)/python -m benchmarks.city
 
+reproduce: $(VENV)/installed
+	$(BIN)/python -m benchmarks.reproduce
+
 clean:
 	rm -rf $(VENV) out build dist src/*.egg-info
 
 $(VENV)/installed: setup.py
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint,ros,mavlink,dask]'
 	touch $@

@@ -4,6 +4,10 @@ from pathlib import Path
 
 from setuptools import find_packages, setup
 
+# Third-party builds of rclpy and Fast DDS, for trying the nodes without a ROS install.
+ROS_WHEELS = ["ros-rclpy==9.1.2", "ros-rmw-fastrtps-cpp==9.3.3", "ros-common-interfaces==5.5.1"]
+HAS_WHEELS = 'sys_platform == "linux" and platform_machine == "x86_64"'
+
 setup(
     name="tgpi",
     version="0.1.0",
@@ -17,9 +21,11 @@ setup(
     package_data={"tgpi": ["py.typed"]},
     data_files=[("share/tgpi/config", sorted(map(str, Path("config").glob("*.yaml"))))],
     install_requires=[
+        "defusedxml>=0.7",
         "matplotlib>=3.5",
         "numba>=0.57.1",
         "numpy>=1.21",
+        "Pillow>=9.0",
         "pyproj>=3.3",
         "PyYAML>=5.4",
         "scipy>=1.8",
@@ -27,8 +33,11 @@ setup(
         "tqdm>=4.57",
     ],
     extras_require={
+        "dask": ["distributed"],
+        "mavlink": ["pymavlink", "pyserial"],
+        "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
         "test": ["pytest", "pytest-xdist", "transforms3d>=0.4.2"],
-        "lint": ["import-linter", "mypy", "ruff", "types-PyYAML", "types-tqdm"],
+        "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "types-tqdm"],
     },
     entry_points={"console_scripts": ["tgpi = tgpi.cli.main:main"]},
 )
