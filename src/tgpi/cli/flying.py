@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ import tgpi
 from tgpi.cli.options import whole
 
 if TYPE_CHECKING:
-    from tgpi.simulation.campaign import Summary
+    from tgpi.simulation.summary import Summary
 
 MAX_RUNS = 1_000_000
 
@@ -19,6 +20,11 @@ MAX_RUNS = 1_000_000
 def add_flight_options(parser: ArgumentParser) -> None:
     parser.add_argument("--runs", type=whole(1, MAX_RUNS), default=1, metavar="N", help="default 1")
     parser.add_argument("--method", metavar="NAME", help="tgpi (the default) or paper")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=whole(1, 1024), metavar="N", help="processes; default one per core"
+    )
+    where.add_argument("--cluster", metavar="ADDRESS", help="fly on the Dask scheduler there")
 
 
 def with_method(scenario: tgpi.Scenario, arguments: Namespace) -> tgpi.Scenario:
@@ -32,16 +38,29 @@ def fly_and_report(
     scenario: tgpi.Scenario, tree: tgpi.Tree, arguments: Namespace
 ) -> tuple[tgpi.Flight | None, int]:
     """Fly and print the result. Returns the first flight, if it ended, and the exit status."""
-    from tgpi.simulation.campaign import Result, Summary, flights
+    from tgpi.simulation.campaign import run_campaign
 
-    campaign = flights(scenario, tree, arguments.seed, arguments.runs)
-    first = next(campaign)
-    summary = Summary.of([Result.of(first), *map(Result.of, campaign)])
+    campaign = run_campaign(
+        *(scenario, tree, arguments.seed, arguments.runs),
+        workers=arguments.workers,
+        cluster=arguments.cluster,
+        keep=1,
+    )
+    summary, first = campaign.summary, next(iter(campaign.flights), None)
     if arguments.json:
-        print(json.dumps(asdict(summary)))
+        print(json.dumps({**asdict(summary), "partial": campaign.stopped is not None}))
     else:
-        print(_describe_flight(first) if summary.runs == 1 else _describe_campaign(summary))
-    return first, int(summary.runs == 1 and not first.success)
+        if campaign.stopped:
+            print(f"Partial: {campaign.stopped} after {summary.runs} of {arguments.runs} flights.")
+        print(
+            _describe_flight(first)
+            if first and arguments.runs == 1
+            else _describe_campaign(summary)
+        )
+    if campaign.stopped:
+        logging.getLogger(__name__).error("%s; the results are partial", campaign.stopped)
+        return first, 130 if campaign.stopped == "interrupted" else 1
+    return first, int(arguments.runs == 1 and not summary.successes)
 
 
 def _describe_flight(flight: tgpi.Flight) -> str:
@@ -62,6 +81,13 @@ def _describe_flight(flight: tgpi.Flight) -> str:
 def _describe_campaign(summary: Summary) -> str:
     failures = [f", {n} {name}" for name, n in summary.outcomes.items() if name != "arrived"]
     text = f"{summary.successes} of {summary.runs} arrived{''.join(failures)}."
-    if summary.successes:
-        text += f"\nMean length {summary.mean_length:.2f} m, mean cost {summary.mean_cost:.2f}."
+    if summary.success_interval:
+        low, high = summary.success_interval
+        text += f"\nSuccess {summary.successes / summary.runs:.1%} (95%: {low:.1%} to {high:.1%})"
+    for name, mean, interval in (
+        ("length", summary.mean_length, summary.length_interval),
+        ("cost", summary.mean_cost, summary.cost_interval),
+    ):
+        text += "" if mean is None else f"\nMean {name} {mean:.2f}"
+        text += f" (95%: {interval[0]:.2f} to {interval[1]:.2f})" if interval else ""
     return text

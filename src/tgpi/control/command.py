@@ -43,3 +43,7 @@ class Command:
     """The effective sample size of the path-integral weights; 0 if none were used."""
     rollouts: tuple[tuple[Route, Floats], ...] = ()
     """For each class that was sampled, its route and a few rollouts, (n, steps, d), to draw."""
+    noise: float = 0.0
+    """What routes are judged by: the scenario's `noise`, until flight shows it to be wrong."""
+    push: tuple[float, ...] = (0.0, 0.0, 0.0)
+    """The steady acceleration that wind and thrust error add, m/s^2. The controls cancel it."""

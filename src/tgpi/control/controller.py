@@ -1,4 +1,4 @@
-"""The paper's Algorithm 2: receding-horizon path-integral control."""
+"""The controller: from measurements to tapes of controls, at the receding-horizon rate."""
 
 import math
 import numbers
@@ -7,26 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats, finite_vector, in_3d
-from tgpi.control.command import Command, Status
-from tgpi.control.methods import METHODS
-from tgpi.control.path_integral import estimate_tape, sample_weights
+from tgpi.arrays import Floats, finite_vector
+from tgpi.control.command import Command
+from tgpi.control.disturbance import DisturbanceEstimator
+from tgpi.control.execution import Execution
+from tgpi.control.methods import METHODS, Method
 from tgpi.control.predictor import MAX_AGE, Predictor
-from tgpi.control.repertoire import Repertoire
-from tgpi.control.risk import HOPELESS, choose
-from tgpi.control.safety import Refuge, Shield
-from tgpi.control.sampler import Batch, Sampler
-from tgpi.control.tracker import Tracker, limited
+from tgpi.control.repertoire import Progress
+from tgpi.control.tracker import limited
 from tgpi.errors import TgpiError
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 from tgpi.vehicles.reduced import ReducedModel
-from tgpi.vehicles.tracking import Tube, tracker_gains
-from tgpi.world.queries import is_free
 
-EFFECTIVE_SHARE = 0.3
-"""Tempering keeps at least this share of the samples effective."""
 LEAST_SHARE = 1 / 8
 """Shedding keeps at least this share of the samples."""
 
@@ -41,23 +35,33 @@ class Controller:
     """
 
     def __init__(self, scenario: Scenario, tree: Tree, seed: int = 0) -> None:
-        extractor, settings = extractor_for(scenario, tree), scenario.controller
-        self._scenario, self._world = scenario, extractor.problem.world
-        self._method = method = METHODS[settings.method]
-        self._model = model = ReducedModel.of(scenario)
-        sampled = model if method.real_loop else replace(model, lag=0.0)
-        gains = tracker_gains(scenario, paper=not method.tuned_tracker)
-        tracker, tube = Tracker.of(sampled, gains, scenario.vehicle.speed), Tube.of(scenario)
-        geometry, rng = self._world.geometry, generator(seed, Stream.CONTROLLER)
-
-        self._predictor = Predictor(model)
-        self._repertoire = Repertoire(scenario, extractor, tube, tracker.pace, method.shaped_routes)
-        self._sampler = Sampler(scenario, method, sampled, tracker, geometry, rng)
-        self._shield = Shield(geometry, tracker, tube.margin, settings.tape_steps)
-        self._refuge = Refuge(self._world, tracker, tube.margin, settings.tape_steps)
-        self._share, self._status = 1.0, Status.FLYING
+        self._method = self._method_for(scenario)
+        self._model, self._period = ReducedModel.of(scenario), scenario.controller.period
+        self._learns = self._method.learning and scenario.controller.adapt
+        self._rng, self._share = generator(seed, Stream.CONTROLLER), 1.0
         self.missed_deadlines = 0
         """How many cycles `report_cycle` found to be longer than the period."""
+        self.forget()
+        self.retarget(scenario, tree)
+
+    def _method_for(self, scenario: Scenario) -> Method:
+        return METHODS[scenario.controller.method]
+
+    def retarget(self, scenario: Scenario, tree: Tree) -> None:
+        """Fly the same vehicle to another goal, keeping what has been learned about the air."""
+        extractor = extractor_for(scenario, tree)
+        if ReducedModel.of(scenario) != self._model or scenario.controller.period != self._period:
+            raise scenario.error(
+                "vehicle", "the vehicle, noise or period differs; make a new Controller"
+            )
+        progress = Progress(extractor.problem.rays)
+        self._execution = Execution(scenario, extractor, self._method, progress, self._rng)
+        self._extractor, self._progress = extractor, progress
+
+    def forget(self) -> None:
+        """Drop what was learned from past commands. Call it if the vehicle was not obeying them."""
+        self._predictor = Predictor(self._model, self._period)
+        self._disturbance = DisturbanceEstimator(self._model)
 
     def command(self, state: Any, time: float, *, measured_at: float | None = None) -> Command:
         """Run one cycle.
@@ -71,17 +75,30 @@ class Controller:
             TgpiError: An argument is not finite, or has the wrong shape. Nothing is changed.
         """
         measured, time, measured_at = self._checked(state, time, measured_at)
-        command = self._decide(self._predictor.predict(measured, measured_at, time))
+        surprise = self._predictor.observe(measured, measured_at, time)
+        if surprise and self._learns:
+            self._disturbance.update(*surprise)
+        noise, push = self._disturbance.noise, self._disturbance.push
+        if noise != self._execution.scenario.noise:
+            scenario = replace(self._execution.scenario, noise=noise)
+            self._execution = Execution(
+                scenario, self._extractor, self._method, self._progress, self._rng
+            )
+
+        predicted = self._predictor.predict(measured, measured_at, time, push)
+        command = self._execution.run(predicted, self._share)
         if not np.isfinite(command.controls).all():
             raise TgpiError(f"no finite control exists for the state {measured.tolist()}")
-        tape = np.array([limited(tuple(u), self._model.max_control) for u in command.controls])
+        tape = np.array(
+            [limited(tuple(u - push), self._model.max_control) for u in command.controls]
+        )
         self._predictor.record(time, tape)
-        self._status = command.status
-        return replace(command, controls=tape[:, : self._model.dimensions].copy())
+        controls = tape[:, : self._model.dimensions].copy()
+        return replace(command, controls=controls, noise=noise, push=tuple(push.tolist()))
 
     def report_cycle(self, seconds: float) -> None:
         """Say how long the last cycle took. Samples are shed while cycles are near their period."""
-        period = self._scenario.controller.period
+        period = self._period
         self.missed_deadlines += seconds > period
         if seconds > 0.8 * period:
             self._share = max(self._share / 2, LEAST_SHARE)
@@ -102,99 +119,3 @@ class Controller:
                 f"measured_at must be 0 to {MAX_AGE:g} s before time, not {time - measured_at:g} s"
             )
         return measured, float(time), float(measured_at)
-
-    def _decide(self, state: Floats) -> Command:
-        position, repertoire = state[0], self._repertoire
-        if not is_free(self._world.geometry, tuple(position), tuple(position)):
-            return self._shelter(state, Status.RECOVERING)
-        repertoire.update(position, urgent=self._status not in (Status.FLYING, Status.ARRIVED))
-        if not repertoire.references:
-            return self._shelter(state, Status.NO_ROUTE)
-
-        keys = list(repertoire.references)
-        samples = self._samples(self._scenario.controller.samples_per_class)
-        batches = self._sampler.sample(list(repertoire.references.values()), state, samples)
-        current = None if repertoire.chosen is None else keys.index(repertoire.chosen)
-        goal, d = self._scenario.goal, self._model.dimensions
-        arrived = math.dist(position, in_3d(goal.position)) <= goal.radius
-        if self._method.choice_by_risk:
-            chosen, risk, tape, effective = self._best_class(batches, state, current, arrived)
-        else:
-            chosen, risk, tape, effective = self._all_classes(batches, state, arrived)
-        repertoire.chosen = keys[chosen]
-
-        if tape is None:
-            command = self._shelter(state, Status.BRAKING)
-        else:
-            self._refuge.leave()
-            risky = risk > self._scenario.controller.max_risk
-            status = Status.ARRIVED if arrived else Status.RISKY if risky else Status.FLYING
-            command = Command(tape, status, batches[chosen].reference.route, risk)
-        return replace(
-            command,
-            rollout_steps=sum(batch.steps for batch in batches),
-            effective_samples=effective,
-            rollouts=tuple((b.reference.route, b.rollouts.traces[..., :d]) for b in batches),
-        )
-
-    def _best_class(
-        self, batches: list[Batch], state: Floats, current: int | None, arrived: bool
-    ) -> tuple[int, float, Floats | None, float]:
-        """Choose a class by cost and risk, and weigh the samples of that class alone."""
-        settings, sampler = self._scenario.controller, self._sampler
-        prospects, enough = (
-            list(map(sampler.prospect, batches)),
-            self._samples(settings.risk_samples),
-        )
-        chosen = choose(prospects, current, settings.max_risk)
-        while batches[chosen].samples < enough:  # a closer look, which may change the choice
-            (closer,) = sampler.sample([batches[chosen].reference], state, enough)
-            batches[chosen] = replace(closer, steps=closer.steps + batches[chosen].steps)
-            prospects[chosen] = sampler.prospect(closer)
-            chosen = choose(prospects, current, settings.max_risk)
-        batch, risk = batches[chosen], prospects[chosen].risk
-        if risk >= HOPELESS:
-            return chosen, risk, None, 0.0
-        return chosen, risk, *self._weigh([batch], state, arrived)[1:]
-
-    def _all_classes(
-        self, batches: list[Batch], state: Floats, arrived: bool
-    ) -> tuple[int, float, Floats | None, float]:
-        """The paper's mixture: weigh the samples of all classes together."""
-        chosen, tape, effective = self._weigh(batches, state, arrived)
-        return chosen, float(batches[chosen].rollouts.collided.mean()), tape, effective
-
-    def _weigh(
-        self, batches: list[Batch], state: Floats, arrived: bool
-    ) -> tuple[int, Floats | None, float]:
-        """The class with the most weight, the tape if any is safe, and the effective samples."""
-        costs = np.array([self._sampler.costs(batch, state[0]) for batch in batches])
-        chosen, tape_steps = int(costs.min(axis=1).argmin()), self._scenario.controller.tape_steps
-        if np.isinf(costs).all():
-            return chosen, None, 0.0
-        temperature = self._scenario.cost.control * self._model.noise**2
-        tape, effective = batches[chosen].nominal.controls[:tape_steps], 0.0
-        if temperature > 1e-100 and not arrived:
-            share = EFFECTIVE_SHARE * self._method.tempering
-            weights, effective = sample_weights(costs.ravel(), temperature, share)
-            tape = estimate_tape(
-                weights, np.concatenate([b.rollouts.tapes for b in batches], axis=2)
-            )
-            chosen = int(weights.reshape(costs.shape).sum(axis=1).argmax())
-        if self._method.shield:
-            tracked = batches[chosen].nominal.controls[:tape_steps]
-            return (
-                chosen,
-                self._shield.vet(batches[chosen].reference, state, tracked, tape),
-                effective,
-            )
-        return chosen, tape, effective
-
-    def _samples(self, wanted: int) -> int:
-        """With no noise, all samples would be the same."""
-        return max(round(self._share * wanted), 1) if self._model.noise > 0 else 1
-
-    def _shelter(self, state: Floats, status: Status) -> Command:
-        key = self._repertoire.chosen
-        route = None if key is None else self._repertoire.references[key].route
-        return Command(self._refuge.tape(state), status, route, risk=1.0)

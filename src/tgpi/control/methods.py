@@ -21,6 +21,8 @@ class Method:
     """Weigh a few steps only, with the tracker's value beyond them."""
     shield: bool = False
     """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
+    learning: bool = False
+    """Estimate the steady push and the noise in flight."""
 
 
 METHODS = {

@@ -66,12 +66,18 @@ def hazard_along(rooms: Floats, seconds: Floats, spread: Deviation) -> Floats:
     return hazard
 
 
+def wilson_interval(share: float, trials: float) -> tuple[float, float]:
+    """The 95% interval for a probability, when `share` of the trials showed the event."""
+    z, n = 1.959964, trials
+    middle = (share + z * z / (2 * n)) / (1 + z * z / n)
+    half = z * math.sqrt(share * (1 - share) / n + z * z / (4 * n * n)) / (1 + z * z / n)
+    return (max(middle - half, 0.0) if share else 0.0, 1.0 if share == 1 else middle + half)
+
+
 def reconcile(predicted: float, collisions: int, samples: int) -> float:
-    """The predicted risk, moved into the Wilson interval of what the samples showed."""
-    n, seen, z = max(samples / 2, 1.0), collisions / samples, 2.0  # a mirrored pair counts once
-    middle = (seen + z * z / (2 * n)) / (1 + z * z / n)
-    half = z * math.sqrt(seen * (1 - seen) / n + z * z / (4 * n * n)) / (1 + z * z / n)
-    return 1.0 if collisions == samples else min(max(predicted, middle - half), middle + half)
+    """The predicted risk, moved into the interval of what the samples showed."""
+    low, high = wilson_interval(collisions / samples, max(samples / 2, 1))  # a pair counts once
+    return 1.0 if collisions == samples else min(max(predicted, low), high)
 
 
 def choose(prospects: Sequence[Prospect], current: int | None, max_risk: float) -> int:

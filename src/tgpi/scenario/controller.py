@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from tgpi.scenario.fields import (
     Choice,
+    Flag,
     Number,
     SettingError,
     Settings,
@@ -52,6 +53,9 @@ class ControllerSettings(Settings):
     )
     delay: float = setting(
         Number(0, 5), "Known time from a command to its effect, which is predicted over, s.", 0.0
+    )
+    adapt: bool = setting(
+        Flag(), "The method tgpi learns the wind, the thrust error and the noise in flight.", True
     )
 
     @property

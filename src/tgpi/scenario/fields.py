@@ -89,6 +89,18 @@ class Choice:
         return "one of " + ", ".join(self.words)
 
 
+class Flag:
+    """On or off."""
+
+    def parse(self, value: Any) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise refuse(self, value)
+        return bool(value)
+
+    def __str__(self) -> str:
+        return "true or false"
+
+
 class Text:
     """A name or a path."""
 

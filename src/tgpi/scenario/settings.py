@@ -15,6 +15,7 @@ from tgpi.scenario.fields import (
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import GeoPosition, Position
 from tgpi.scenario.planner import PlannerSettings
+from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.scenario.world import WorldSettings
 
@@ -45,13 +46,16 @@ class Scenario(Settings):
     goal: Goal = setting(Section(Goal), "Where it must go.")
     world: WorldSettings = setting(Section(WorldSettings), "What is in its way.")
     noise: float = setting(
-        Number(0, 100), "Diffusion of the disturbance: the paper's sigma, or b.", 0.05
+        Number(0, 100),
+        "Diffusion of the disturbance, the paper's sigma or b: the controller's prior.",
+        0.05,
     )
     time_limit: float = setting(Number(0.001, 1e6), "A simulated flight ends after this, s.", 600.0)
     vehicle: VehicleSettings = setting(Section(VehicleSettings), "What flies.", None)
     cost: CostSettings = setting(Section(CostSettings), "What is minimised.", None)
     planner: PlannerSettings = setting(Section(PlannerSettings), "How routes are found.", None)
     controller: ControllerSettings = setting(Section(ControllerSettings), "How it flies.", None)
+    simulator: SimulatorSettings = setting(Section(SimulatorSettings), "What is true.", None)
 
     source: str = dataclasses.field(default="scenario", compare=False)
     """The file that the scenario came from, for messages."""

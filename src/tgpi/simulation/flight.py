@@ -86,10 +86,11 @@ class Vehicle(Protocol):
 
 def make_vehicle(scenario: Scenario, seed: int) -> Vehicle:
     """The scenario's full model, at rest at the start."""
+    truth, rng = scenario.simulator, generator(seed, Stream.DISTURBANCE)
+    noise = scenario.noise if truth.noise is None else truth.noise
+    truth = replace(truth, delay=scenario.controller.delay if truth.delay is None else truth.delay)
     model = Quadrotor if scenario.vehicle.is_quadrotor else SingleIntegrator
-    return model(
-        scenario.vehicle, scenario.start, scenario.noise, generator(seed, Stream.DISTURBANCE)
-    )
+    return model(scenario.vehicle, scenario.start, noise, rng, truth=truth)
 
 
 def simulate(
@@ -118,12 +119,9 @@ def fly(
     vehicle: Vehicle,
     progress: bool = False,
 ) -> Flight:
-    """Close the loop round any vehicle. Controls reach it `controller.delay` late."""
+    """Close the loop round any vehicle."""
     settings, d = scenario.controller, scenario.dimensions
     dt, distance = settings.time_step, math.dist(vehicle.state[:d], scenario.goal.position)
-    late_steps, late = divmod(settings.delay + 1e-12, dt)
-    # Each step holds the control before for `late` seconds more, and then its own.
-    sent = [np.zeros(d)] * (int(late_steps) + 1)
     times, states, controls = [0.0], [vehicle.state.copy()], []
     commands: list[Command] = []
     cycle_seconds, step = [], 0
@@ -136,16 +134,13 @@ def fly(
                 command = controller.command(vehicle.measure(), step * dt)
                 cycle_seconds.append(time.perf_counter() - began)
                 commands.append(replace(command, rollouts=()) if commands else command)
-                sent += list(command.controls)
                 left = math.dist(vehicle.state[:d], scenario.goal.position)
                 bar.update(max(int(distance - left) - bar.n, 0))
-            for control, duration in ((sent[step], late), (sent[step + 1], dt - late)):
-                if duration > 1e-9 and outcome is None:
-                    passed = vehicle.apply(control, duration)
-                    count, outcome = _judge(scenario, world, states[-1], passed)
-                    times.append(times[-1] + duration * count / len(passed))
-                    states.append(passed[count - 1].copy())
-                    controls.append(control)
+            controls.append(command.controls[step % settings.tape_steps])
+            passed = vehicle.apply(controls[-1], dt)
+            count, outcome = _judge(scenario, world, states[-1], passed)
+            times.append((step + count / len(passed)) * dt)
+            states.append(passed[count - 1].copy())
             step += 1
             if outcome is None and step * dt >= scenario.time_limit - 1e-9:
                 outcome = Outcome.TIMED_OUT
