@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from tgpi.errors import NoRouteError, TgpiError
     from tgpi.loading import load_scenario
     from tgpi.planning.planner import plan
+    from tgpi.planning.storage import load_tree, save_tree
     from tgpi.planning.tree import Route, Tree
     from tgpi.plots.figure import plot
     from tgpi.scenario.settings import Scenario
@@ -27,8 +28,10 @@ __all__ = [
     "TgpiError",
     "Tree",
     "load_scenario",
+    "load_tree",
     "plan",
     "plot",
+    "save_tree",
     "simulate",
 ]
 
@@ -39,6 +42,7 @@ _HOMES = {
     "errors": ("NoRouteError", "TgpiError"),
     "loading": ("load_scenario",),
     "planning.planner": ("plan",),
+    "planning.storage": ("load_tree", "save_tree"),
     "planning.tree": ("Route", "Tree"),
     "plots.figure": ("plot",),
     "scenario.settings": ("Scenario",),

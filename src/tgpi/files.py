@@ -18,6 +18,13 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
 )
 
 
+def as_path(path: str | os.PathLike[str]) -> Path:
+    """A path from a user, with `~` for their home."""
+    if not isinstance(path, str | os.PathLike):
+        raise TgpiError(f"a file is given by its path, not by a {type(path).__name__}")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~nobody")
+
+
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     """Read a whole regular file of at most `max_bytes`."""
     try:

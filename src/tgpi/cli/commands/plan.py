@@ -3,23 +3,30 @@
 import json
 import time
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 import tgpi
 from tgpi.cli.options import add_report_options, add_scenario_options, check_plot, scenario_of
+from tgpi.files import check_writable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario_options(parser)
     add_report_options(parser)
+    parser.add_argument("--save", type=Path, metavar="FILE", help="save the tree, for run --tree")
 
 
 def execute(arguments: Namespace) -> int:
     scenario = scenario_of(arguments)
     check_plot(arguments.plot)
+    if arguments.save:
+        check_writable(arguments.save)
     began = time.perf_counter()
     tree = tgpi.plan(scenario, arguments.seed, progress=True)
     routes = tree.routes(scenario.start)
     seconds = time.perf_counter() - began
+    if arguments.save:
+        tgpi.save_tree(tree, arguments.save)
 
     if arguments.json:
         listed = [

@@ -15,6 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_flight_options(parser)
     add_report_options(parser)
     parser.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="save the first flight")
+    parser.add_argument("--tree", type=Path, metavar="FILE", help="fly a tree from plan --save")
 
 
 def execute(arguments: Namespace) -> int:
@@ -26,7 +27,10 @@ def execute(arguments: Namespace) -> int:
         if arguments.trajectory.suffix.lower() != ".csv":
             raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
         check_writable(arguments.trajectory)
-    tree = tgpi.plan(scenario, arguments.seed, progress=True)
+    if arguments.tree:
+        tree = tgpi.load_tree(arguments.tree, scenario)
+    else:
+        tree = tgpi.plan(scenario, arguments.seed, progress=True)
 
     flight, status = fly_and_report(scenario, tree, arguments)
     if flight and arguments.trajectory:
