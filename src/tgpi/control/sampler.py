@@ -15,12 +15,17 @@ from tgpi.control.rollouts import Rollouts, Sampling, roll_out
 from tgpi.control.tracker import Nominal, Tracker, fly_nominal
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import ReducedModel
-from tgpi.vehicles.tracking import tracking_value
+from tgpi.vehicles.tracking import Gains, tracking_value
 from tgpi.world.queries import Geometry
 
 NO_TAPE = np.empty((0, 3))
-WINDOW = 3
+WINDOW = 1
 """The steps past the tape that a short window weighs."""
+RELAXED = 0.4
+"""Past the window, an error is valued as if removed by a tracker with this share of the gain.
+
+The tracker is as stiff as it is for the sake of narrow places. In the open that is wasted effort.
+"""
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,8 @@ class Sampler:
         self._scenario, self._method, self._model = scenario, method, model
         self._tracker, self._world, self._rng = tracker, world, rng
         settings, cost, speed = scenario.controller, scenario.cost, scenario.vehicle.speed
-        self._value = tracking_value(model, tracker.gains, cost.control)
+        relaxed = Gains(RELAXED * tracker.gains.position, RELAXED**0.5 * tracker.gains.velocity)
+        self._value = tracking_value(model, relaxed, cost.control)
         # The marginal effort of speed. As the worth of a metre, it makes the set speed the best.
         self._effort_per_metre = 0.0 if model.has_velocity else cost.control * speed
         self._cost_per_metre = cost.time / speed + self._effort_per_metre / 2
