@@ -4,16 +4,12 @@ import hashlib
 
 import numpy as np
 
-from tgpi.arrays import Floats, Records, in_3d
+from tgpi.arrays import Records, in_3d
 from tgpi.errors import TgpiError
-from tgpi.jit import leaf
-from tgpi.planning.extraction import Extractor
-from tgpi.planning.fmht import NODE
+from tgpi.planning.assembly import assemble
 from tgpi.planning.problem import TIERS, Problem
-from tgpi.planning.signatures import Rays, cross, locate_all
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
-from tgpi.world.vectors import row
 from tgpi.world.world import World
 
 ROW = np.dtype(
@@ -67,27 +63,9 @@ def from_table(scenario: Scenario, table: Records) -> Tree:
     free = problem.world.is_free(points[:, :d], ends[:, :d])
     _require(free.all(), "it passes through an obstacle or the fence of this world")
 
-    nodes, order = np.empty(len(table), NODE), np.lexsort(points.T)
-    is_new = np.r_[True, np.diff(points[order], axis=0).any(axis=1)]
-    nodes["vertex"][order], vertices = np.cumsum(is_new) - 1, points[order[is_new]]
-    for name in ("cost", "parent", "tier"):
-        nodes[name] = table[name]
-    _sign(problem.rays, locate_all(problem.rays, vertices), nodes)
-    return Tree(Extractor(problem, vertices, nodes))
+    return Tree(assemble(problem, points, parents, table["cost"], table["tier"]))
 
 
 def _require(holds: object, otherwise: str) -> None:
     if not holds:
         raise TgpiError(f"the tree cannot be used: {otherwise}")
-
-
-@leaf
-def _sign(rays: Rays, places: Floats, nodes: Records) -> None:
-    """Fill in each node's key and its link to the next crossing."""
-    for n in range(len(nodes)):
-        node = nodes[n]
-        node.key, node.crossing = 0, -1
-        if node.parent >= 0:
-            parent = nodes[node.parent]
-            step = cross(rays, row(places, node.vertex), row(places, parent.vertex), None)
-            node.key, node.crossing = parent.key + step, n if step else parent.crossing

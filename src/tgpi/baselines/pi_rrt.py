@@ -1,0 +1,38 @@
+"""The paper's "PI-RRT": path-integral control round the one route that an RRT happens to find."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgpi.baselines.budget import sample_budget
+from tgpi.baselines.rrt import Explorer, rrt
+from tgpi.control.controller import Controller
+from tgpi.planning.allowed import Allowed
+from tgpi.planning.assembly import assemble
+from tgpi.planning.tree import Tree, extractor_for
+from tgpi.scenario.planner import PlannerSettings
+from tgpi.scenario.settings import Scenario
+from tgpi.seeds import Stream, generator
+
+MOST_ITERATIONS = 20_000
+
+
+def pi_rrt(scenario: Scenario, tree: Tree, seed: int = 0) -> Controller:
+    """The method `paper`, with a new RRT in place of `tree` and the whole budget on one reference.
+
+    An RRT knows no classes, so the planner's settings do not bind it. If it never reaches the
+    start, the controller holds with the status NO_ROUTE.
+    """
+    problem, samples = extractor_for(scenario, tree).problem, sample_budget(scenario, tree)
+    scenario = replace(
+        scenario,
+        planner=PlannerSettings(max_classes=1),
+        controller=replace(scenario.controller, method="paper", samples_per_class=samples),
+    )
+    unlimited = np.full_like(problem.allowed.high, np.inf)
+    anything = Allowed(-unlimited, unlimited, problem.allowed.tight[:0])
+    problem = replace(problem, scenario=scenario, allowed=anything)
+
+    explorer = Explorer(problem, generator(seed, Stream.PLANNER))
+    parents, costs = rrt(explorer, MOST_ITERATIONS)
+    return Controller(scenario, Tree(assemble(problem, explorer.vertices, parents, costs)), seed)
