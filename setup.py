@@ -39,5 +39,12 @@ setup(
         "test": ["pytest", "pytest-xdist", "transforms3d>=0.4.2"],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "types-tqdm"],
     },
-    entry_points={"console_scripts": ["tgpi = tgpi.cli.main:main"]},
+    entry_points={
+        "console_scripts": [
+            "tgpi = tgpi.cli.main:main",
+            "planner_node = tgpi.ros.main:planner",
+            "controller_node = tgpi.ros.main:controller",
+            "simulator_node = tgpi.ros.main:simulator",
+        ]
+    },
 )

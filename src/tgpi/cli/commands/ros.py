@@ -1,0 +1,45 @@
+"""Fly the three ROS 2 nodes in one process, until the goal is reached."""
+
+import os
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+
+from tgpi.cli.options import add_scenario_options, scenario_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument(
+        "--real-time-factor",
+        type=factor,
+        default=1.0,
+        metavar="X",
+        help="publish /clock and run up to X times as fast as real time",
+    )
+    parser.add_argument("--namespace", default="", metavar="NAME", help="for nodes and topics")
+
+
+def factor(text: str) -> float:
+    if not 0.01 <= float(text) <= 1000:
+        raise ArgumentTypeError(f"must be from 0.01 to 1000, not {text}")
+    return float(text)
+
+
+def execute(arguments: Namespace) -> int:
+    from tgpi.ros.main import run_with_ros
+
+    scenario = scenario_of(arguments)
+
+    def fly(interrupted: Callable[[], bool]) -> int:
+        from tgpi.ros.together import fly_together
+        from tgpi.simulation.flight import Outcome
+
+        outcome, figures = fly_together(
+            scenario, arguments.seed, arguments.namespace, arguments.real_time_factor, interrupted
+        )
+        print(f"{(outcome.value if outcome else 'interrupted').capitalize()} after {figures}.")
+        return {Outcome.ARRIVED: 0, None: 130}.get(outcome, 1)
+
+    # Simulated setpoints must not reach an aircraft on the network by accident.
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    return run_with_ros(fly, [])

@@ -1,0 +1,89 @@
+"""What all nodes share: the scenario, parameters, the clock and diagnostics."""
+
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from tgpi.ros.messages import header
+from tgpi.ros.parameters import Parameters
+from tgpi.scenario.fields import Number, Text
+from tgpi.scenario.settings import Scenario
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+HEARTBEAT = 0.5
+"""Wall seconds between repeats of the last report."""
+
+
+class ScenarioNode(Node):
+    """A node that flies a scenario.
+
+    Args:
+        name: The node's default name.
+        scenario: If given, it replaces the one that the parameters describe.
+        options: For `rclpy.node.Node`.
+    """
+
+    def __init__(self, name: str, scenario: Scenario | None = None, **options: Any) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
+        parameters = Parameters(self)
+        self.option = parameters.option
+        self.scenario = parameters.scenario(scenario)
+        if not self.scenario.vehicle.is_quadrotor:
+            raise self.scenario.error(
+                "vehicle.model", "the ROS nodes fly a quadrotor in 3D; use `tgpi run` for this one"
+            )
+        self.seed: int = self.option(
+            "seed", Number(0, 2**63 - 1, whole=True), 0, "The seed of all randomness."
+        )
+        self.frame: str = self.option(
+            "frame", Text(), "map", "The east-north-up frame that the scenario is in."
+        ).lstrip("/")
+
+        self.wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        """For what must go on while simulated time stands still. No flight decision uses it."""
+        self.status = DiagnosticStatus(
+            name=self.get_fully_qualified_name(), hardware_id=self.get_namespace(), level=WARN
+        )
+        self.status.message = "starting"
+        self._unused = parameters.unused
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self.create_timer(HEARTBEAT, self._beat, clock=self.wall_clock)
+
+    def now(self) -> float:
+        """Seconds on the node's clock, which is simulated if `use_sim_time` is set."""
+        return self.get_clock().now().nanoseconds * 1e-9
+
+    def report(self, level: bytes, message: str, **values: Any) -> None:
+        """Set the node's diagnostics. News is published and logged at once, the rest on a beat.
+
+        Figures that change belong in `values`, or else every report is news.
+        """
+        status = self.status
+        status.values = [KeyValue(key=key, value=_text(value)) for key, value in values.items()]
+        if (level, message) == (status.level, status.message):
+            return
+        status.level, status.message = level, message
+        self._publish_status()
+        if level == OK:  # rclpy ties each line of source to one severity
+            self.get_logger().info(message)
+        elif level == WARN:
+            self.get_logger().warning(message)
+        else:
+            self.get_logger().error(message)
+
+    def _beat(self) -> None:
+        for warning in self._unused():
+            self.get_logger().warning(warning)
+        self._unused = list
+        self._publish_status()
+
+    def _publish_status(self) -> None:
+        self._diagnostics.publish(
+            DiagnosticArray(header=header("", self.now()), status=[self.status])
+        )
+
+
+def _text(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,37 @@
+"""A flight in a toy world, so that no kernel is compiled or loaded during a real one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgpi.control.controller import Controller
+from tgpi.planning.planner import plan
+from tgpi.planning.table import from_table, to_table
+from tgpi.ros.hover import Hover
+from tgpi.scenario.obstacles import Obstacle
+from tgpi.scenario.settings import Goal, Scenario
+from tgpi.scenario.world import WorldSettings
+
+
+def rehearse(scenario: Scenario) -> None:
+    """Cruise, arrive, brake and recover, with the scenario's vehicle and controller."""
+    unit = 5 * (1 + scenario.vehicle.safety_distance)
+    start, goal, inside = unit * np.array([[-3.0, 0, 2], [3, 0, 2], [0, 0, 2]])
+    toy = replace(
+        scenario,
+        start=tuple(start),
+        goal=Goal(tuple(goal), unit / 5),
+        world=WorldSettings(
+            bounds=(-4 * unit, -4 * unit, 4 * unit, 4 * unit),
+            altitude=(unit, 3 * unit),
+            obstacles=(Obstacle(box=(-unit, -unit, unit, unit)),),
+        ),
+        buildings=(),
+        planner=replace(scenario.planner, samples=300, max_classes=2, allowed=(), blocked=()),
+    )
+    at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
+    states = [(start, at_rest)] * 2 + [(start, too_fast), (inside, at_rest), (goal, at_rest)]
+    for pilot in (Hover(toy), Controller(toy, from_table(toy, to_table(plan(toy))))):
+        for cycle, state in enumerate(states):
+            time = cycle * toy.controller.period
+            pilot.command(np.concatenate(state), time, measured_at=time)

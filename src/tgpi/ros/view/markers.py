@@ -1,0 +1,93 @@
+"""Markers, and topics whose messages are built only for a subscriber."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from tgpi.arrays import Floats
+from tgpi.plots.picture import CLASS_COLOURS, EDGE
+from tgpi.ros import messages
+from tgpi.ros.node import HEARTBEAT, ScenarioNode
+from tgpi.world.world import World
+
+
+class Display:
+    """A latched topic of markers. Each picture replaces the last, and is drawn only if watched."""
+
+    def __init__(self, node: ScenarioNode, name: str) -> None:
+        self._frame = node.frame
+        self._publisher = node.create_publisher(MarkerArray, f"markers/{name}", messages.LATCHED)
+        self._draw: Callable[[], Sequence[Marker]] | None = None
+        self._shown: set[tuple[str, int]] = set()
+        node.create_timer(HEARTBEAT, self._flush, clock=node.wall_clock)
+
+    @property
+    def watched(self) -> bool:
+        return self._publisher.get_subscription_count() > 0
+
+    def show(self, draw: Callable[[], Sequence[Marker]]) -> None:
+        """Publish what `draw` returns: now, or when someone subscribes."""
+        self._draw = draw
+        self._flush()
+
+    def _flush(self) -> None:
+        if not self._draw or not self.watched:
+            return
+        markers, self._draw = list(self._draw()), None
+        # RViz updates a marker faster than it makes one, so wipe only when the set changes.
+        if (shown := {(marker.ns, marker.id) for marker in markers}) != self._shown:
+            markers.insert(0, Marker(action=Marker.DELETEALL))
+        self._shown = shown
+        for marker in markers:
+            marker.header.frame_id = self._frame
+        self._publisher.publish(MarkerArray(markers=markers))
+
+
+def marker(
+    kind: int,
+    name: str,
+    colour: str,
+    size: Any = 1.0,
+    *,
+    alpha: float = 1.0,
+    points: Floats | None = None,
+    **fields: Any,
+) -> Marker:
+    """A marker in the namespace `name`, with a colour like "#0072b2" and (..., 3) points."""
+    r, g, b = (value / 255 for value in bytes.fromhex(colour[1:]))
+    rows = [] if points is None else np.asarray(points, float).reshape(-1, 3).tolist()
+    if kind in (Marker.LINE_LIST, Marker.LINE_STRIP):
+        size = (size, 0, 0)
+    return Marker(
+        type=kind,
+        ns=name,
+        color=ColorRGBA(r=r, g=g, b=b, a=alpha),
+        scale=messages.xyz(np.broadcast_to(size, 3)),
+        points=[Point(x=x, y=y, z=z) for x, y, z in rows],
+        **fields,
+    )
+
+
+def label(name: str, text: str, place: Any, colour: str, height: float, id: int = 0) -> Marker:
+    """Text that faces the camera. RViz takes the width of a space from the scale's x."""
+    size, pose = (height / 3, 0, height), messages.pose(place)
+    return marker(Marker.TEXT_VIEW_FACING, name, colour, size, id=id, text=text, pose=pose)
+
+
+def segments(lines: Floats) -> Floats:
+    """The points of a LINE_LIST for (..., n, 3) polylines."""
+    return np.stack([lines[..., :-1, :], lines[..., 1:, :]], axis=-2)
+
+
+def class_colour(index: int | None) -> str:
+    """The colour of a published route, as in the plots, or grey for any other class."""
+    return EDGE if index is None else CLASS_COLOURS[index % len(CLASS_COLOURS)]
+
+
+def pen(world: World) -> float:
+    """The width of a line that shows when the whole world is in view, m."""
+    return float((world.high - world.low)[:2].max()) / 400
