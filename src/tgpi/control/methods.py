@@ -18,7 +18,7 @@ class Method:
     tempering: bool = False
     """Flatten the weights until enough samples count."""
     short_window: bool = False
-    """Weigh a few steps only, with a relaxed tracker's value beyond them."""
+    """Weigh the tape's steps only, with a relaxed tracker's value beyond them."""
     shield: bool = False
     """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
     learning: bool = False

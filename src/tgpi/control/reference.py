@@ -37,11 +37,10 @@ class Reference:
             hazard_along(rooms, self._seconds, d) for d in (tube.expected, tube.cautious)
         ]
 
-        outside = (
-            np.linalg.norm(points - in_3d(scenario.goal.position), axis=1) - scenario.goal.radius
-        )
-        first = int(np.argmax(outside <= 0))
-        self._goal_arc = max(float(arc[first] + outside[first]), 0.0) if first else 0.0
+        # The last entry counts: a route from inside the goal may leave it to go round an obstacle.
+        gaps = np.linalg.norm(points - in_3d(scenario.goal.position), axis=1) - scenario.goal.radius
+        outside = np.flatnonzero(gaps > 0)
+        self._goal_arc = float((arc + gaps)[outside[-1]]) if len(outside) else 0.0
 
     def advance(self, position: Floats) -> None:
         """Slide the progress to the point that is nearest to a (3,) position."""

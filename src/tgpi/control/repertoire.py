@@ -11,7 +11,7 @@ from tgpi.planning.signatures import Rays, key_of, signature
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking import Tube
-from tgpi.world.queries import is_free
+from tgpi.world.queries import fence_room, is_free, segment_room
 
 REVIEW_CYCLES = 5
 """While all is well, the tree is asked for other classes once in this many cycles."""
@@ -76,7 +76,7 @@ class Repertoire:
         if (chosen := self.chosen) is None:
             offered = self._offered(position)
             self.references = {key: self._extract(position, b) for key, b in offered.items()}
-        elif self._is_stale(chosen):
+        elif self._is_stale(chosen) or self._has_drifted(chosen, position):
             ahead = chosen.track.points[chosen.segment + 1 :]
             renewed = self._reference(np.vstack([position, chosen.point, ahead]))
             self.references = {k: renewed if r is chosen else r for k, r in self.references.items()}
@@ -103,6 +103,13 @@ class Repertoire:
 
     def _is_stale(self, reference: Reference | None) -> bool:
         return reference is None or reference.offset > 2 * self._tube.margin
+
+    def _has_drifted(self, reference: Reference, position: Floats) -> bool:
+        """In the open it is cheaper to go on from where the vehicle is than to come back."""
+        p, margin = tuple(position), self._tube.margin
+        if reference.offset < margin / 2 or fence_room(self._world, p) < margin:
+            return False
+        return segment_room(self._world, p, p, margin) >= margin
 
     def _reference(self, path: Floats) -> Reference:
         if self._shaped:

@@ -19,8 +19,6 @@ from tgpi.vehicles.tracking import Gains, tracking_value
 from tgpi.world.queries import Geometry
 
 NO_TAPE = np.empty((0, 3))
-WINDOW = 1
-"""The steps past the tape that a short window weighs."""
 RELAXED = 0.4
 """Past the window, an error is valued as if removed by a tracker with this share of the gain.
 
@@ -58,13 +56,12 @@ class Sampler:
     ) -> None:
         self._scenario, self._method, self._model = scenario, method, model
         self._tracker, self._world, self._rng = tracker, world, rng
-        settings, cost, speed = scenario.controller, scenario.cost, scenario.vehicle.speed
+        cost, speed = scenario.cost, scenario.vehicle.speed
         relaxed = Gains(RELAXED * tracker.gains.position, RELAXED**0.5 * tracker.gains.velocity)
         self._value = tracking_value(model, relaxed, cost.control)
         # The marginal effort of speed. As the worth of a metre, it makes the set speed the best.
         self._effort_per_metre = 0.0 if model.has_velocity else cost.control * speed
         self._cost_per_metre = cost.time / speed + self._effort_per_metre / 2
-        self._window = settings.tape_steps + WINDOW
 
     def sample(self, references: Sequence[Reference], state: Floats, samples: int) -> list[Batch]:
         """Roll out `samples` times round each reference, from a free (3, 3) state."""
@@ -93,7 +90,7 @@ class Sampler:
                 goal_radius=goal.radius,
                 tape_steps=settings.tape_steps,
                 hold_steps=settings.tape_steps if self._method.real_loop else 1,
-                window=min(self._window, steps) if self._method.short_window else steps,
+                window=settings.tape_steps if self._method.short_window else steps,
                 own_projection=self._model.has_velocity and not self._method.tuned_tracker,
             )
             start = (self._tracker, reference.track, reference.segment, state)
@@ -131,9 +128,11 @@ class Sampler:
         ahead = offset @ tangent
         across = offset - np.outer(ahead, tangent)
         to_go = batch.reference.cost_to_go(nominal.arcs[k])
+        # How much nearer the end it is than the nominal flight, with the route laid out straight.
+        left = batch.reference.track.arc[-1] - nominal.arcs[k]
+        nearer = left - np.hypot(left - ahead, np.linalg.norm(across, axis=1))
         if not self._method.short_window:
-            metres = np.linalg.norm(across, axis=1) - ahead
-            return np.maximum(to_go + self._cost_per_metre * metres, 0.0)
+            return np.maximum(to_go - self._cost_per_metre * nearer, 0.0)
         errors = np.array([across, batch.rollouts.final[1].T - nominal.velocities[k]])
         returning = np.einsum("ina,ij,jna->n", errors, self._value, errors)
-        return np.maximum(to_go - self._effort_per_metre * ahead, 0.0) + returning
+        return np.maximum(to_go - self._effort_per_metre * nearer, 0.0) + returning
