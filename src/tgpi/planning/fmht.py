@@ -10,6 +10,7 @@ Dijkstra's algorithm would find on the same graph, for about one edge check per 
 
 import heapq
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ import numpy as np
 from tgpi.arrays import Floats, Records
 from tgpi.jit import kernel, leaf
 from tgpi.planning.allowed import Allowed, admits
+from tgpi.planning.curves import Curves, check_curve
 from tgpi.planning.roadmap import Roadmap, check_edge, edge_cost
 from tgpi.planning.signatures import Place, Rays, Tally, cross, new_tally
 from tgpi.world.queries import Geometry
@@ -42,6 +44,7 @@ class Search(NamedTuple):
     """(vertices, classes) of SLOT. An empty slot has infinite cost."""
     margin: float
     tally: Tally
+    most_nodes: int
 
 
 def fmht_star(
@@ -51,12 +54,21 @@ def fmht_star(
     allowed: Allowed,
     classes: int,
     margin: float = 0.0,
+    *,
+    curves: Curves | None = None,
+    most_nodes: int = sys.maxsize,
 ) -> Records:
-    """Grow the tree. Returns its nodes, parents first. With a `margin`, narrow edges cost more."""
+    """Grow the tree. Returns its nodes, parents first.
+
+    Args:
+        margin: Edges with less room than this cost more.
+        curves: Those of a kinodynamic roadmap.
+        most_nodes: Stop once this many have been made, to look at the tree as it grows.
+    """
     slots = np.zeros((len(roadmap.vertices), classes), SLOT)
     slots["cost"], slots["node"] = np.inf, -1
-    search = Search(slots, margin, new_tally(rays))
-    nodes = _expand(world, roadmap, rays, allowed, search)
+    search = Search(slots, margin, new_tally(rays), most_nodes)
+    nodes = _expand(world, roadmap, curves, rays, allowed, search)
 
     # Drop the nodes that lost their slots, unless another already leads through them.
     kept = np.zeros(len(nodes) + 1, bool)  # the spare entry is where -1 lands
@@ -71,9 +83,16 @@ def fmht_star(
 
 @kernel
 def _expand(
-    world: Geometry, roadmap: Roadmap, rays: Rays, allowed: Allowed, search: Search
+    world: Geometry,
+    roadmap: Roadmap,
+    curves: Curves | None,
+    rays: Rays,
+    allowed: Allowed,
+    search: Search,
 ) -> Records:
-    slots, links = search.slots, roadmap.links
+    slots, first, links = search.slots, roadmap.first, roadmap.links
+    if curves is not None:  # else the backward neighbours are the forward ones
+        first, links = curves.first, curves.links
     nodes, count = np.empty(slots.size, NODE), 0
     heap = [(0.0, 0, 0)][:0]  # cost, node, slot
     for v in range(roadmap.in_goal):
@@ -81,12 +100,12 @@ def _expand(
         heap.append((0.0, count, 0))
         count += 1
 
-    while heap:
+    while heap and count < search.most_nodes:
         cost, z, z_slot = heapq.heappop(heap)
         here = nodes[z].vertex
         if slots[here, z_slot].node != z:
             continue
-        for i in range(roadmap.first[here], roadmap.first[here + 1]):  # NearBackward
+        for i in range(first[here], first[here + 1]):  # NearBackward
             v, key = links[i].vertex, nodes[z].key - links[i].key  # Propagate
             slot = _slot_for(slots, v, key)
             to_beat = slots[v, slot].cost * _GAIN
@@ -96,7 +115,9 @@ def _expand(
             count_crossings(rays, roadmap.places, nodes, row(roadmap.places, v), z, search.tally)
             if not admits(allowed, rays, row(roadmap.places, v), search.tally):
                 continue
-            parent, cost_to_go = _choose_parent(world, roadmap, search, v, key, to_beat)
+            parent, cost_to_go = _choose_parent(
+                world, roadmap, curves, rays, search, v, key, to_beat
+            )
             if parent >= 0:
                 if count == len(nodes):
                     nodes = np.concatenate((nodes, nodes))
@@ -121,7 +142,14 @@ def _slot_for(slots: Records, v: int, key: int) -> int:
 
 @leaf
 def _choose_parent(
-    world: Geometry, roadmap: Roadmap, search: Search, v: int, key: int, to_beat: float
+    world: Geometry,
+    roadmap: Roadmap,
+    curves: Curves | None,
+    rays: Rays,
+    search: Search,
+    v: int,
+    key: int,
+    to_beat: float,
 ) -> tuple[int, float]:
     """The open node near v that is its best parent in this class, or -1; and v's cost-to-go."""
     slots, links = search.slots, roadmap.links
@@ -137,7 +165,10 @@ def _choose_parent(
             return parent, best if parent >= 0 else math.inf
         link = links[via]
         hoped = edge_cost(link.length, roadmap.room[link.edge], search.margin)
-        check_edge(world, roadmap, link.edge, v, link.vertex)
+        if curves is None:
+            check_edge(world, roadmap, link.edge, v, link.vertex)
+        else:
+            check_curve(world, rays, roadmap, curves, link.edge, v, link.vertex)
         if edge_cost(link.length, roadmap.room[link.edge], search.margin) == hoped:
             return parent, best
 

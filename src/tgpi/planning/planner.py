@@ -4,8 +4,10 @@ import numpy as np
 
 from tgpi.arrays import Floats, in_3d
 from tgpi.errors import NoRouteError
+from tgpi.planning.chords import as_chords
 from tgpi.planning.extraction import Extractor
 from tgpi.planning.fmht import fmht_star
+from tgpi.planning.kinodynamic import sample_kinodynamic_roadmap
 from tgpi.planning.problem import TIERS, Problem
 from tgpi.planning.roadmap import Roadmap, build_roadmap
 from tgpi.planning.sampling import (
@@ -17,6 +19,7 @@ from tgpi.planning.sampling import (
 )
 from tgpi.planning.tree import Tree
 from tgpi.progress import progress_bar
+from tgpi.scenario.planner import MAX_KINODYNAMIC_SAMPLES
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 
@@ -31,7 +34,10 @@ def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
     rng, problem = generator(seed, Stream.PLANNER), Problem.of(scenario)
     if reason := problem.world.why_not_free(scenario.start):
         raise scenario.error("start", reason)
-    for count in sample_counts(problem.world, scenario.planner):
+    counts = sample_counts(problem.world, scenario.planner)
+    if scenario.planner.is_kinodynamic:
+        counts = sorted({min(count, MAX_KINODYNAMIC_SAMPLES) for count in counts})
+    for count in counts:
         extractor = grow(problem, count, rng, progress)
         if extractor.branches(in_3d(scenario.start)):
             return Tree(extractor)
@@ -68,17 +74,21 @@ def _near_to_near(points: Floats, radius: float) -> Floats:
 def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool) -> Extractor:
     """Search one roadmap once for each tier."""
     tiers: list[np.ndarray] = []
+    world, rays, allowed = problem.world.geometry, problem.rays, problem.allowed
     with progress_bar("planning", 1 + len(TIERS), "step", progress) as bar:
-        roadmap = sample_roadmap(problem, count, rng)
+        if problem.scenario.planner.is_kinodynamic:
+            roadmap, curves = sample_kinodynamic_roadmap(problem, count, rng)
+        else:
+            roadmap, curves = sample_roadmap(problem, count, rng), None
         bar.update()
         for tier, margin in enumerate(problem.tier_margins):
             classes = 1 if tier else problem.scenario.planner.max_classes
-            nodes = fmht_star(
-                problem.world.geometry, roadmap, problem.rays, problem.allowed, classes, margin
-            )
+            nodes = fmht_star(world, roadmap, rays, allowed, classes, margin, curves=curves)
             nodes["tier"] = tier
             for link in ("parent", "crossing"):
                 nodes[link][nodes[link] >= 0] += sum(map(len, tiers))
             tiers.append(nodes)
             bar.update()
+    if curves is not None:
+        return as_chords(problem, roadmap, curves, np.concatenate(tiers))
     return Extractor(problem, roadmap.vertices, np.concatenate(tiers))

@@ -15,6 +15,7 @@ from tgpi.scenario.places import Position
 from tgpi.scenario.world import MAX_OBSTACLES
 
 MAX_NODES = 10_000_000
+MAX_KINODYNAMIC_SAMPLES = 30_000
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,20 @@ class PlannerSettings(Settings):
     )
     allowed: tuple[Side, ...] = setting(_SIDES, "Sides that every route takes.", ())
     blocked: tuple[Side, ...] = setting(_SIDES, "Sides that no route takes.", ())
+    edges: str = setting(
+        Choice(("straight", "kinodynamic")),
+        "Straight lines between points, or the optimal curves of a double integrator between "
+        "sampled positions and velocities.",
+        "straight",
+    )
+
+    @property
+    def is_kinodynamic(self) -> bool:
+        return self.edges == "kinodynamic"
 
     def _complete(self) -> None:
+        if self.is_kinodynamic and (self.samples or 0) > MAX_KINODYNAMIC_SAMPLES:
+            limit = f"must be at most {MAX_KINODYNAMIC_SAMPLES}"
+            raise SettingError("samples", f"{limit} with kinodynamic edges")
         if (self.samples or 0) * self.max_classes > MAX_NODES:
             raise SettingError("samples", f"times max_classes must be at most {MAX_NODES}")
