@@ -1,10 +1,13 @@
-"""The same problem in another guise: a turned city, or a controller with a wrong model."""
+"""The same problem in another guise: a turned city, a wrong model, or a part left out."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 import tgpi
+from tgpi.control.methods import METHODS, Method
 from tgpi.scenario.obstacles import Obstacle
 
 
@@ -48,3 +51,17 @@ class Misinformed:
 
     def __call__(self, _: tgpi.Scenario, tree: tgpi.Tree, seed: int) -> tgpi.Controller:
         return tgpi.Controller(self.scenario, tree, seed)
+
+
+class _Without(tgpi.Controller):
+    def __init__(self, part: str, scenario: tgpi.Scenario, tree: tgpi.Tree, seed: int) -> None:
+        self._part = part
+        super().__init__(scenario, tree, seed)
+
+    def _method_for(self, scenario: tgpi.Scenario) -> Method:
+        return replace(METHODS["tgpi"], **{self._part: False})
+
+
+def without(part: str) -> Callable[[tgpi.Scenario, tgpi.Tree, int], tgpi.Controller]:
+    """Makes controllers of the default method with one field of `Method` switched off."""
+    return functools.partial(_Without, part)

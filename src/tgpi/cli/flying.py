@@ -19,7 +19,11 @@ MAX_RUNS = 1_000_000
 
 def add_flight_options(parser: ArgumentParser) -> None:
     parser.add_argument("--runs", type=whole(1, MAX_RUNS), default=1, metavar="N", help="default 1")
-    parser.add_argument("--method", metavar="NAME", help="tgpi (the default) or paper")
+    parser.add_argument(
+        "--method",
+        metavar="NAME",
+        help="tgpi (the default), paper, or a baseline: iterative-pi, pi-rrt, tracking, mppi, ...",
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "--workers", type=whole(1, 1024), metavar="N", help="processes; default one per core"
@@ -28,8 +32,14 @@ def add_flight_options(parser: ArgumentParser) -> None:
 
 
 def with_method(scenario: tgpi.Scenario, arguments: Namespace) -> tgpi.Scenario:
-    """Check `--method`, and put it into the scenario."""
+    """Check `--method`, and put it into the scenario unless it is a baseline."""
+    from tgpi.baselines import CONTROLLERS
+    from tgpi.scenario.controller import METHODS
+    from tgpi.scenario.fields import Choice, parse_at
+
     if arguments.method is None:
+        return scenario
+    if parse_at("--method", Choice((*METHODS, *CONTROLLERS)), arguments.method) in CONTROLLERS:
         return scenario
     return replace(scenario, controller=replace(scenario.controller, method=arguments.method))
 
@@ -38,10 +48,12 @@ def fly_and_report(
     scenario: tgpi.Scenario, tree: tgpi.Tree, arguments: Namespace
 ) -> tuple[tgpi.Flight | None, int]:
     """Fly and print the result. Returns the first flight, if it ended, and the exit status."""
+    from tgpi.baselines import CONTROLLERS
     from tgpi.simulation.campaign import run_campaign
 
     campaign = run_campaign(
         *(scenario, tree, arguments.seed, arguments.runs),
+        pilot=CONTROLLERS.get(arguments.method),
         workers=arguments.workers,
         cluster=arguments.cluster,
         keep=1,

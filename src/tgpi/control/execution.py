@@ -124,7 +124,7 @@ class Execution:
             return Decision(chosen, 1.0, None)
         temperature = self.scenario.cost.control * self.scenario.noise**2
         tape, effective = batches[chosen].nominal.controls[:steps], 0.0
-        if temperature > 1e-100 and not arrived:
+        if self._method.path_integral and temperature > 1e-100 and not arrived:
             share = EFFECTIVE_SHARE * self._method.tempering
             weights, effective = sample_weights(costs.ravel(), temperature, share)
             tapes = np.concatenate([batch.rollouts.tapes for batch in batches], axis=2)

@@ -1,6 +1,6 @@
 """The methods, as choices among the same parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,12 @@ class Method:
     """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
     learning: bool = False
     """Estimate the steady push and the noise in flight."""
+    path_integral: bool = True
+    """No departure: without it, the tracker flies alone. That shows what the weights buy."""
 
 
+IMPROVEMENTS = tuple(field.name for field in fields(Method) if field.default is False)
 METHODS = {
     "paper": Method(),
-    "tgpi": Method(*[True] * len(Method.__dataclass_fields__)),
+    "tgpi": Method(**dict.fromkeys(IMPROVEMENTS, True)),
 }

@@ -1,0 +1,75 @@
+"""What the benchmarks share: their command line, their tables and their campaigns."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tgpi
+from tgpi.simulation.campaign import Campaign, run_campaign
+from tgpi.simulation.summary import Summary
+
+MAPS = Path(os.environ.get("TGPI_MAPS", Path(__file__).parents[2] / "shared" / "maps"))
+MIDTOWN = MAPS.parent / "scenarios" / "midtown.yaml"
+
+
+class Table:
+    """A Markdown table, printed row by row as the figures come in."""
+
+    missed = 0
+
+    def __init__(self, *columns: str) -> None:
+        print()
+        self.row(*columns)
+        print("|---" * len(columns) + "|")
+
+    def row(self, *cells: object, met: bool = True) -> None:
+        """A row whose target is not `met` is marked, and makes the benchmark exit with 1."""
+        Table.missed += not met
+        print("| " + " | ".join(map(str, cells)) + " |" + " MISSED" * (not met), flush=True)
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[float], None]]) -> None:
+    """Run the parts that the command line names, or all. Each takes the share of flights to fly."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--share", type=float, default=1.0, help="fly this share of the flights")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(parts)}")
+    for name in arguments.parts or parts:
+        parts[name](arguments.share)
+    sys.exit(1 if Table.missed else 0)
+
+
+def fly(scenario: tgpi.Scenario, runs: float, trees: int = 1, **options: Any) -> Campaign:
+    """Flights with the seeds from 0 on, shared among trees with their own seeds."""
+    each, results = max(round(runs / trees), 1), []
+    for seed in range(trees):
+        campaign = run_campaign(scenario, tgpi.plan(scenario, seed), seed * each, each, **options)
+        if campaign.stopped:
+            sys.exit(campaign.stopped)
+        results += campaign.results
+    return Campaign(tuple(results), ())
+
+
+def arrivals(summary: Summary) -> str:
+    return f"{summary.successes} of {summary.runs}"
+
+
+def figure(value: float | None, digits: int = 1) -> str:
+    return "none" if value is None else f"{value:.{digits}f}"
+
+
+def have_midtown() -> bool:
+    if not MIDTOWN.exists():
+        print(f"Leaving out midtown: {MIDTOWN} is not part of the repository.", file=sys.stderr)
+    return MIDTOWN.exists()
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held, on Linux."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
