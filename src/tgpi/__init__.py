@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tgpi.planning.storage import load_tree, save_tree
     from tgpi.planning.tree import Route, Tree
     from tgpi.plots.figure import plot
+    from tgpi.plots.geojson import export_geojson
     from tgpi.scenario.settings import Scenario
     from tgpi.simulation.flight import Flight, Outcome, simulate
 
@@ -27,6 +28,7 @@ __all__ = [
     "Status",
     "TgpiError",
     "Tree",
+    "export_geojson",
     "load_scenario",
     "load_tree",
     "plan",
@@ -45,6 +47,7 @@ _HOMES = {
     "planning.storage": ("load_tree", "save_tree"),
     "planning.tree": ("Route", "Tree"),
     "plots.figure": ("plot",),
+    "plots.geojson": ("export_geojson",),
     "scenario.settings": ("Scenario",),
     "simulation.flight": ("Flight", "Outcome", "simulate"),
 }

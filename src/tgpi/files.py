@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import os
 import stat
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -25,6 +26,22 @@ def as_path(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on "~nobody")
 
 
+def find_file(folder: Path, name: str) -> Path:
+    """The file that another names, even if case, accents or slashes are as on Windows or macOS."""
+
+    def folded(text: str) -> str:
+        return unicodedata.normalize("NFC", text).casefold()
+
+    if os.path.lexists(exact := folder / name):
+        return exact
+    path = folder / name.replace("\\", "/")
+    with contextlib.suppress(OSError, ValueError):
+        alike = [file for file in path.parent.iterdir() if folded(file.name) == folded(path.name)]
+        if len(alike) == 1:
+            return alike[0]
+    return path
+
+
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     """Read a whole regular file of at most `max_bytes`."""
     try:
@@ -41,16 +58,24 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 def read_text(path: Path, max_bytes: int) -> str:
     """Read a text file in any Unicode form or a Western code page, with any line ends."""
     data = read_bytes(path, max_bytes)
+    try:
+        return decode_text(data)
+    except TgpiError as error:
+        raise TgpiError(f"{path}: {error}") from None
+
+
+def decode_text(data: bytes) -> str:
+    """The text that `read_text` would find in these bytes."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8":
-            raise TgpiError(f"{path}: damaged {encoding} text; save it as UTF-8") from None
+            raise TgpiError(f"damaged {encoding} text; save it as UTF-8") from None
         # Code pages agree on ASCII, which is all that numbers and keys use.
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise TgpiError(f"{path}: this is not a text file")
+        raise TgpiError("this is not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

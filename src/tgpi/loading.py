@@ -1,20 +1,28 @@
 """From a name, a file or a mapping to a scenario in which nothing is left open."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from tgpi.errors import TgpiError
-from tgpi.maps.geojson import read_geojson
-from tgpi.scenario.fields import SettingError
-from tgpi.scenario.places import GeoPosition
+from tgpi.files import as_path
+from tgpi.maps.defaults import default_altitude, default_bounds, scaled_defaults
+from tgpi.maps.map import Map
+from tgpi.maps.positions import in_metres
+from tgpi.maps.reading import read_map
+from tgpi.scenario.fields import Section, SettingError, parse_at
 from tgpi.scenario.planner import Side
 from tgpi.scenario.settings import Scenario
-from tgpi.scenario.sources import find_scenario, overridden, read_scenario_file
+from tgpi.scenario.sources import find_scenario, given_keys, overridden, read_scenario_file
+from tgpi.scenario.world import MapSettings
+
+FLOOR = 0.06
+"""In 2D, a simulator's shape that rises no higher than this is the floor, m."""
+
+log = logging.getLogger(__name__)
 
 
 def load_scenario(
@@ -36,65 +44,70 @@ def load_scenario(
     else:
         raise TgpiError(f"a scenario is a name, a path or a mapping, not {type(source).__name__}")
     try:
-        scenario = Scenario.from_mapping(overridden(data, overrides or {}))
-        return _with_fence(_in_metres(_with_map(replace(scenario, source=name), folder)))
+        data = overridden(data, overrides or {})
+        found = _map_of(data, folder)
+        scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
+        return _with_fence(_in_metres(replace(scenario, source=name), found), found)
     except SettingError as error:
         raise TgpiError(f"{name}: {error}") from None
 
 
-def _with_map(scenario: Scenario, folder: Path) -> Scenario:
-    settings = scenario.world.map
-    if settings is None:
-        return scenario
-    path = folder / os.path.expanduser(settings.file)  # noqa: PTH111
+def _map_of(data: Any, folder: Path) -> Map | None:
+    """The map comes first, because the other keys take their defaults from it."""
+    world = data.get("world") if isinstance(data, Mapping) else None
+    section = world.get("map") if isinstance(world, Mapping) else getattr(world, "map", None)
+    if section is None:
+        return None
+    settings = parse_at("world.map", Section(MapSettings), section)
     try:
-        found = read_geojson(path, settings)
+        return read_map(settings, folder)
     except TgpiError as error:
         raise SettingError("world.map.file", str(error)) from None
-    world = replace(
-        scenario.world,
-        map=replace(settings, file=str(path.absolute()), origin=found.origin),
-        bounds=scenario.world.bounds or found.bounds,
-    )
-    return replace(scenario, world=world, buildings=found.prisms)
 
 
-def _in_metres(scenario: Scenario) -> Scenario:
-    origin = scenario.world.map and scenario.world.map.origin
+def _on_map(data: Any, found: Map, folder: Path) -> Scenario:
+    given = given_keys(data)
+    if found.ends:
+        ends = dict(zip(("start", "goal.position"), found.ends, strict=True))
+        data = overridden(data, {key: end for key, end in ends.items() if key not in given})
+    defaults = scaled_defaults(found, Scenario.from_mapping(data), given)
+    scenario = Scenario.from_mapping(overridden(data, defaults))
+    if defaults:
+        listed = ", ".join(f"{key}={value:g}" for key, value in defaults.items())
+        log.info("defaults for this map's scale: %s", listed)
 
-    def metres(position: Any, key: str) -> Any:
-        if not isinstance(position, GeoPosition):
-            return position
-        if not origin:
-            raise SettingError(key, "lat and lon need a geographic world.map; give metres")
-        return position.in_metres(origin)
+    prisms = found.prisms
+    if found.is_whole_world and scenario.dimensions == 2:
+        prisms = tuple(prism for prism in prisms if prism.top > FLOOR)
+        if floors := len(found.prisms) - len(prisms):
+            log.warning("in 2D, %d shapes under %g m high are taken as floor", floors, FLOOR)
+    assert scenario.world.map
+    file = str((folder / as_path(scenario.world.map.file)).absolute())
+    settings = replace(scenario.world.map, file=file, origin=found.origin)
+    return replace(scenario, world=replace(scenario.world, map=settings), buildings=prisms)
 
+
+def _in_metres(scenario: Scenario, found: Map | None) -> Scenario:
     def sides(key: str) -> tuple[Side, ...]:
         return tuple(
-            replace(side, at=metres(side.at, f"planner.{key}[{i}].at"))
+            replace(side, at=in_metres(side.at, found, f"planner.{key}[{i}].at"))
             for i, side in enumerate(getattr(scenario.planner, key))
         )
 
+    goal = scenario.goal
     return replace(
         scenario,
-        start=metres(scenario.start, "start"),
-        goal=replace(scenario.goal, position=metres(scenario.goal.position, "goal.position")),
+        start=in_metres(scenario.start, found, "start"),
+        goal=replace(goal, position=in_metres(goal.position, found, "goal.position")),
         planner=replace(scenario.planner, allowed=sides("allowed"), blocked=sides("blocked")),
     )
 
 
-def _with_fence(scenario: Scenario) -> Scenario:
+def _with_fence(scenario: Scenario, found: Map | None) -> Scenario:
     """Fix the fence now, so that it stays where it is when the goal moves."""
-    world, ends = scenario.world, np.array([scenario.start, scenario.goal.position])
+    world = scenario.world
     if world.bounds is None:
-        corners = np.vstack(
-            [ends[:, :2], *(o.prism().bounds.reshape(2, 2) for o in world.obstacles)]
-        )
-        low, high = corners.min(axis=0), corners.max(axis=0)
-        room = max(0.25 * (high - low).max(), 1.0) + 2 * scenario.vehicle.safety_distance
-        world = replace(world, bounds=(*(low - room), *(high + room)))
+        world = replace(world, bounds=default_bounds(found, scenario))
     if world.altitude is None and scenario.dimensions == 3:
-        low, high = ends[:, 2].min(), ends[:, 2].max()
-        floor = low / 2 if low > 0 else low - 1
-        world = replace(world, altitude=(floor, max(1.5 * high, high + 1)))
+        world = replace(world, altitude=default_altitude(found, scenario))
     return replace(scenario, world=world)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from tgpi import __version__
 from tgpi.cli import commands
+from tgpi.cli.positions import with_positions_joined
 from tgpi.errors import NoRouteError, TgpiError
 
 
@@ -33,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().parse_args(with_positions_joined(sys.argv[1:] if argv is None else argv))
     log, handler = logging.getLogger("tgpi"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("tgpi: %(message)s"))
     log.addHandler(handler)

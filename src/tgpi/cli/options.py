@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tgpi
+from tgpi.cli.positions import parse_position
 from tgpi.errors import TgpiError
+from tgpi.files import as_path
+
+MAP_HELP = "GeoJSON, a map_server YAML, an SDF world, a Moving AI .map or .scen, or a colliders CSV"
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:
@@ -24,28 +30,49 @@ def whole(least: int, most: int) -> Callable[[str], int]:
 
 def add_scenario_options(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "scenario", metavar="SCENARIO", help="a YAML file, or quadrotor_urban or drunk_spider"
+        "scenario",
+        nargs="?",
+        metavar="SCENARIO",
+        help="a YAML file, or quadrotor_urban or drunk_spider; not needed with --map",
     )
+    parser.add_argument("--map", metavar="FILE", help=MAP_HELP)
+    for end in ("--start", "--goal"):
+        parser.add_argument(
+            end, metavar="X,Y[,Z]", help="in metres, or LAT,LON[,HEIGHT] on a geographic map"
+        )
+    add_set_option(parser, "noise=0.1 or 'start=[50, 70, 20]'")
+    parser.add_argument("--seed", type=whole(0, 2**63), default=0, metavar="S", help="default 0")
+
+
+def add_set_option(parser: ArgumentParser, example: str) -> None:
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="override a key with a YAML value, as in noise=0.1 or 'start=[50, 70, 20]'",
+        help=f"override a key with a YAML value, as in {example}",
     )
-    parser.add_argument("--seed", type=whole(0, 2**63), default=0, metavar="S", help="default 0")
 
 
 def add_report_options(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="save a PNG, JPEG, SVG or PDF")
+    parser.add_argument(
+        "--geojson", type=Path, metavar="FILE", help="save the result in longitude and latitude"
+    )
 
 
 def overrides_of(arguments: Namespace) -> dict[str, Any]:
-    """The values of `--set`, by dotted key, in the order given."""
+    """The values of `--map`, `--start`, `--goal` and then `--set`, by dotted key."""
     from tgpi.scenario.yaml_text import parse_yaml
 
     overrides: dict[str, Any] = {}
+    if (file := getattr(arguments, "map", None)) is not None:
+        # Relative to here, not to the scenario file.
+        overrides["world.map.file"] = str(as_path(file).absolute()) if arguments.scenario else file
+    for option, key in (("start", "start"), ("goal", "goal.position")):
+        if (text := getattr(arguments, option, None)) is not None:
+            overrides[key] = parse_position(text, f"--{option}")
     for assignment in arguments.set:
         key, equals, value = (part.strip() for part in assignment.partition("="))
         if not equals:
@@ -56,7 +83,42 @@ def overrides_of(arguments: Namespace) -> dict[str, Any]:
 
 
 def scenario_of(arguments: Namespace) -> tgpi.Scenario:
-    return tgpi.load_scenario(arguments.scenario, overrides_of(arguments))
+    """The scenario that SCENARIO or `--map` names, with all overrides."""
+    overrides = overrides_of(arguments)
+    if arguments.scenario is not None:
+        return tgpi.load_scenario(arguments.scenario, overrides)
+    file = overrides.get("world.map.file")
+    if not isinstance(file, str):
+        raise TgpiError("give a SCENARIO, or --map FILE with --start and --goal")
+    given = {key.split(".")[0] for key in overrides}
+    if not given >= {"start", "goal"} and not file.lower().endswith(".scen"):
+        raise TgpiError(
+            "--map needs --start and --goal; to choose them, look at the picture from: "
+            f"tgpi map {shlex.quote(file)} --plot map.png"
+        )
+    try:
+        return replace(tgpi.load_scenario({}, overrides), source=file)
+    except TgpiError as error:  # there is no scenario to speak of
+        message = str(error).removeprefix("scenario: ").removeprefix("world.map.file: ")
+        raise TgpiError(message) from None
+
+
+def check_reports(scenario: tgpi.Scenario, arguments: Namespace) -> None:
+    """Refuse a bad `--plot` or `--geojson` before any work is done."""
+    check_plot(arguments.plot)
+    if arguments.geojson:
+        from tgpi.plots.geojson import check_export
+
+        check_export(scenario, arguments.geojson)
+
+
+def save_reports(
+    scenario: tgpi.Scenario, tree: tgpi.Tree, flight: tgpi.Flight | None, arguments: Namespace
+) -> None:
+    if arguments.geojson:
+        tgpi.export_geojson(scenario, tree, flight, file=arguments.geojson)
+    if arguments.plot:
+        tgpi.plot(scenario, tree, flight, file=arguments.plot)
 
 
 def check_plot(path: Path | None) -> None:

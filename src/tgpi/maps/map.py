@@ -1,8 +1,21 @@
-"""What every map reader returns."""
+"""What every map reader returns, and what all of them need."""
 
+import contextlib
+import reprlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
+
+from tgpi.errors import TgpiError
+from tgpi.scenario.fields import COORDINATE
 from tgpi.scenario.obstacles import Prism
+
+MAX_VERTICES = 2_000_000
+MAX_SOLIDS = 250_000
+ROOM, CITY = 0.6, 4.0
+"""The `Map.grain` of rooms and of streets."""
 
 
 @dataclass(frozen=True)
@@ -12,5 +25,48 @@ class Map:
     prisms: tuple[Prism, ...]
     bounds: tuple[float, ...]
     """[xmin, ymin, xmax, ymax] of the area that the map describes."""
+    grain: float
+    """The width of the narrowest passage that is worth flying, m. It sets the defaults."""
     origin: tuple[float, ...] | None = None
     """(lat, lon) of x = y = 0, on a geographic map."""
+    assumed: frozenset[int] = frozenset()
+    """The prisms of buildings whose height the file does not state."""
+    is_whole_world: bool = False
+    """Whether the space beyond `bounds` is known to be empty, as it is in a simulator."""
+    ends: tuple[tuple[float, ...], tuple[float, ...]] | None = None
+    """The start and the goal, if the file poses a problem."""
+
+
+def extent(prisms: Sequence[Prism]) -> tuple[float, ...]:
+    """[xmin, ymin, xmax, ymax] of at least one prism."""
+    corners = np.concatenate([p.bounds.reshape(2, 2) if p.radius else p.rings[0] for p in prisms])
+    return (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
+
+
+def grain_of(bounds: Sequence[float]) -> float:
+    """A grain for a map that may show anything from a room to a city."""
+    return min(max(max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / 50, ROOM), CITY)
+
+
+@contextlib.contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put a file, a line or an element in front of the message of any `TgpiError`."""
+    try:
+        yield
+    except TgpiError as error:
+        raise TgpiError(f"{place}: {error}") from None
+
+
+def check_limit(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise TgpiError(f"over the limit of {limit:,} {things}; cut out the part that you need")
+
+
+def number(value: Any) -> float:
+    """A number of a sane size, from a number or its text."""
+    with contextlib.suppress(TypeError, ValueError, OverflowError):
+        parsed = float(value.replace("\u2212", "-") if isinstance(value, str) else value)
+        if abs(parsed) <= COORDINATE.high and not isinstance(value, bool):
+            return parsed
+    hint = "; write decimals with a point" if isinstance(value, str) and "," in value else ""
+    raise TgpiError(f"{reprlib.repr(value)} is not {COORDINATE}{hint}")

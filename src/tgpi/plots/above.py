@@ -7,16 +7,19 @@ from matplotlib.patches import Circle
 from matplotlib.path import Path
 
 from tgpi.plots.picture import EDGE, GOAL, LOW, TALL, Picture, outlines
+from tgpi.scenario.obstacles import Prism
+
+
+def footprint(prism: Prism) -> Path:
+    """A prism's outline, with its holes."""
+    rings = (Path(np.vstack([ring, ring[0]]), closed=True) for ring in outlines(prism))
+    return Path.make_compound_path(*rings)
 
 
 def draw_from_above(axes: Axes, picture: Picture) -> None:
     world, goal = picture.world, picture.scenario.goal
     for tall, colour in ((False, LOW), (True, TALL)):
-        footprints = [
-            Path.make_compound_path(*(Path(np.vstack([r, r[0]]), closed=True) for r in outlines(p)))
-            for p in world.prisms
-            if picture.is_tall(p) == tall
-        ]
+        footprints = [footprint(p) for p in world.prisms if picture.is_tall(p) == tall]
         axes.add_collection(
             PathCollection(footprints, facecolor=colour, edgecolor=EDGE, linewidth=0.3)
         )

@@ -61,6 +61,10 @@ def plot(
         frameon=False,
     )
     if file is not None:
-        with write_atomically(Path(file)) as output:
-            figure.savefig(output, format=Path(file).suffix[1:].lower(), dpi=110)
+        save_figure(figure, Path(file))
     return figure
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    with write_atomically(path) as output:
+        figure.savefig(output, format=path.suffix[1:].lower(), dpi=110)

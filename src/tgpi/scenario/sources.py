@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from tgpi.errors import TgpiError
-from tgpi.files import read_text
-from tgpi.scenario.fields import SettingError, suggest
+from tgpi.files import as_path, read_text
+from tgpi.scenario.fields import SettingError, Settings, suggest
 from tgpi.scenario.yaml_text import parse_yaml
 
 MAX_BYTES = 8 * 2**20
@@ -29,7 +29,7 @@ def find_scenario(name: str | os.PathLike[str]) -> Path:
     built_in = built_in_scenarios()
     if isinstance(name, str) and name in built_in:
         return built_in[name]
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on "~nobody")
+    path = as_path(name)
     if not os.path.lexists(path):
         hint = suggest(path.stem, built_in).replace("Valid here", "Built in")
         raise TgpiError(f"{name}: no such scenario file or built-in scenario; {hint}")
@@ -38,7 +38,24 @@ def find_scenario(name: str | os.PathLike[str]) -> Path:
 
 def read_scenario_file(path: Path) -> Any:
     """What a scenario file holds, not yet checked."""
-    return parse_yaml(read_text(path, MAX_BYTES), str(path))
+    data = parse_yaml(read_text(path, MAX_BYTES), str(path))
+    if isinstance(data, Mapping) and "world" not in data and data.keys() & {"image", "features"}:
+        raise TgpiError(
+            f"{path}: this is a map, not a scenario; give it as --map or world.map.file"
+        )
+    return data
+
+
+def given_keys(data: Mapping[str, Any]) -> set[str]:
+    """The dotted keys that have a value, in the top level and in its sections."""
+    given = set()
+    for name, section in data.items():
+        values = vars(section) if isinstance(section, Settings) else section
+        if isinstance(values, Mapping):
+            given |= {f"{name}.{key}" for key, value in values.items() if value is not None}
+        if section is not None:
+            given.add(name)
+    return given
 
 
 def overridden(data: Any, overrides: Mapping[str, Any]) -> Any:

@@ -1,6 +1,7 @@
 """The keys under `world`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from tgpi.scenario.fields import (
     Choice,
@@ -10,37 +11,76 @@ from tgpi.scenario.fields import (
     SettingError,
     Settings,
     Text,
-    parse_at,
+    refuse,
     setting,
     vector,
 )
 from tgpi.scenario.obstacles import Obstacle
-from tgpi.scenario.places import LATITUDE, LONGITUDE
+from tgpi.scenario.places import lat_lon
 
 MAX_OBSTACLES = 100_000
 
 
+class Flag:
+    """Yes or no."""
+
+    def parse(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise refuse(self, value)
+        return value
+
+    def __str__(self) -> str:
+        return "true or false"
+
+
 @dataclass(frozen=True)
 class MapSettings(Settings):
-    """A file of buildings."""
+    """A map file. With one, speed, safety distance, goal radius and noise default to its scale."""
 
-    file: str = setting(Text(), "A GeoJSON file, relative to the scenario file.")
+    file: str = setting(
+        Text(),
+        "GeoJSON, a map_server YAML, an SDF world, a Moving AI .map or .scen, or a colliders CSV; "
+        "relative to the scenario file.",
+    )
     origin: tuple[float, ...] | None = setting(
-        vector("lat", "lon"), "Where x = y = 0. x is east, y north.", otherwise="the map's middle"
+        vector("lat", "lon"),
+        "Where x = y = 0. x is east, y north.",
+        otherwise="the file's own origin, or the middle of a GeoJSON map",
     )
-    height_property: str = setting(Text(), "The property that holds the height.", "height")
-    height_unit: str = setting(Choice(("m", "ft")), "The unit of that property.", "m")
+    crs: str | None = setting(
+        Text(),
+        "The coordinate system of a GeoJSON file, such as EPSG:2154, or local for plain metres.",
+        otherwise="the file's crs, or longitude and latitude",
+    )
+    height_property: str = setting(Text(), "The GeoJSON property that holds the height.", "height")
+    height_unit: str = setting(Choice(("m", "ft")), "The unit of a height that states none.", "m")
+    level_height: float = setting(
+        Number(1, 100), "The height of a storey, for a building that states only levels, m.", 4.5
+    )
     default_height: float | None = setting(
-        Number(0.001, 10_000), "For a building that states none, m.", otherwise="unlimited"
+        Number(0.001, 10_000),
+        "For a building that states none, and for the blocked cells of a grid, m.",
+        otherwise="unlimited",
     )
-    resolution: float = setting(
-        Number(1e-4, 10_000), "Cell size of a grid map that states none, m. Not for GeoJSON.", 1.0
+    resolution: float = setting(Number(1e-4, 10_000), "The cell size of a Moving AI map, m.", 1.0)
+    problem: int | None = setting(
+        Number(1, 1_000_000, whole=True),
+        "Which problem of a .scen file gives the start and the goal, counting from 1.",
+        otherwise="the longest",
+    )
+    unknown: str = setting(
+        Choice(("obstacle", "free")), "What the unknown cells of a map_server map are.", "obstacle"
+    )
+    skip_unreadable: bool = setting(
+        Flag(), "Fly as if the meshes and missing includes of an SDF world were not there.", False
     )
 
     def _complete(self) -> None:
         if self.origin:
-            parse_at("origin[0]", LATITUDE, self.origin[0])
-            parse_at("origin[1]", LONGITUDE, self.origin[1])
+            try:
+                lat_lon(*self.origin)
+            except SettingError as error:
+                raise SettingError(f"origin[{int(error.key == 'lon')}]", error.problem) from None
 
 
 @dataclass(frozen=True)
@@ -50,12 +90,13 @@ class WorldSettings(Settings):
     bounds: tuple[float, ...] = setting(
         vector("xmin", "ymin", "xmax", "ymax"),
         "The fence seen from above, m.",
-        otherwise="the map's extent; with no map, room round the obstacles, start and goal",
+        otherwise="the map's extent; in SDF or with no map, room round obstacles, start and goal",
     )
     altitude: tuple[float, ...] = setting(
         vector("floor", "ceiling"),
         "The fence in height, m. Ignored in 2D.",
-        otherwise="from half the lower of start and goal to 1.5 times the higher",
+        otherwise="from half the lower of start and goal to 1.5 times the higher; "
+        "on a map, from the goal alone if the start is well inside that",
     )
     obstacles: tuple[Obstacle, ...] = setting(
         ListOf(Section(Obstacle), 0, MAX_OBSTACLES, f"a list of up to {MAX_OBSTACLES} obstacles"),

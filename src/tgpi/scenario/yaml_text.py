@@ -8,7 +8,7 @@ import yaml
 from tgpi.errors import TgpiError
 
 MAX_DEPTH = 32
-MAX_VALUES = 2_000_000
+MAX_VALUES = 1_000_000
 """The most values in a document, counting each alias as all that it stands for."""
 
 
@@ -16,28 +16,6 @@ class _Loader(yaml.SafeLoader):
     """PyYAML reads plain scalars by YAML 1.1. This reads them by YAML 1.2."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
-
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
-        self._depth = self._values = 0
-        self._sizes: dict[str, int] = {}
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        event, before = self.peek_event(), self._values
-        is_alias = isinstance(event, yaml.AliasEvent)
-        if is_alias and event.anchor in self.anchors and event.anchor not in self._sizes:
-            raise _error("an alias stands inside its own anchor", event.start_mark)
-        self._values += self._sizes.get(event.anchor, 1) if is_alias else 1
-        if self._values > MAX_VALUES:
-            raise _error(f"over the limit of {MAX_VALUES} values, with aliases", event.start_mark)
-        if self._depth >= MAX_DEPTH:
-            raise _error(f"nested deeper than the limit of {MAX_DEPTH}", event.start_mark)
-        self._depth += 1
-        node = super().compose_node(parent, index)
-        self._depth -= 1
-        if event.anchor and not is_alias:
-            self._sizes[event.anchor] = self._values - before
-        return node
 
     def compose_mapping_node(self, anchor: Any) -> Any:
         node = super().compose_mapping_node(anchor)
@@ -48,6 +26,30 @@ class _Loader(yaml.SafeLoader):
                     raise _error(f"the key '{key.value}' is given twice", key.start_mark)
                 seen.add(key.value)
         return node
+
+
+def _check_limits(text: str, parser: Any) -> None:
+    """Run through a text's events, which builds nothing and expands no alias."""
+    values = 0
+    sizes: dict[str | None, int | None] = {}  # by anchor; None while it is still open
+    opened: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, parser):
+        if isinstance(event, yaml.ScalarEvent):
+            values, sizes[event.anchor] = values + 1, 1
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, values))
+            values, sizes[event.anchor] = values + 1, None
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = values - before
+        elif isinstance(event, yaml.AliasEvent):
+            if (size := sizes.get(event.anchor, 1)) is None:
+                raise _error("an alias stands inside its own anchor", event.start_mark)
+            values += size
+        if values > MAX_VALUES:
+            raise _error(f"over the limit of {MAX_VALUES} values, with aliases", event.start_mark)
+        if len(opened) > MAX_DEPTH:
+            raise _error(f"nested deeper than the limit of {MAX_DEPTH}", event.start_mark)
 
 
 def _error(problem: str, mark: Any) -> yaml.MarkedYAMLError:
@@ -71,6 +73,10 @@ def parse_yaml(text: str, source: str) -> Any:
     # PyYAML refuses a tab even where it separates or trails; editors and web pages leave both.
     text = re.sub(r"(?m)^[ \t]+$|(?<=\S)[ \t]*\t", " ", text.replace("\u00a0", " "))
     try:
+        try:  # libyaml reaches a limit twenty times sooner, but explains a mistake less well
+            _check_limits(text, getattr(yaml, "CSafeLoader", _Loader))
+        except (yaml.scanner.ScannerError, yaml.parser.ParserError, yaml.reader.ReaderError):
+            _check_limits(text, _Loader)
         return yaml.load(text, Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""

@@ -6,7 +6,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import tgpi
-from tgpi.cli.options import add_report_options, add_scenario_options, check_plot, scenario_of
+from tgpi.cli.options import (
+    add_report_options,
+    add_scenario_options,
+    check_reports,
+    save_reports,
+    scenario_of,
+)
 from tgpi.files import check_writable
 
 
@@ -18,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     scenario = scenario_of(arguments)
-    check_plot(arguments.plot)
+    check_reports(scenario, arguments)
     if arguments.save:
         check_writable(arguments.save)
     began = time.perf_counter()
@@ -39,6 +45,5 @@ def execute(arguments: Namespace) -> int:
         for number, route in enumerate(routes, start=1):
             crossings = " ".join(f"{i}:{n:+d}" for i, n in enumerate(route.signature) if n)
             print(f"{number:5d}  {route.length:10.2f}  {crossings or 'none'}")
-    if arguments.plot:
-        tgpi.plot(scenario, tree, file=arguments.plot)
+    save_reports(scenario, tree, None, arguments)
     return 0

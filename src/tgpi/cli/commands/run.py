@@ -5,7 +5,13 @@ from pathlib import Path
 
 import tgpi
 from tgpi.cli.flying import add_flight_options, fly_and_report, with_method
-from tgpi.cli.options import add_report_options, add_scenario_options, check_plot, scenario_of
+from tgpi.cli.options import (
+    add_report_options,
+    add_scenario_options,
+    check_reports,
+    save_reports,
+    scenario_of,
+)
 from tgpi.errors import TgpiError
 from tgpi.files import check_writable
 
@@ -22,7 +28,7 @@ def execute(arguments: Namespace) -> int:
     from tgpi.simulation.trajectory import write_trajectory
 
     scenario = with_method(scenario_of(arguments), arguments)
-    check_plot(arguments.plot)
+    check_reports(scenario, arguments)
     if arguments.trajectory:
         if arguments.trajectory.suffix.lower() != ".csv":
             raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
@@ -35,6 +41,5 @@ def execute(arguments: Namespace) -> int:
     flight, status = fly_and_report(scenario, tree, arguments)
     if flight and arguments.trajectory:
         write_trajectory(flight, arguments.trajectory)
-    if arguments.plot:
-        tgpi.plot(scenario, tree, flight, file=arguments.plot)
+    save_reports(scenario, tree, flight, arguments)
     return status

@@ -1,0 +1,136 @@
+"""From a GeoJSON file to prisms, with an account of all that was repaired, assumed or left out."""
+
+import logging
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.errors import TgpiError
+from tgpi.files import read_text
+from tgpi.maps.geojson.crs import in_metres
+from tgpi.maps.geojson.features import outlines, parse_features
+from tgpi.maps.geojson.footprints import as_it_stands, repaired, wall_along
+from tgpi.maps.geojson.heights import HEIGHTS, Heights, Source, flatten, heights_of
+from tgpi.maps.map import CITY, Map, extent, grain_of, within
+from tgpi.scenario.obstacles import Prism
+from tgpi.scenario.world import MapSettings
+
+MAX_BYTES = 64 * 2**20
+
+log = logging.getLogger(__name__)
+
+
+class Outline(NamedTuple):
+    """A part of a feature that is an obstacle, in the file's coordinates."""
+
+    feature: int
+    rings: list[Floats]
+    is_closed: bool
+    heights: Heights
+
+
+def read_geojson(path: Path, settings: MapSettings) -> Map:
+    """Read every polygon and every closed line as a building."""
+    text = read_text(path, MAX_BYTES)
+    with within(path):
+        features, crs = parse_features(text)
+        found, left_out, names = _gather(features, settings)
+        if not found:
+            raise TgpiError("holds no Polygon or MultiPolygon, so no buildings")
+        chosen = settings.height_property.strip().lower()
+        if chosen != "height" and chosen not in names:
+            missing = f"no building has the property '{settings.height_property}'"
+            raise TgpiError(f"{missing} (world.map.height_property){_candidates(names)}")
+        rings = [ring for outline in found for ring in outline.rings]
+        metres, origin = in_metres(np.concatenate(rings), crs, settings)
+
+    placed = iter(np.split(metres, np.cumsum([len(ring) for ring in rings])))
+    prisms: list[Prism] = []
+    assumed: set[int] = set()
+    mended = []
+    for feature, source_rings, is_closed, (base, top, source) in found:
+        rings = [next(placed) for _ in source_rings]
+        if is_closed and (footprint := as_it_stands(rings)):
+            footprints = [footprint]
+        else:
+            footprints = repaired(rings) if is_closed else wall_along(rings[0])
+            mended.append(feature)
+        if source is not Source.STATED:
+            assumed.update(range(len(prisms), len(prisms) + len(footprints)))
+        prisms += [Prism(footprint, 0.0, base, top) for footprint in footprints]
+
+    for what, indices in left_out.items():
+        log.warning("%s: left out %d %s (%s)", path, len(indices), what, _some(indices))
+    if mended:
+        log.warning("%s: repaired %d invalid outlines (%s)", path, len(mended), _some(mended))
+    _report_heights(path, found, names, settings)
+    bounds = extent(prisms)
+    return Map(
+        tuple(prisms), bounds, CITY if origin else grain_of(bounds), origin, frozenset(assumed)
+    )
+
+
+def _gather(
+    features: list[dict[str, Any]], settings: MapSettings
+) -> tuple[list[Outline], dict[str, list[int]], set[str]]:
+    """The outlines, the features that have none by kind, and the names of buildings' properties."""
+    found: list[Outline] = []
+    left_out: dict[str, list[int]] = {}
+    names: set[str] = set()
+    for index, feature in enumerate(features):
+        with within(f"features[{index}]"):
+            parts = list(outlines(feature["geometry"]))
+        tags = flatten(feature.get("properties"))
+        heights, before = heights_of(tags, settings), len(found)
+        is_building = any(tags.get(key, "no") != "no" for key in ("building", "building:part"))
+        for kind, rings in parts:
+            if rings:
+                is_closed = kind == "Polygon" or (rings[0][0] == rings[0][-1]).all()
+                if is_closed or is_building or heights.source is not Source.DEFAULT:
+                    found.append(Outline(index, rings, is_closed, heights))
+        if len(found) > before:
+            names.update(tags)
+        else:
+            kinds = {"Point": "points", "LineString": "open lines"}
+            what = kinds.get(parts[0][0] if parts else "", "features with no geometry")
+            what += " that are tagged as buildings but have no outline" * is_building
+            left_out.setdefault(what, []).append(index)
+    return found, left_out, names
+
+
+def _report_heights(
+    path: Path, found: list[Outline], names: set[str], settings: MapSettings
+) -> None:
+    sources = Counter({outline.feature: outline.heights.source for outline in found}.values())
+    total = sum(sources.values())
+    if sources[Source.STATED] == total:
+        return
+    default = f"{settings.default_height:g} m" if settings.default_height else "unlimited"
+    ways = {
+        Source.DEFAULT: f"have none and are taken as {default} (world.map.default_height)",
+        Source.LEVELS: f"come from levels of {settings.level_height:g} m (world.map.level_height)",
+        Source.CONTRADICTED: "are not above their min_height, so reach from the ground to the sum",
+    }
+    log.warning(
+        "%s: %d of %d heights were assumed: %s%s",
+        *(path, total - sources[Source.STATED], total),
+        "; ".join(f"{sources[source]} {way}" for source, way in ways.items() if sources[source]),
+        "" if sources[Source.STATED] else _candidates(names),
+    )
+
+
+def _candidates(names: set[str]) -> str:
+    """Properties that may hold heights. Only the user can know their unit and their datum."""
+    words = "height|hgt|hauteur|hoehe|höhe|hoogte|altura|altezza"
+    likely = sorted(name for name in names - set(HEIGHTS[1:]) if re.search(words, name))[:5]
+    advice = f". If {' or '.join(map(repr, likely))} holds the heights, name it in "
+    return f"{advice}world.map.height_property and set world.map.height_unit" if likely else ""
+
+
+def _some(indices: list[int]) -> str:
+    listed = ", ".join(f"features[{index}]" for index in indices[:3])
+    return listed + ", ..." * (len(indices) > 3)

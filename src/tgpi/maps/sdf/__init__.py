@@ -1,0 +1,1 @@
+"""Obstacles from the worlds of Gazebo, in SDF."""
