@@ -12,7 +12,7 @@ from typing import Any
 import tgpi
 from tgpi.cli.positions import parse_position
 from tgpi.errors import TgpiError
-from tgpi.files import as_path
+from tgpi.files import as_path, check_writable
 
 MAP_HELP = "GeoJSON, a map_server YAML, an SDF world, a Moving AI .map or .scen, or a colliders CSV"
 
@@ -119,6 +119,14 @@ def save_reports(
         tgpi.export_geojson(scenario, tree, flight, file=arguments.geojson)
     if arguments.plot:
         tgpi.plot(scenario, tree, flight, file=arguments.plot)
+
+
+def check_output(scenario: tgpi.Scenario, path: Path) -> None:
+    """Refuse a path that cannot be written, or that would replace the scenario or its map."""
+    check_writable(path)
+    inputs = [scenario.source, *([scenario.world.map.file] if scenario.world.map else [])]
+    if path.resolve() in (Path(file).resolve() for file in inputs):
+        raise TgpiError(f"{path}: this is one of the inputs; give another name")
 
 
 def check_plot(path: Path | None) -> None:

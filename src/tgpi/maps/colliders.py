@@ -41,7 +41,9 @@ def read_colliders(path: Path, settings: MapSettings) -> Map:
         corners = centres[:, None, :2] + halves[:, None, :2] * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
         if origin and settings.origin and settings.origin != origin:
             check_origin(settings.origin, origin)
-            corners = np.stack(project(*unproject(*corners.T, origin), settings.origin)).T
+            corners = np.stack(
+                project(*unproject(corners.T[0], corners.T[1], origin), settings.origin)
+            ).T
     bases, tops = (centres - halves)[:, 2].tolist(), (centres + halves)[:, 2].tolist()
     prisms = [
         Prism((c,), 0.0, base, top) for c, base, top in zip(corners, bases, tops, strict=True)

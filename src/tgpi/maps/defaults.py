@@ -14,12 +14,12 @@ FASTEST = 5.0
 def scaled_defaults(found: Map, scenario: Scenario, given: set[str]) -> dict[str, float]:
     """Values for the dotted keys that depend on the scale, less those that are `given`."""
     vehicle, grain = scenario.vehicle, found.grain
-    speed = min(grain, FASTEST)
+    across = math.dist(found.bounds[:2], found.bounds[2:])
+    speed = min(max(grain, across / 200), 3 * grain, FASTEST)
     if "vehicle.max_control" in given and not vehicle.is_quadrotor:
         speed = min(speed, vehicle.max_control / 2)
     speed = vehicle.speed if "vehicle.speed" in given else max(speed, 0.001)
     rotor_tips = 1.5 * vehicle.arm_length if vehicle.is_quadrotor else 0.0
-    across = math.dist(found.bounds[:2], found.bounds[2:])
     longest = min(1e6, MAX_FLIGHT_STEPS * scenario.controller.time_step)
     defaults = {
         "vehicle.speed": speed,

@@ -59,7 +59,7 @@ def grid_prisms(blocked: Bools, place: Callable[[Floats], Floats], top: float) -
 def _runs(padded: Ints) -> Runs:
     """All runs: first those along x, from the bottom up."""
     twist = np.diff(np.diff(padded, axis=0), axis=1)  # not zero just where an outline turns
-    check_limit(int(np.abs(twist).sum()), MAX_VERTICES, "vertices in the outlines of its cells")
+    check_limit(int(np.count_nonzero(twist)), MAX_VERTICES, "vertices in the outlines of its cells")
     row, column = np.nonzero(twist)
     corners, change = np.column_stack([column, row]), twist[row, column]
     starts, ends = [], []

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import os
 import re
 import reprlib
 from dataclasses import dataclass, replace
@@ -58,7 +59,7 @@ def read_problem(path: Path, settings: MapSettings) -> Map:
     name = PureWindowsPath(problem.map_name)
     files = [find_file(path.parent, n) for n in (name.as_posix(), name.name, path.stem)]
     with within(f"{path}: problem {chosen}"):
-        grid = read_grid(next((f for f in files if f.is_file()), files[1]), settings)
+        grid = read_grid(next(filter(os.path.isfile, files), files[1]), settings)
         if not np.allclose(grid.bounds[2:], np.multiply(problem.size, size)):
             raise TgpiError("it is for a map of {:g} by {:g} cells".format(*problem.size))
     log.info(

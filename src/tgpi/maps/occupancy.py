@@ -23,6 +23,8 @@ from tgpi.maps.map import check_limit, within
 
 MAX_BYTES = 256 * 2**20
 FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
+STRIP = 2**18
+"""Pixels that are converted at a time."""
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 
 
@@ -57,16 +59,27 @@ def read_occupancy(path: Path, rule: Rule) -> Ints:
     data = read_bytes(path, MAX_BYTES)
     with within(path):
         image = _decode(data)
+    cells = np.empty((image.height, image.width), np.int8)
+    rows = max(STRIP // image.width, 1)
+    for top in range(0, image.height, rows):
+        strip = image.crop((0, top, image.width, min(top + rows, image.height)))
+        cells[top : top + rows] = _cells(strip, rule)
+    return cells
 
+
+def _cells(image: Image.Image, rule: Rule) -> Ints:
     def cells(levels: Ints, white: int, inclusive: bool) -> Ints:
-        return rule.cells(np.arange(white + 1) / white, inclusive)[levels]
+        return rule.cells(np.arange(white + 1) / white, inclusive).take(levels)
 
     if image.mode.startswith("I"):  # 16 bits of grey
         levels = np.clip(image, 0, 65535).astype(np.uint16)
         return _cautious(cells(levels, 65535, False), cells(levels, 65535, True))
     has_alpha = "A" in image.getbands() or "transparency" in image.info
-    if has_alpha or image.mode != "L":
-        image = image.convert("RGBA" if has_alpha else "RGB")
+    if not has_alpha and image.mode in ("1", "L"):
+        greys = np.arange(256)
+        by_grey = _cautious(cells(greys, 255, False), cells(greys, 255, True))
+        return by_grey.take(np.asarray(image.convert("L")))
+    image = image.convert("RGBA" if has_alpha else "RGB")
     bands = [np.asarray(band) for band in image.split()]
     averaged = bands if rule.mode == "trinary" else bands[:3]
     total = np.zeros(bands[0].shape, np.uint16)

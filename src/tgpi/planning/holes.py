@@ -7,6 +7,7 @@ import numpy as np
 from shapely.geometry import Point, Polygon, box
 from shapely.ops import unary_union
 
+from tgpi.scenario.obstacles import Prism
 from tgpi.world.world import World
 
 
@@ -19,7 +20,7 @@ class Holes:
 
     def __init__(self, world: World) -> None:
         self._fence = box(*world.low[:2], *world.high[:2])
-        self._solid = unary_union(_barriers(world))
+        self._solid = unary_union([*_barriers(world), *_stacks(world)])
         self._holes = [p for p in _parts(self._solid) if _strictly_inside(p.bounds, world)]
         # Not the centroid, which may lie outside.
         points = [hole.representative_point().coords[0] for hole in self._holes]
@@ -46,16 +47,43 @@ def _barriers(world: World) -> list[Polygon]:
         base, top = world.span(prism)
         gap = max(base - floor, ceiling - top, 0.0)
         if gap <= world.safety_distance:
-            # A little more than nothing, so that corners that just touch are joined.
-            reach = prism.radius + max(math.sqrt(world.safety_distance**2 - gap**2), 1e-6)
-            outer, *inner = prism.rings
-            core = Point(*outer[0]) if prism.radius else Polygon(outer, inner)
-            shapes.append(core.buffer(reach, 16 if prism.radius else 4))
+            shapes.append(_grown(prism, math.sqrt(world.safety_distance**2 - gap**2)))
     return shapes
 
 
+def _stacks(world: World) -> list[Any]:
+    """Where prisms that stand on one another block the whole band together."""
+    floor, ceiling = world.geometry.low[2], world.geometry.high[2]
+    reach = world.safety_distance / math.sqrt(2)  # this far both up and sideways is still blocked
+    spans = np.array([world.span(prism) for prism in world.prisms]).reshape(-1, 2)
+    bases, tops = spans[:, 0] - reach - 1e-9, spans[:, 1] + reach + 1e-9
+    raised = np.flatnonzero((floor < bases) & (bases < ceiling))
+    if not len(raised):
+        return []
+    boxes = np.array([prism.bounds for prism in world.prisms]) + reach * np.array([-1, -1, 1, 1])
+    supports = (bases <= floor) & (floor <= tops) & (tops < ceiling)
+    columns: dict[int, Any] = {}  # the part of a raised prism that is solid down to the floor
+    for i in raised[np.argsort(bases[raised])].tolist():
+        meets = ((boxes[:, :2] <= boxes[i, 2:]) & (boxes[i, :2] <= boxes[:, 2:])).all(axis=1)
+        below = [
+            columns[j] if j in columns else _grown(world.prisms[j], reach)
+            for j in np.flatnonzero(supports & meets & (tops >= bases[i]))
+        ]
+        column = _grown(world.prisms[i], reach).intersection(unary_union(below))
+        if column.area > 0:
+            columns[i], supports[i] = unary_union(_parts(column)), tops[i] < ceiling
+    return [column for i, column in columns.items() if tops[i] >= ceiling]
+
+
+def _grown(prism: Prism, reach: float) -> Polygon:
+    """A footprint grown by `reach`, or by a little, so that corners that just touch are joined."""
+    outer, *inner = prism.rings
+    core = Point(*outer[0]) if prism.radius else Polygon(outer, inner)
+    return core.buffer(prism.radius + max(reach, 1e-6), 16 if prism.radius else 4)
+
+
 def _parts(shape: Any) -> list[Polygon]:
-    return [part for part in getattr(shape, "geoms", [shape]) if not part.is_empty]
+    return [part for part in getattr(shape, "geoms", [shape]) if part.area > 0]
 
 
 def _strictly_inside(bounds: tuple[float, ...], world: World) -> bool:

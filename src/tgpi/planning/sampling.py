@@ -9,7 +9,7 @@ from tgpi.jit import kernel, leaf
 from tgpi.scenario.planner import MAX_NODES, PlannerSettings
 from tgpi.scenario.settings import Goal
 from tgpi.world.queries import Geometry, back_away, room_and_way_out
-from tgpi.world.vectors import along, dot
+from tgpi.world.vectors import along, between, direction, distance, dot
 from tgpi.world.walls import AX, AY, BASE, BX, BY, RADIUS, TOP
 from tgpi.world.world import World
 
@@ -62,7 +62,10 @@ def connection_radius(world: World, count: int, free_share: float) -> float:
 
 def sample_bottlenecks(world: World, radius: float) -> Floats:
     """Points along the middle of each passage that uniform samples at this radius could miss."""
-    found = np.array(_bottlenecks(world.geometry, radius, world.dimensions == 3)[1:]).reshape(-1, 4)
+    rows = _bottlenecks(world.geometry, radius, world.dimensions == 3)[1:]
+    if world.dimensions == 3:
+        rows += _openings(world.geometry, radius)[1:]
+    found = np.array(rows).reshape(-1, 4)
     points = found[:, : world.dimensions]
     # Both walls of a passage find it, and so does every notch in them. Keep a point per cell,
     # with smaller cells where the passage is narrower.
@@ -109,6 +112,30 @@ def _bottlenecks(world: Geometry, radius: float, in_3d: bool) -> list[tuple[floa
                 middle, room = _middle_of_gap(world, foot, away, radius / 3)
                 if room > 0:
                     found.append((middle[0], middle[1], middle[2], room))
+    return found
+
+
+@kernel
+def _openings(world: Geometry, radius: float) -> list[tuple[float, ...]]:
+    """Like `_bottlenecks`, but downwards from every underside: windows, doors and slots."""
+    found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
+    walls, widest = world.walls, radius / 3
+    for w in range(len(walls)):
+        a = (walls[w, AX], walls[w, AY], walls[w, BASE])
+        b = (walls[w, BX], walls[w, BY], walls[w, BASE])
+        headroom = (a[2] - world.keep_out - world.low[2]) / 2  # halfway down to the floor
+        first, last = _fenced_part(world, a[0], a[1], b[0], b[1], radius)
+        if headroom <= 0 or a[2] > world.high[2] + world.keep_out or last < first:
+            continue
+        edge = direction(a, b)
+        stations = 2 * math.ceil((last - first) * distance(a, b) / radius) + 1
+        for i in range(stations):
+            foot = between(a, b, first + (last - first) * (i + 0.5) / stations)
+            middle, room = back_away(world, foot, (0.0, 0.0, -1.0), min(widest, headroom))
+            if 0 < room < 0.99 * widest:
+                # A point in front too, so that a route can line up with a deep opening.
+                for point in (middle, along(middle, (edge[1], -edge[0], 0.0), widest)):
+                    found.append((point[0], point[1], point[2], room))
     return found
 
 

@@ -9,11 +9,11 @@ import tgpi
 from tgpi.cli.options import (
     add_report_options,
     add_scenario_options,
+    check_output,
     check_reports,
     save_reports,
     scenario_of,
 )
-from tgpi.files import check_writable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +26,7 @@ def execute(arguments: Namespace) -> int:
     scenario = scenario_of(arguments)
     check_reports(scenario, arguments)
     if arguments.save:
-        check_writable(arguments.save)
+        check_output(scenario, arguments.save)
     began = time.perf_counter()
     tree = tgpi.plan(scenario, arguments.seed, progress=True)
     routes = tree.routes(scenario.start)

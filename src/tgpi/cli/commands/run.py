@@ -8,12 +8,12 @@ from tgpi.cli.flying import add_flight_options, fly_and_report, with_method
 from tgpi.cli.options import (
     add_report_options,
     add_scenario_options,
+    check_output,
     check_reports,
     save_reports,
     scenario_of,
 )
 from tgpi.errors import TgpiError
-from tgpi.files import check_writable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def execute(arguments: Namespace) -> int:
     if arguments.trajectory:
         if arguments.trajectory.suffix.lower() != ".csv":
             raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
-        check_writable(arguments.trajectory)
+        check_output(scenario, arguments.trajectory)
     if arguments.tree:
         tree = tgpi.load_tree(arguments.tree, scenario)
     else:

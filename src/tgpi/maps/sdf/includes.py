@@ -63,7 +63,7 @@ class Library:
 def _sdf_of(folder: Path) -> Path:
     """The newest version that a model's `model.config` lists."""
     config = find_file(folder, "model.config")
-    entries = read_xml(config).findall("sdf") if config.is_file() else []
+    entries = read_xml(config).findall("sdf") if os.path.lexists(config) else []
 
     def version(entry: Element) -> list[int]:
         return [int(part) for part in re.findall(r"\d{1,9}", entry.get("version", ""))]

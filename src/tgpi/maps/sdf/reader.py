@@ -62,6 +62,7 @@ class _Reader:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._library = folder, Library(folder)
+        self._collisions = 0
         self.unreadable: list[str] = []
         self.ghosts: list[str] = []
         """What can be seen, but not hit."""
@@ -74,8 +75,7 @@ class _Reader:
             members = [m for m in members if m.tag != "model" or m.get("name") not in deleted]
             members += [*state.findall("insertions/model"), *state.findall("model_state")]
         self._fill(world, members, self._folder, 0)
-        shapes = list(self._shapes(world, "", np.eye(4), np.ones(3), state))
-        check_limit(len(shapes), MAX_SHAPES, "collision shapes")
+        shapes = self._shapes(world, "", np.eye(4), np.ones(3), state)
         prisms = []
         for name, geometry, pose, scale in shapes:
             try:
@@ -102,6 +102,8 @@ class _Reader:
                     scope.add(member, is_true(element.get("merge")))
             elif element.tag in ("model", "link", "joint", "frame"):
                 scope.add(member := Frame.of(element))
+                self._collisions += len(element.findall("collision"))
+                check_limit(self._collisions, MAX_SHAPES, "collision shapes")
                 if element.tag == "model":
                     self._fill(member, list(element), folder, depth + 1)
             elif element.tag in ("population", "model_state"):

@@ -1,0 +1,113 @@
+"""Load, plan across and fly every map in TGPI_MAPS: python -m benchmarks.maps [WORD]..."""
+
+import logging
+import multiprocessing
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+import tgpi
+from tgpi.maps.reading import READERS, read_map
+from tgpi.scenario.world import MapSettings
+from tgpi.world.world import World
+
+MAPS = Path(os.environ.get("TGPI_MAPS", Path(__file__).parents[2] / "shared" / "maps"))
+
+_BARN = {"start": [-2.25, 3], "goal.position": [-2.25, 13]}  # the challenge's own
+SETTINGS: dict[str, dict[str, Any]] = {
+    "nyc_midtown_opendata.geojson": {
+        "world.map.height_property": "height_roof",
+        "world.map.height_unit": "ft",
+    },
+    "window.world": {"start": [0, -1, 2.5], "goal.position": [10, 2, 3]},
+    "walls.sdf": {"start": [0, 0, 3], "goal.position": [25, 0, 3]},
+    "kthspacelab.sdf": {"start": [0.5, 1.3], "goal.position": [3, 1.9]},
+    "world_0.world": _BARN,
+    "world_50.world": _BARN,
+}
+"""All that differs from `tgpi run --map FILE`. Other maps are crossed from corner to corner."""
+HEIGHTS = {".geojson": 15.0, ".json": 15.0, ".csv": 15.0, ".yaml": 1.5}
+"""The height at which a quadrotor crosses a kind of map. The rest are flown in 2D."""
+
+
+def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    """Print Markdown, each row as soon as it is known."""
+    names = list(header)
+    print(f"| {' | '.join(names)} |\n|{'---|' * len(names)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a fresh process, so that its peak memory is its own."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, arguments)
+
+
+def peak_megabytes() -> int:
+    """From Linux's account of this process. `ru_maxrss` would include its parent's peak."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
+
+
+def far_corners(path: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    """The two ends of the largest open area, along its longer diagonal."""
+    keys = {key.removeprefix("world.map."): value for key, value in settings.items()}
+    found, height = read_map(MapSettings(str(path), **keys)), HEIGHTS.get(path.suffix)
+    low, high = np.reshape(found.bounds, (2, 2))
+    world = World([p for p in found.prisms if p.top > (height or 0) - 5], low, high, 0.0)
+    step = max(found.grain / 2, (high - low).max() / 500)
+    axes = [np.arange(a + 4 * step, b - 4 * step, step) for a, b in zip(low, high, strict=True)]
+    points = np.stack(np.meshgrid(*axes), axis=-1)
+    room = world.clearance(points, limit=2 * step + found.grain)
+    areas = ndimage.label(room > step / 2 + found.grain / 2)[0]
+    largest = np.bincount(areas[areas > 0]).argmax()
+    open_ = points[(areas == largest) & (room > found.grain)]
+    reach = max((open_ @ diagonal for diagonal in ((1, 1), (1, -1))), key=np.ptp)
+    start, goal = (open_[i].round(2).tolist() for i in (reach.argmin(), reach.argmax()))
+    up = [height] if height else []
+    return {"start": start + up, "goal.position": goal + up}
+
+
+def cross(path: Path) -> list[object]:
+    """A row of the table. The kernels are loaded before the clock starts."""
+    logging.disable(logging.WARNING)
+    settings = SETTINGS.get(path.name, {})
+    if "start" not in settings:
+        settings = settings | far_corners(path, settings)
+    warm = tgpi.load_scenario("quadrotor_urban", {"planner.samples": 300, "time_limit": 1})
+    tgpi.simulate(warm, tgpi.plan(warm))
+
+    times = [time.perf_counter()]
+    scenario = tgpi.load_scenario({"world": {"map": {"file": path}}}, settings)
+    times.append(time.perf_counter())
+    tree = tgpi.plan(scenario)
+    routes = tree.routes(scenario.start)
+    times.append(time.perf_counter())
+    flight = tgpi.simulate(scenario, tree)
+    times.append(time.perf_counter())
+    return [
+        *(path.name, f"{scenario.dimensions}D", len(scenario.buildings), len(routes)),
+        *(f"{routes[0].length:.1f}", f"{flight.length:.1f}", flight.outcome.value),
+        *(f"{seconds:.2f}" for seconds in np.diff(times)),
+        peak_megabytes(),
+    ]
+
+
+def main() -> None:
+    files = [p for p in sorted(MAPS.rglob("*")) if p.suffix in READERS.keys() - {".scen"}]
+    files = [p for p in files if not sys.argv[1:] or any(word in str(p) for word in sys.argv[1:])]
+    if not files:
+        sys.exit(f"no maps in {MAPS}; set TGPI_MAPS to a folder of maps")
+    header = ["Map", "Space", "Obstacles", "Classes", "Shortest (m)", "Flown (m)", "Outcome"]
+    header += ["Read (s)", "Plan (s)", "Fly (s)", "Peak memory (MiB)"]
+    print_table(header, (in_own_process(cross, path) for path in files))
+
+
+if __name__ == "__main__":
+    main()

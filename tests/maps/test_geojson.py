@@ -1,0 +1,170 @@
+import json
+import math
+
+import numpy as np
+import pyproj
+import pytest
+from shapely.geometry import Polygon
+
+from tests.maps.samples import LAT, LON, collection, degrees, feature, read, solid, square
+from tgpi import TgpiError
+
+
+@pytest.fixture
+def town(tmp_path):
+    def town(text, **settings):
+        return read(tmp_path / "town.geojson", text, **{"origin": (LAT, LON)} | settings)
+
+    return town
+
+
+@pytest.mark.parametrize(
+    ("properties", "base", "top"),
+    [
+        ({"height": 12}, 0, 12),
+        ({"HEIGHT": "12.5"}, 0, 12.5),
+        ({"height": " 12 m "}, 0, 12),
+        ({"height": "12,5"}, 0, 12.5),
+        ({"height": "1,050 ft"}, 0, 320.04),
+        ({"height": "100ft"}, 0, 30.48),
+        ({"height": "10'6\""}, 0, 3.2004),
+        ({"height": "9;14"}, 0, 14),
+        ({"height": "10-12"}, 0, 12),
+        ({"tags": {"height": "7"}}, 0, 7),
+        ({"tags": '{"height": "7"}'}, 0, 7),
+        ({"height": None, "other_tags": '"name"=>"A","height"=>"7"'}, 0, 7),
+        ({"height": 30, "min_height": "10"}, 10, 30),
+        ({"height": 30, "building:min_level": 2}, 4, 30),
+        ({"height": 56, "min_height": 62}, 0, 118),
+        ({"height": 9, "building:levels": 20}, 0, 9),
+        ({"building:levels": "4", "roof:levels": "1"}, 0, 27),
+        ({"min_height": 5}, 5, math.inf),
+        *(({"height": bad}, 0, math.inf) for bad in (0, -3, "-3", "tall", True, [4], math.nan)),
+        (None, 0, math.inf),
+    ],
+)
+def test_heights(town, properties, base, top):
+    (prism,) = town(collection(feature([square()], properties))).prisms
+    assert (prism.base, prism.top) == pytest.approx((base, top))
+
+
+def test_a_chosen_property_in_feet_gives_way_to_a_stated_unit(town):
+    text = collection(*(feature([square()], {"a": {"Roof": h}}) for h in ("100", "100 m", None)))
+    found = town(text, height_property="a.roof", height_unit="ft", default_height=50)
+    assert [prism.top for prism in found.prisms] == pytest.approx([30.48, 100, 50])
+    assert found.assumed == {2}
+
+
+def test_a_likely_property_is_suggested_but_not_trusted(town, caplog):
+    text = collection(feature([square()], {"height_roof": "90"}))
+    assert town(text).prisms[0].top == math.inf
+    assert "'height_roof' holds the heights" in caplog.text
+    with pytest.raises(TgpiError, match=r"no building has the property 'roof'.*height_roof"):
+        town(text, height_property="roof", default_height=5)
+
+
+def test_all_that_is_assumed_or_left_out_is_counted(town, caplog):
+    line = degrees([(0, 50), (20, 50)])
+    found = town(
+        collection(
+            feature([[square()], [square(30)]], {"height": 5}, "MultiPolygon"),
+            feature([square(60)], {"levels": 2}),
+            feature(square(90), {}, "LineString"),
+            feature(line, {"building": "yes", "height": 3}, "LineString"),
+            feature(line, {"highway": "path"}, "LineString"),
+            feature(line[0], {"building": "yes"}, "Point"),
+            {"type": "Feature", "geometry": None},
+        )
+    )
+    assert all(solid(found, [(10, 10), (40, 10), (70, 10), (100, 10), (10, 50)]))
+    for words in (
+        "2 of 4 heights were assumed",
+        "left out 1 open lines (features[4])",
+        "left out 1 points that are tagged as buildings",
+        "left out 1 features with no geometry (features[6])",
+    ):
+        assert words in caplog.text
+
+
+def test_holes_stay_open_and_overlaps_stay_solid(town):
+    found = town(collection(feature([square(0, 0, 40), square(10, 10)]), feature([square(25, 25)])))
+    assert solid(found, [(5, 5), (15, 15), (27, 27), (35, 35)]) == [True, False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("rings", "inside", "outside"),
+    [
+        ([[(0, 0), (20, 20), (20, 0), (0, 20), (0, 0)]], [(2, 10), (18, 10)], [(10, 2)]),
+        ([[(0, 0), (20, 0), (20, 20), (0, 20)] * 2], [(10, 10)], [(21, 10)]),
+        ([[(0, 0), (9, 0), (9, 9), (30, 9), (9, 9), (0, 9)]], [(5, 5), (25, 9)], [(25, 5)]),
+        ([[(0, 0), (20, 0), (0, 0)]], [(10, 0)], [(10, 1)]),
+        ([[(3, 3)]], [(3, 3)], [(4, 3)]),
+        ([[(0, 0), (9, 0), (0, 9)], [(20, 0), (29, 0), (20, 9)]], [(2, 2), (22, 2)], [(15, 2)]),
+        ([[(0, 0), (9, 0), (0, 9)]] * 2, [(2, 2)], [(8, 8)]),
+        ([np.random.default_rng(0).uniform(0, 50, (5000, 2))], [(25, 25)], [(60, 25)]),
+    ],
+    ids=["bow tie", "twice round", "spike", "flat", "dot", "hole outside", "copy", "scribble"],
+)
+def test_invalid_rings_lose_nothing(town, caplog, rings, inside, outside):
+    found = town(collection(feature([degrees(ring) for ring in rings])))
+    assert all(solid(found, inside))
+    assert not any(solid(found, outside))
+    assert all(Polygon(p.rings[0], p.rings[1:]).is_valid for p in found.prisms)
+    assert "repaired 1 invalid" in caplog.text
+
+
+def test_every_kind_of_container(town):
+    one = feature([[[*corner, -1000] for corner in square()]])
+    nested = {"geometry": {"type": "GeometryCollection", "geometries": [one["geometry"]]}}
+    texts = [json.dumps(document) for document in ([one], one, one["geometry"], nested)]
+    for text in [*texts, f"\x1e{texts[1]}\n\x1e{texts[1]}\n"]:
+        assert town(text).bounds == pytest.approx((0, 0, 20, 20), abs=0.01)
+
+
+@pytest.mark.parametrize("code", [32618, 2263, 3857])
+def test_projected_coordinates_land_where_degrees_do(town, code):
+    to = pyproj.Transformer.from_crs(4326, code, always_xy=True)
+    one = feature([[to.transform(*corner) for corner in square(100, 200)]])
+    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+    for found in (town(collection(one, crs=crs)), town(collection(one), crs=f"EPSG:{code}")):
+        assert found.bounds == pytest.approx((100, 200, 120, 220), abs=0.02)
+
+
+def test_local_metres_and_the_date_line(town):
+    ring = [(0, 0), (30, 0), (30, 10)]
+    assert town(collection(feature([ring])), crs="local", origin=None).bounds == (0, 0, 30, 10)
+    ring = [(179.9999, 0), (-179.9999, 0), (-179.9999, 0.0001)]
+    assert town(collection(feature([ring])), origin=None).bounds[2] == pytest.approx(11.13, 0.001)
+
+
+@pytest.mark.parametrize(
+    ("ring", "settings", "words"),
+    [
+        ([(37.79, -122.4), (37.791, -122.4), (37.79, -122.401)], {}, "lat and lon are swapped"),
+        ([corner[::-1] for corner in square()], {}, "lat and lon look swapped"),
+        ([corner[::-1] for corner in square()], {"origin": (LAT, LON)}, "swapped"),
+        (square(), {"origin": (LON, LAT)}, "swapped"),
+        ([(586e3, 451e4), (586e3, 452e4), (587e3, 451e4)], {}, "metres given as degrees"),
+        ([(0, 0), (30, 0), (30, 10)], {}, "metres given as degrees"),
+        (square(), {"crs": "EPSG:2154"}, "look like degrees"),
+        (square(), {"crs": "EPSG:0"}, "is not known"),
+        ([(0, 0), (1, None), (1, 1)], {}, r"features\[0\]: not a valid geometry"),
+    ],
+)
+def test_mistakes_in_coordinates_are_named(town, ring, settings, words):
+    with pytest.raises(TgpiError, match=f"town.geojson: .*{words}"):
+        town(collection(feature([ring])), **{"origin": None} | settings)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('{"elements": []}', "raw OpenStreetMap JSON"),
+        ('{"features": [', "not valid JSON"),
+        (collection(), "no buildings"),
+        (collection(feature([], kind="Circle")), "type 'Circle'"),
+    ],
+)
+def test_other_json_is_refused(town, text, words):
+    with pytest.raises(TgpiError, match=words):
+        town(text)
