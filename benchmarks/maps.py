@@ -67,7 +67,7 @@ def far_corners(path: Path, settings: dict[str, Any]) -> dict[str, Any]:
     room = world.clearance(points, limit=2 * step + found.grain)
     areas = ndimage.label(room > step / 2 + found.grain / 2)[0]
     largest = np.bincount(areas[areas > 0]).argmax()
-    open_ = points[(areas == largest) & (room > found.grain)]
+    open_ = points[(areas == largest) & (room > 0.75 * found.grain)]
     reach = max((open_ @ diagonal for diagonal in ((1, 1), (1, -1))), key=np.ptp)
     start, goal = (open_[i].round(2).tolist() for i in (reach.argmin(), reach.argmax()))
     up = [height] if height else []

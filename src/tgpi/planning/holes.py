@@ -67,7 +67,7 @@ def _stacks(world: World) -> list[Any]:
         meets = ((boxes[:, :2] <= boxes[i, 2:]) & (boxes[i, :2] <= boxes[:, 2:])).all(axis=1)
         below = [
             columns[j] if j in columns else _grown(world.prisms[j], reach)
-            for j in np.flatnonzero(supports & meets & (tops >= bases[i]))
+            for j in np.flatnonzero(supports & meets & (tops >= bases[i])).tolist()
         ]
         column = _grown(world.prisms[i], reach).intersection(unary_union(below))
         if column.area > 0:
