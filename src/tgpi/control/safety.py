@@ -38,7 +38,7 @@ class Shield:
         right up to a wall. Inside the margin, no correction may give up any of the tracker's room.
         """
         least = self._rooms(reference, state, tracked)
-        for share in (1.0, 0.5):
+        for share in (1.0, 0.75, 0.5, 0.25):
             blend = tracked + share * (tape - tracked)
             if (self._rooms(reference, state, blend) >= np.maximum(least, 0) - 1e-9).all():
                 return blend
