@@ -23,7 +23,7 @@ from tgpi.world.queries import is_free
 
 EFFECTIVE_SHARE = 0.3
 """Tempering keeps at least this share of the samples effective."""
-GUARDED = 0.9
+GUARDED = 0.85
 """The share of the margin that the shield guards. Routes run along the margin itself."""
 
 
