@@ -61,9 +61,11 @@ class ControllerNode(ScenarioNode):
         self._cycles = Worker(self, lambda error: self._abstain(str(error)))
         self._loader = Worker(self, self._refuse_tree)
         self.report(WARN, "warming up")
-        self._loader.submit(partial(rehearse, self.scenario), self._begin)
+        Worker(self, self._begin).submit(partial(rehearse, self.scenario), self._begin)
 
-    def _begin(self, _: None) -> None:
+    def _begin(self, error: TgpiError | None) -> None:
+        if error:
+            self.get_logger().warning(f"the first cycles may be late; warming up failed: {error}")
         self.report(WARN, "waiting for odometry" if self.now() else "waiting for /clock")
         self.create_subscription(PointCloud2, "tree", self._receive_tree, messages.LATCHED)
         self.create_timer(self._period, self._start_cycle)

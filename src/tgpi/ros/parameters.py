@@ -44,11 +44,12 @@ class Parameters:
 
     def scenario(self, loaded: Scenario | None = None) -> Scenario:
         """The scenario that the parameters describe, unless one is `loaded` already."""
+        default = None if "world.map.file" in self._given else "quadrotor_urban"
         source = self.option(
             "scenario",
             Text(),
-            loaded.source if loaded else "quadrotor_urban",
-            "A scenario file, or the name of a built-in one.",
+            loaded.source if loaded else default,
+            "A scenario file, or the name of a built-in one. Not needed with world.map.file.",
         )
         keys = dict(scenario_keys())
         overrides: dict[str, Any] = {}
@@ -58,7 +59,7 @@ class Parameters:
                 overrides.setdefault(place, {})  # in place of a position in metres
             kind = keys[name].metadata["kind"] if name in keys else None
             overrides[name] = _read(name, kind, self._given[name])
-        scenario = loaded or load_scenario(source, overrides)
+        scenario = loaded or load_scenario(source or {}, overrides)
 
         for name, field in keys.items():
             meaning, otherwise = field.metadata["meaning"], field.metadata["otherwise"]

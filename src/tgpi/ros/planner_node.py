@@ -61,7 +61,7 @@ class PlannerNode(ScenarioNode):
         self._routes = self.create_publisher(PointCloud2, "routes", messages.LATCHED)
         self.create_subscription(PoseStamped, "goal_pose", self._request, messages.STREAM)
         self.create_subscription(PoseStamped, "requested_goal", self._resume, messages.LATCHED)
-        self._worker = Worker(self, self._refuse)
+        self._worker = Worker(self, self._fail)
         self.report(OK, f"planning to {describe(self.scenario.goal.position)}")
         self._worker.submit(partial(self._solve, None, None), self._publish)
 
@@ -72,13 +72,10 @@ class PlannerNode(ScenarioNode):
 
     def _request(self, message: PoseStamped) -> None:
         try:
-            messages.check_frame(message, self.frame)
-            goal = messages.read_vector(message.pose.position, "position")
+            goal = self._goal_in(message)
         except TgpiError as error:
             self._refuse(error)
             return
-        if goal[2] == 0:  # RViz's goal tool points at the ground
-            goal[2] = (self._plan or self).scenario.goal.position[2]
         if self.scenario.planner.allowed or self.scenario.planner.blocked:
             self.get_logger().warning("planner.allowed and blocked do not apply to a new goal")
         fix, self._asked = self._odometry.fresh(), True
@@ -87,12 +84,20 @@ class PlannerNode(ScenarioNode):
             partial(self._solve, fix.position if fix else None, goal), self._publish
         )
 
+    def _goal_in(self, message: PoseStamped) -> Floats:
+        """Checked here, so that a bad goal cannot displace a good one that waits for the worker."""
+        messages.check_frame(message, self.frame)
+        goal = messages.read_vector(message.pose.position, "position")
+        if goal[2] == 0:  # RViz's goal tool points at the ground
+            goal[2] = (self._plan or self).scenario.goal.position[2]
+        if reason := self._world.why_not_free(goal):
+            raise TgpiError(reason)
+        return goal
+
     def _solve(self, position: Floats | None, goal: Floats | None) -> _Result:
         """On the worker. With no `goal`, plan the scenario as it stands."""
         began, scenario = time.perf_counter(), self.scenario
         if goal is not None:
-            if reason := self._world.why_not_free(goal):
-                raise TgpiError(reason)
             start = self._world.nearest_free(scenario.start if position is None else position)
             scenario = redirected(scenario, start, goal)
             plan = Plan(scenario, tgpi.plan(scenario, self.seed), requested=True)
@@ -127,8 +132,11 @@ class PlannerNode(ScenarioNode):
         self.report(OK, f"planned to {describe(goal.position)}", **self._values)
 
     def _refuse(self, error: TgpiError) -> None:
+        self.report(WARN, f"goal refused, and the old one kept: {error}", **self._values)
+
+    def _fail(self, error: TgpiError) -> None:
         if self._plan:
-            self.report(WARN, f"goal refused, and the old one kept: {error}", **self._values)
+            self._refuse(error)
         else:
             self.failure = error
             self.report(ERROR, f"no tree: {error}")

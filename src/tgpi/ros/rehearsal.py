@@ -9,6 +9,7 @@ from tgpi.planning.planner import plan
 from tgpi.planning.table import from_table, to_table
 from tgpi.ros.hover import Hover
 from tgpi.scenario.obstacles import Obstacle
+from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.world import WorldSettings
 
@@ -27,7 +28,7 @@ def rehearse(scenario: Scenario) -> None:
             obstacles=(Obstacle(box=(-unit, -unit, unit, unit)),),
         ),
         buildings=(),
-        planner=replace(scenario.planner, samples=300, max_classes=2, allowed=(), blocked=()),
+        planner=PlannerSettings(samples=500, max_classes=2),
     )
     at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
     states = [(start, at_rest)] * 2 + [(start, too_fast), (inside, at_rest), (goal, at_rest)]

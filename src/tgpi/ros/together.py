@@ -25,7 +25,7 @@ def fly_together(
     """
 
     def options(**values: object) -> dict[str, object]:
-        values.update(seed=seed, use_sim_time=factor != 1)
+        values.update(seed=str(seed), use_sim_time=factor != 1)
         overrides = [Parameter(name, value=value) for name, value in values.items()]
         return {"scenario": scenario, "namespace": namespace, "parameter_overrides": overrides}
 
