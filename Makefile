@@ -2,12 +2,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark reproduce clean
+.PHONY: demo demo-ros test lint benchmark reproduce clean
 
 demo: $(VENV)/installed
 	mkdir -p out
 	$(BIN)/tgpi run quadrotor_urban --set noise=0.1 --plot out/demo.png
 	@echo "The picture is out/demo.png"
+
+demo-ros: $(VENV)/installed
+	$(BIN)/tgpi ros quadrotor_urban --set noise=0.1 --real-time-factor 10
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q

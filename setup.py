@@ -8,6 +8,11 @@ from setuptools import find_packages, setup
 ROS_WHEELS = ["ros-rclpy==9.1.2", "ros-rmw-fastrtps-cpp==9.3.3", "ros-common-interfaces==5.5.1"]
 HAS_WHEELS = 'sys_platform == "linux" and platform_machine == "x86_64"'
 
+
+def shared(folder: str, pattern: str) -> tuple[str, list[str]]:
+    return f"share/tgpi/{folder}", sorted(map(str, Path(folder).glob(pattern)))
+
+
 setup(
     name="tgpi",
     version="0.1.0",
@@ -19,7 +24,13 @@ setup(
     package_dir={"": "src"},
     packages=find_packages("src"),
     package_data={"tgpi": ["py.typed"]},
-    data_files=[("share/tgpi/config", sorted(map(str, Path("config").glob("*.yaml"))))],
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/tgpi"]),
+        ("share/tgpi", ["package.xml"]),
+        shared("config", "*.yaml"),
+        shared("launch", "*.launch.py"),
+        shared("rviz", "*.rviz"),
+    ],
     install_requires=[
         "defusedxml>=0.7",
         "matplotlib>=3.5",

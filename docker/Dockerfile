@@ -1,0 +1,23 @@
+# Build from the repository's root: docker build -f docker/Dockerfile -t tgpi .
+FROM ros:jazzy-ros-base
+SHELL ["/bin/bash", "-c"]
+WORKDIR /ws
+
+COPY package.xml src/tgpi/
+# Ubuntu 24.04 has no numba. NumPy stays at 1, which ROS's own packages were built against.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends python3-pip \
+    && rosdep update --rosdistro jazzy \
+    && rosdep install --from-paths src --ignore-src --rosdistro jazzy --default-yes \
+    && pip install --no-cache-dir --break-system-packages numba "numpy<2" pymavlink pyserial \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY . src/tgpi/
+# One flight compiles the kernels, so that a container starts at once.
+RUN source /opt/ros/jazzy/setup.bash \
+    && colcon build \
+    && source install/setup.bash \
+    && ros2 run tgpi tgpi ros quadrotor_urban --real-time-factor 20
+
+ENTRYPOINT ["/bin/bash", "-c", "source /ws/install/setup.bash && exec \"$@\"", "--"]
+CMD ["ros2", "launch", "tgpi", "quadrotor_urban.launch.py", "rviz:=false"]
