@@ -1,0 +1,56 @@
+"""`tgpi ros`."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tests.ros.stack import PERIOD, SCENARIO, executable, seconds
+from tgpi.ros.main import advice
+
+
+def start(stack, *arguments):
+    options = [str(SCENARIO), "--namespace", stack.namespace, *arguments]
+    stack.run("tgpi", [executable("tgpi"), "ros", *options])
+
+
+def test_it_flies_in_real_time_with_a_tape_each_period(stack):
+    start(stack, "--set", "goal.position=[12, 20, 6]")
+    assert stack.stop("tgpi", how=None) == 0
+    assert "Arrived after" in stack.log("tgpi")
+    stamps = [seconds(message.header.stamp) for message in stack.setpoints]
+    assert np.median(np.diff(stamps)) == pytest.approx(PERIOD, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("setting", "status", "words"),
+    [
+        ("time_limit=2", 1, "Timed out after"),
+        ("goal.position=[20, 20, 6]", 2, "inside an obstacle"),
+    ],
+)
+def test_a_failure_has_a_status_and_no_traceback(stack, setting, status, words):
+    start(stack, "--set", setting, "--real-time-factor", "5")
+    assert stack.stop("tgpi", how=None) == status
+    assert words in stack.log("tgpi")
+    assert "Traceback" not in stack.log("tgpi")
+
+
+def test_ctrl_c_ends_it_in_the_middle_of_a_long_plan(stack):
+    start(stack, "--set", "planner.samples=1000000")
+    stack.hear("planner", "planning")
+    assert stack.stop("tgpi") == 130
+    assert "planned" not in stack.log("tgpi")
+    assert "Traceback" not in stack.log("tgpi")
+
+
+def test_without_ros_it_says_what_to_use():
+    hidden = "import sys; sys.modules['rclpy'] = None; import tgpi.cli.main as m; exit(m.main())"
+    command = [sys.executable, "-c", hidden, "ros", "quadrotor_urban"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 2
+    assert "ROS 2 is missing" in result.stderr
+    assert "docker compose" in result.stderr
+    assert "pip install" in advice("linux", "x86_64")
+    assert "no wheels for darwin on arm64" in advice("darwin", "arm64")

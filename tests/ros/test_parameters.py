@@ -1,0 +1,90 @@
+import json
+
+import pytest
+from rclpy.parameter import Parameter
+
+import tgpi
+from tests.ros.stack import SCENARIO
+from tests.worlds import ROOT
+from tgpi.ros.controller_node import ControllerNode
+from tgpi.ros.node import ScenarioNode
+from tgpi.ros.planner_node import PlannerNode
+from tgpi.ros.simulator_node import SimulatorNode
+
+
+def bare(**options):
+    return ScenarioNode("bare_node", **options)
+
+
+@pytest.mark.parametrize("zero", [0, 0.0, "0", "0e0"])
+def test_zero_noise_may_be_written_in_any_way(stack, zero):
+    node = stack.host(bare, noise=zero)
+    assert node.scenario.noise == 0
+    assert node.get_parameter("noise").value == 0.0
+
+
+def test_a_parameter_overrides_its_key_and_the_rest_show_the_scenario(stack):
+    overrides = {
+        "goal.position": [30, 30, 7],
+        "start": "[5, 20.5, 6]",
+        "controller.method": "paper",
+        "planner.blocked": "[{obstacle: 0, side: left}]",
+    }
+    node = stack.host(bare, **overrides)
+    assert node.scenario.goal.position == (30, 30, 7)
+    assert node.scenario.start == (5, 20.5, 6)
+    assert node.scenario.controller.method == "paper"
+    assert node.scenario.planner.blocked[0].side == "left"
+    assert node.get_parameter("vehicle.speed").value == 2.0
+    assert list(node.get_parameter("world.altitude").value) == [2, 12]
+    assert not node.set_parameters([Parameter("noise", value=1.0)])[0].successful
+
+
+@pytest.mark.parametrize("scenario", [str(SCENARIO), None], ids=["scenario", "map alone"])
+def test_a_parameter_file_may_give_a_place_by_latitude_and_longitude(stack, tmp_path, scenario):
+    ring = [[0, 0], [1e-3, 0], [1e-3, 1e-3], [0, 0]]
+    building = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    city = {"type": "FeatureCollection", "features": [building]}
+    (tmp_path / "m.geojson").write_text(json.dumps(city))
+    world = {"world.map.file": str(tmp_path / "m.geojson"), "world.map.origin": [0.0, 0.0]}
+    ends = {"start.lat": 1e-4, "start.lon": 0.0, "start.height": 5, "goal.position": [1, 30, 5]}
+    node = stack.host(bare, scenario=scenario, **world, **ends)
+    assert len(node.scenario.world.obstacles) == bool(scenario)
+    assert node.scenario.start == pytest.approx((0, 11.06, 5), abs=0.01)
+
+
+@pytest.mark.parametrize("node_class", [PlannerNode, ControllerNode, SimulatorNode])
+def test_every_parameter_is_described_and_every_option_is_in_the_manual(stack, node_class):
+    node, manual = stack.host(node_class), (ROOT / "docs/ros.md").read_text()
+    names = set(node.get_parameters_by_prefix(""))
+    names -= {"use_sim_time", "start_type_description_service"}
+    assert {"scenario", "noise", "vehicle.mass", "simulator.wind", "world.map.file"} <= names
+    for name in names:
+        assert node.describe_parameter(name).description
+        assert hasattr(node.scenario, name.split(".")[0]) or f"| `{name}` |" in manual
+
+
+@pytest.mark.parametrize(
+    ("parameters", "why"),
+    [
+        ({"noise": -1}, "noise: must be a number from 0"),
+        ({"noise": float("nan")}, "noise: must be a number from 0"),
+        ({"controller.horizn": 3}, "did you mean 'horizon'"),
+        ({"start": "[1, 2"}, "parameter start: .*not valid YAML"),
+        ({"seed": 0.5}, "parameter seed: must be a whole number"),
+        ({"scenario": "quadrotor_urbn"}, "did you mean 'quadrotor_urban'"),
+        ({"scenario": "drunk_spider"}, "fly a quadrotor"),
+    ],
+)
+def test_a_bad_parameter_is_named(stack, parameters, why):
+    with pytest.raises(tgpi.TgpiError, match=why):
+        stack.host(bare, **parameters)
+
+
+def test_a_node_warns_of_a_misspelt_parameter_and_exits_on_a_bad_one(stack):
+    stack.start("simulator", nosie=1, noise=0)
+    stack.wait(lambda: "did you mean 'noise'" in stack.log("simulator"))
+    stack.start("controller", noise="loud")
+    assert stack.stop("controller", how=None) == 2
+    assert f"{SCENARIO}: noise: must be a number" in stack.log("controller")
+    assert "Traceback" not in stack.log("controller")
