@@ -87,13 +87,14 @@ def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {{(k.py_func.__module__, k.__name__, s) for k in kernels for s in k.signatures}}
 
-scenario = tgpi.load_scenario({str(SCENARIO)!r}, {{"simulator.noise": 0.6, "time_limit": 30}})
+surprise = {{"noise": 0, "simulator.noise": 0.4, "time_limit": 30}}
+scenario = tgpi.load_scenario({str(SCENARIO)!r}, surprise)
 rehearse(scenario)
 before = loaded()
 tgpi.simulate(scenario, from_table(scenario, to_table(tgpi.plan(scenario))))
-print(len(before), *{{module for module, *_ in loaded() - before}})
+print(len(before), *{{module + "." + name for module, name, _ in loaded() - before}})
 """
     output = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    count, *modules = output.stdout.split()
+    count, *kernels = output.stdout.split()
     assert int(count) > 10, output.stderr
-    assert [name for name in modules if not name.startswith("tgpi.vehicles.quadrotor")] == []
+    assert [name for name in kernels if not name.startswith("tgpi.vehicles.quadrotor")] == []

@@ -12,10 +12,11 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.world import WorldSettings
+from tgpi.vehicles.tracking import Tube
 
 
 def rehearse(scenario: Scenario) -> None:
-    """Cruise, arrive, brake and recover, with the scenario's vehicle and controller."""
+    """Cruise, drift, brake, recover and arrive, with the scenario's vehicle and controller."""
     unit = 5 * (1 + scenario.vehicle.safety_distance)
     start, goal, inside = unit * np.array([[-3.0, 0, 2], [3, 0, 2], [0, 0, 2]])
     toy = replace(
@@ -28,10 +29,14 @@ def rehearse(scenario: Scenario) -> None:
             obstacles=(Obstacle(box=(-unit, -unit, unit, unit)),),
         ),
         buildings=(),
+        noise=0.02,  # not 0, which would skip the sampling that a real disturbance may call for
+        controller=replace(scenario.controller, adapt=False),
         planner=PlannerSettings(samples=500, max_classes=2),
     )
     at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
-    states = [(start, at_rest)] * 2 + [(start, too_fast), (inside, at_rest), (goal, at_rest)]
+    drifted = start + np.array([0, 0, Tube.of(toy).margin])
+    states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]
+    states += [(inside, at_rest), (goal, at_rest)]
     for pilot in (Hover(toy), Controller(toy, from_table(toy, to_table(plan(toy))))):
         for cycle, state in enumerate(states):
             time = cycle * toy.controller.period
