@@ -1,0 +1,1 @@
+"""The bridge to a PX4 or ArduCopter flight controller, over MAVLink. Start with `bridge`."""

@@ -1,0 +1,212 @@
+"""The bridge: states from the autopilot, and setpoints to it while the user wants that."""
+
+import math
+from dataclasses import replace
+
+from tgpi.autopilot import checks
+from tgpi.autopilot.alignment import Alignment
+from tgpi.autopilot.autopilot import Autopilot
+from tgpi.autopilot.discovery import Discovery
+from tgpi.autopilot.frames import State, levelled
+from tgpi.autopilot.jumps import jump_between
+from tgpi.autopilot.link import Link
+from tgpi.autopilot.mavlink import mavlink
+from tgpi.autopilot.report import Report, describe_bridge
+from tgpi.autopilot.requests import Schedule
+from tgpi.autopilot.settings import BridgeSettings
+from tgpi.autopilot.takeover import Phase, Takeover
+from tgpi.scenario.settings import Scenario
+from tgpi.vehicles.attitude import Setpoint, rotation_of
+from tgpi.vehicles.reduced import GRAVITY
+from tgpi.world.world import World, describe
+
+PERIOD = 0.02
+"""Call `Bridge.step` this often, s."""
+SETTLING_TIME = 2.0
+"""The estimate must have been steady for this long before a take-over, s."""
+NEWS_TIME = 0.05
+"""The controller knows of a take-over after this long, s."""
+HEARTBEAT = mavlink.MAVLink_heartbeat_message(
+    mavlink.MAV_TYPE_ONBOARD_CONTROLLER,
+    mavlink.MAV_AUTOPILOT_INVALID,
+    0,
+    0,
+    mavlink.MAV_STATE_ACTIVE,
+    3,
+)
+
+
+class Bridge:
+    """Never waits, and reads no clock: all times are those given to `step`.
+
+    Raises:
+        TgpiError: The connection cannot be opened, or the settings do not suit the scenario.
+    """
+
+    def __init__(self, scenario: Scenario, settings: BridgeSettings) -> None:
+        self.takeover = Takeover()
+        self._vehicle, self._settings = scenario.vehicle, settings
+        self._alignment, self._world = Alignment(scenario, settings), World.of(scenario)
+        self._world.clearance(scenario.start)  # compile it now, not in flight
+        self._link = Link(settings.connection, settings.system_id or 1)
+        self._discovery, self._schedule = Discovery(self._link, settings.system_id), Schedule()
+        self._state: State | None = None
+        self._setpoint: Setpoint | None = None
+        self._hover: float | None = None
+        self._now, self._rewound, self._steady_since = -math.inf, 0.0, math.inf
+
+    @property
+    def engaged(self) -> bool:
+        """Whether the vehicle is following the controller."""
+        return self.takeover.phase is Phase.ENGAGED
+
+    def step(self, now: float, setpoint: Setpoint | None, issued: float) -> State | None:
+        """Read the link, check everything, and send what is due.
+
+        Args:
+            now: The time, s.
+            setpoint: What the controller wants now, in the map's frame; None if that has expired.
+            issued: When the controller made it.
+
+        Returns:
+            The newest state in the map's frame, if a trustworthy one has arrived.
+        """
+        self._set_clock(now)
+        now, self._setpoint, previous = self._now, setpoint, self._state
+        self._listen()
+        if self._schedule.due("heartbeat", 1.0, now):
+            self._link.send(HEARTBEAT)
+        if (autopilot := self._discovery.autopilot) is None:
+            return None
+        if self.takeover.phase is not Phase.STANDBY:
+            self._fly(autopilot, issued + self._rewound)
+        autopilot.keep_in_touch(now, watch_mode=self.takeover.phase is not Phase.STANDBY)
+        if self._state is None or self._state is previous or checks.state_fault(autopilot, now):
+            return None
+        return replace(self._state, time=self._state.time - self._rewound)
+
+    def engage(self) -> str | None:
+        """Begin to take over, or return the reason not to."""
+        if self.takeover.phase in (Phase.ENGAGING, Phase.ENGAGED):
+            return None
+        if reason := self._objection():
+            where = f" (it is at {describe(self._state.position.round(1))})" if self._state else ""
+            return reason + where
+        assert self._discovery.autopilot
+        self._hover = self._settings.hover_thrust or self._discovery.autopilot.hover_thrust
+        self.takeover.engage(self._discovery.autopilot, self._now)
+        return None
+
+    def disengage(self) -> None:
+        """Begin to give the vehicle back, if we have it."""
+        self.takeover.release("disengaged on request", self._now, failed=False)
+
+    def close(self) -> None:
+        """Leave the vehicle holding its position. There is no time to wait for an answer."""
+        autopilot, takeover = self._discovery.autopilot, self.takeover
+        if autopilot and takeover.phase is not Phase.STANDBY:
+            self._listen()
+            if takeover.may_have_vehicle(autopilot, self._now):
+                for _ in range(3):  # one may be lost
+                    self._hover_level(autopilot)
+                    autopilot.ask_for(autopilot.firmware.hold_modes[0])
+        self._link.close()
+
+    def report(self) -> Report:
+        autopilot, standing_by = self._discovery.autopilot, self.takeover.phase is Phase.STANDBY
+        report = describe_bridge(
+            self.takeover,
+            autopilot,
+            self._objection() if standing_by else self._discovery.silence(self._now),
+            self._alignment.cautions(autopilot) if autopilot else [],
+        )
+        report.values["bad_bytes"] = self._link.bad_bytes
+        if autopilot and self._state:
+            measured = self._settings.hover_thrust or autopilot.hover_thrust
+            report.values.update(
+                position=describe(self._state.position.round(2)),
+                state_age=self._now - self._state.time,
+                hover_thrust=(measured if standing_by else self._hover) or math.nan,
+            )
+        return report
+
+    def _set_clock(self, now: float) -> None:
+        """Our own time never falls, so that no timeout outlives a clock that jumps back."""
+        elapsed = now + self._rewound - self._now
+        if elapsed < -1e-6:
+            self._rewound -= elapsed
+            self.takeover.release("the clock jumped back", self._now)
+        self._now = max(self._now, now + self._rewound)
+        if elapsed > checks.STATE_TIMEOUT:
+            self.takeover.release("the bridge was held up; is the computer overloaded?", self._now)
+
+    def _listen(self) -> None:
+        for peer, message in self._link.receive(self._now):
+            if (autopilot := self._discovery.admit(peer, message, self._now)) is None:
+                continue
+            local = autopilot.hear(message, self._now)
+            if autopilot.clock.restarted:
+                self.takeover.release("the autopilot restarted, or its clock jumped", self._now)
+                self._discovery.start_over(self._now)
+                self._state = None
+            elif local and (state := self._alignment.in_map(local, autopilot)):
+                self._accept(state)
+
+    def _accept(self, state: State) -> None:
+        old, self._state = self._state, state
+        if old is None or state.time - old.time > 2 * checks.STATE_TIMEOUT:
+            self._steady_since = self._now
+        elif jump := jump_between(old, state, self._settings.max_jump):
+            self._steady_since = self._now
+            self.takeover.release(jump, self._now)
+
+    def _fly(self, autopilot: Autopilot, issued: float) -> None:
+        takeover, now = self.takeover, self._now
+        takeover.step(autopilot, now)  # first, so that a pilot's choice outranks any fault
+        stray = self._state and checks.stray_fault(self._state.position, self._world)
+        if fault := self._fault(autopilot) or stray:
+            takeover.release(fault, now)
+        if not takeover.may_steer(autopilot, now):
+            return
+        # An older setpoint comes from a controller that was not being obeyed, and may be wound up.
+        if self.engaged and self._setpoint and self._hover and issued > takeover.since + NEWS_TIME:
+            attitude = self._alignment.from_map(rotation_of(*self._setpoint[:3]))
+            autopilot.steer(attitude, self._setpoint.thrust, self._hover, now)
+        else:
+            self._hover_level(autopilot)
+
+    def _hover_level(self, autopilot: Autopilot) -> None:
+        # On the ground it would start a take-off, and read as a climb rate it would not hover.
+        unfit = checks.vehicle_fault(autopilot) or autopilot.firmware.objection(
+            autopilot.parameters
+        )
+        if autopilot.state and self._hover and not unfit:
+            autopilot.steer(levelled(autopilot.state.attitude), GRAVITY, self._hover, self._now)
+
+    def _fault(self, autopilot: Autopilot) -> str | None:
+        """Why the vehicle cannot be flown now."""
+        return (
+            self._discovery.silence(self._now)
+            or autopilot.firmware.objection(autopilot.parameters)
+            or checks.vehicle_fault(autopilot)
+            or checks.state_fault(autopilot, self._now)
+            or self._alignment.missing(autopilot)
+            or checks.setpoint_fault(self._setpoint, self._vehicle)
+        )
+
+    def _objection(self) -> str | None:
+        """Why the vehicle cannot be taken over now."""
+        autopilot, now = self._discovery.autopilot, self._now
+        if autopilot is None:
+            return self._discovery.silence(now)
+        if reason := self._discovery.ambiguity(now) or self._fault(autopilot):
+            return reason
+        if self.takeover.phase is Phase.RELEASING:
+            return "the last take-over has not ended: select a mode by hand"
+        if self._state is None or now - self._steady_since < SETTLING_TIME:
+            return f"the estimate is new or has just jumped: wait {SETTLING_TIME:g} s"
+        if not (self._settings.hover_thrust or autopilot.hover_thrust):
+            return "the hover thrust is not known: hover for a few seconds, or set hover_thrust"
+        return checks.mode_objection(autopilot) or checks.place_objection(
+            self._state.position, self._world
+        )

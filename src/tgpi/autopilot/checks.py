@@ -1,0 +1,84 @@
+"""What must be true to take over, and to carry on. Each check returns a reason, or None.
+
+A reason holds no figure that keeps changing, since each new one is logged.
+"""
+
+import math
+
+from tgpi.arrays import Floats
+from tgpi.autopilot.autopilot import Autopilot
+from tgpi.scenario.vehicle import VehicleSettings
+from tgpi.vehicles.attitude import Setpoint
+from tgpi.vehicles.reduced import GRAVITY, LEAST_LIFT
+from tgpi.world.world import World
+
+STATE_TIMEOUT = 0.5
+MAX_STRAY = 3.0
+"""A vehicle this far outside the fence is not doing what the controller asks, m."""
+TOLERANCE = 1.02
+
+
+def state_fault(autopilot: Autopilot, now: float) -> str | None:
+    state = autopilot.state
+    if state is None or now - state.time > STATE_TIMEOUT:
+        return autopilot.state_problem or (
+            f"the state is stale: none is newer than {STATE_TIMEOUT:g} s; check the link's speed"
+            if state
+            else f"{autopilot.firmware.name} has sent no state: wait for its position estimate"
+        )
+    if autopilot.estimate_valid is False:
+        return "the autopilot does not trust its position estimate: wait for GPS or other aiding"
+    return None
+
+
+def vehicle_fault(autopilot: Autopilot) -> str | None:
+    if not autopilot.armed:
+        return "the vehicle is disarmed: arm it and take off first"
+    if autopilot.flying is False:
+        return "the vehicle is on the ground, taking off or landing: bring it to a hover first"
+    return None
+
+
+def setpoint_fault(setpoint: Setpoint | None, vehicle: VehicleSettings) -> str | None:
+    """A setpoint beyond the vehicle's limits is a sign of trouble, and so is never clamped."""
+    if setpoint is None:
+        return "the setpoints are stale: check that controller_node runs, and its diagnostics"
+    if not all(map(math.isfinite, setpoint)):
+        return "a setpoint is not finite"
+    if math.cos(setpoint.roll) * math.cos(setpoint.pitch) < math.cos(TOLERANCE * vehicle.max_tilt):
+        return f"a setpoint tilts beyond vehicle.max_tilt ({vehicle.max_tilt:g} rad)"
+    least, most = LEAST_LIFT, vehicle.thrust_to_weight * GRAVITY
+    if not least / TOLERANCE <= setpoint.thrust <= most * TOLERANCE:
+        return (
+            f"a setpoint's thrust over mass is outside {least:.1f} to {most:.1f} m/s^2 "
+            "(vehicle.thrust_to_weight)"
+        )
+    return None
+
+
+def stray_fault(position: Floats, world: World) -> str | None:
+    if max(*(world.low - position), *(position - world.high)) > MAX_STRAY:
+        return f"the vehicle is over {MAX_STRAY:g} m outside the fence"
+    return None
+
+
+def place_objection(position: Floats, world: World) -> str | None:
+    """A vehicle that seems to be where it cannot be is a sign of a misplaced map."""
+    floor, ceiling = world.low[2], world.high[2]
+    if not world.in_fence([*position[:2], floor]):
+        return "the vehicle is outside world.bounds: fly it inside, or correct map_offset"
+    if not world.in_fence(position):
+        way = "climb" if position[2] < floor else "descend"
+        return f"the vehicle is outside world.altitude, {floor:g} to {ceiling:g} m: {way} first"
+    if world.clearance(position) < 1e-3:
+        return "the map puts the vehicle inside an obstacle: correct map_offset or map_yaw"
+    return None
+
+
+def mode_objection(autopilot: Autopilot) -> str | None:
+    firmware = autopilot.firmware
+    if autopilot.failsafe:
+        return f"{firmware.name} is in a failsafe: clear its cause, and select a mode by hand"
+    if autopilot.obeys_us and firmware.lead_time:  # a mode that lasts only while setpoints flow
+        return f"another program is flying the vehicle in {autopilot.mode}: stop it first"
+    return None

@@ -1,0 +1,78 @@
+"""What the bridge must know about a kind of autopilot."""
+
+import abc
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
+
+from tgpi.autopilot.frames import State
+from tgpi.autopilot.mavlink import Message, mavlink
+
+Parameters = Mapping[str, float]
+MULTICOPTERS = (
+    mavlink.MAV_TYPE_COAXIAL,
+    mavlink.MAV_TYPE_TRICOPTER,
+    mavlink.MAV_TYPE_QUADROTOR,
+    mavlink.MAV_TYPE_HEXAROTOR,
+    mavlink.MAV_TYPE_OCTOROTOR,
+)
+
+
+class Mode(NamedTuple):
+    """A flight mode."""
+
+    name: str
+    request: tuple[int, int]
+    """The second and third parameters of MAV_CMD_DO_SET_MODE."""
+
+
+class Firmware(abc.ABC):
+    """The rules of one kind of autopilot. An instance serves one boot of one vehicle."""
+
+    name: ClassVar[str]
+    airframes: ClassVar[tuple[int, ...]]
+    """The MAV_TYPEs that can be flown."""
+    external_mode: ClassVar[Mode]
+    """The mode that obeys our setpoints."""
+    hold_modes: ClassVar[tuple[Mode, ...]]
+    """Modes that hold the position, best first."""
+    lead_time: ClassVar[float]
+    """How long setpoints must flow before the external mode is asked for, s."""
+    streams: ClassVar[Mapping[str, float]]
+    """The messages that carry the state and the estimator's health, and their rates in Hz."""
+    parameters: ClassVar[tuple[str, ...]]
+    """The parameters that are read. None is ever written."""
+    hover_parameter: ClassVar[str]
+
+    @abc.abstractmethod
+    def mode_name(self, custom_mode: int) -> str:
+        """The name of the mode in a heartbeat."""
+
+    @abc.abstractmethod
+    def state(self, message: Message) -> State | None:
+        """The state that a message completes, in east-north-up and in time since boot.
+
+        Raises:
+            ValueError: The message holds a state that cannot be used.
+        """
+
+    def parameter_value(self, message: Message) -> float:
+        """The number in a PARAM_VALUE."""
+        return float(message.param_value)
+
+    @abc.abstractmethod
+    def objection(self, parameters: Parameters) -> str | None:
+        """Why our setpoints would be misread or dropped, and what to change."""
+
+    @abc.abstractmethod
+    def cautions(self, parameters: Parameters) -> list[str]:
+        """Parameters that would make a lost link worse than it need be."""
+
+    def compensates_tilt(self, parameters: Parameters) -> bool:
+        """Whether the autopilot divides the thrust that it is given by the cosine of the tilt."""
+        return False
+
+    @abc.abstractmethod
+    def lon_lat(
+        self, origin: tuple[float, float], east: float, north: float
+    ) -> tuple[float, float]:
+        """Undo the projection that gave a local position. `origin` is (lat, lon), in degrees."""
