@@ -1,0 +1,190 @@
+"""What the two emulated autopilots share: the 12-state vehicle, a position hold, and MAVLink.
+
+Nothing here comes from `tgpi.autopilot`. Frames are converted with rotation matrices, transforms3d
+and formulas written out, where the bridge composes SciPy rotations.
+"""
+
+import math
+
+import numpy as np
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+from transforms3d.euler import euler2mat, mat2euler
+from transforms3d.quaternions import mat2quat, quat2mat
+
+from tgpi.vehicles.attitude import Setpoint
+from tgpi.vehicles.quadrotor import Quadrotor
+
+G = 9.80665
+NED_FROM_ENU = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1.0]])
+FRD_FROM_FLU = np.diag([1.0, -1, -1])
+ACCEPTED, REJECTED, DENIED, UNSUPPORTED, FAILED = 0, 1, 2, 3, 4
+
+
+class Emulator:
+    """An armed vehicle that hovers at `position`, in metres east, north and up of its origin."""
+
+    def __init__(self, wire, vehicle, position, yaw=2.0, system=1, noise=0.02):
+        self.wire, self.system, self.type = wire, system, 2
+        self.body = Quadrotor(vehicle, position, noise, np.random.default_rng(system), yaw)
+        self.mav = mavlink.MAVLink(wire, system, 1)
+        self.mav.robust_parsing = True
+        self.origin, self.home_height = (47.4, 8.5, 488.0), 0.0
+        self.landed = False
+        self.withheld = set()  # the messages that it never sends
+        self.refused_modes = set()
+        self.heard = []  # (uptime, message), for all that was meant for it
+        self.boot(uptime=300.0)
+        self.armed = True
+
+    def boot(self, uptime=0.0):
+        self.uptime, self.armed, self.failsafe, self.position_valid = uptime, False, False, True
+        self.position_error, self.velocity_error = np.zeros(3), np.zeros(3)
+        self.heading_error, self.resets = 0.0, 0
+        self.intervals, self._next = dict(self.default_intervals), {}
+        self.target, self.target_at, self.throttle = None, -math.inf, 0.0
+        self.select(self.pilot_mode)
+
+    def select(self, mode):
+        """Change mode, as the pilot's switch does."""
+        self.mode, self._spot, self._heading = mode, None, self.body.state[8]
+
+    def reset_estimate(self, position=(0, 0, 0), velocity=(0, 0, 0), heading=0.0):
+        self.position_error += position
+        self.velocity_error += velocity
+        self.heading_error += heading
+        self.resets = (self.resets + 1) % 256
+        self._spot = None
+
+    @property
+    def speed(self):
+        return float(np.linalg.norm(self.body.state[3:6]))
+
+    def received(self, kind, since=0.0):
+        return [m for at, m in self.heard if m.get_type() == kind and at > since]
+
+    def mode_requests(self, since=0.0):
+        return [m for m in self.received("COMMAND_LONG", since) if m.command == 176]
+
+    def step(self, dt):
+        for message in self.mav.parse_buffer(self.wire.read()) or ():
+            mine = getattr(message, "target_system", 0) in (0, self.system)
+            if mine and getattr(message, "target_component", 0) in (0, 1) and self.wire.delivers():
+                self.heard.append((self.uptime, message))
+                getattr(self, f"on_{message.get_type().lower()}", lambda _: None)(message)
+        if self.armed and not self.landed:
+            rotation, self.throttle = self.control()
+            yaw, roll, pitch = mat2euler(rotation, "rzxy")
+            thrust = self.thrust_of(self.throttle, rotation[2, 2])
+            self.body.follow(Setpoint(roll, pitch, yaw - self.heading_error, thrust), dt)
+        self.uptime += dt
+        for name, interval in self.intervals.items():
+            if (due := self._next.get(name, self.uptime)) <= self.uptime + 1e-9:
+                self._next[name] = max(due + interval, self.uptime)
+                self.send(name)
+
+    # Flight. Rotations take forward-left-up to east-north-up.
+
+    def hold(self, *, level=False):
+        """Hold the position, or stay level and hold only the height."""
+        position, velocity = self.body.state[:3], self.body.state[3:6]
+        if self._spot is None:
+            self._spot = position + velocity / 2
+        push = np.clip(4 * (self._spot - position) - 4 * velocity, -4, 4)
+        push = euler2mat(0, 0, self.heading_error) @ push * (not level, not level, 1) + (0, 0, G)
+        up = push / np.linalg.norm(push)
+        left = np.cross(up, (math.cos(self._heading), math.sin(self._heading), 0))
+        left /= np.linalg.norm(left)
+        rotation = np.column_stack([np.cross(left, up), left, up])
+        return rotation, self.throttle_for(np.linalg.norm(push), up[2])
+
+    def commanded_rotation(self):
+        self._spot, self._heading = None, self.body.state[8]
+        return NED_FROM_ENU @ quat2mat(self.target.q) @ FRD_FROM_FLU
+
+    def estimate(self):
+        """Position and velocity in NED, the rotation from FRD to NED, and the rates in FRD."""
+        state = self.body.state
+        rotation = euler2mat(state[8] + self.heading_error, state[6], state[7], "rzxy")
+        return (
+            NED_FROM_ENU @ (state[:3] + self.position_error),
+            NED_FROM_ENU @ (state[3:6] + self.velocity_error),
+            NED_FROM_ENU @ rotation @ FRD_FROM_FLU,
+            FRD_FROM_FLU @ state[9:12],
+        )
+
+    # What it hears.
+
+    def on_command_long(self, message):
+        result = UNSUPPORTED
+        if message.command == 176 and int(message.param1) & 1:
+            result = self.set_mode(int(message.param2), int(message.param3))
+        elif message.command in (511, 512):
+            name = mavlink.mavlink_map[int(message.param1)].msgname.lower()
+            if not hasattr(self, f"send_{name}"):
+                result = DENIED
+            elif message.command == 511:
+                result = self.set_interval(name, message.param2 / 1e6)
+            else:
+                result = ACCEPTED
+                self.send(name)
+        asker = (message.get_srcSystem(), message.get_srcComponent())
+        self.mav.command_ack_send(message.command, result, 0, 0, *asker)
+
+    def on_param_request_read(self, message):
+        if (value := self.parameters.get(message.param_id)) is not None:
+            packed = self.pack_integer(value) if isinstance(value, int) else (value, 9)
+            self.mav.param_value_send(message.param_id.encode(), *packed, 900, 65535)
+
+    def on_timesync(self, message):
+        if message.tc1 == 0 and "timesync" not in self.withheld:
+            self.mav.timesync_send(round(self.uptime * 1e9), message.ts1)
+
+    # What it says.
+
+    @property
+    def milliseconds(self):
+        return round(self.uptime * 1e3)
+
+    @property
+    def estimator_flags(self):
+        return 0b111111 if self.position_valid else 0b10100101
+
+    def send(self, name):
+        if name not in self.withheld:
+            getattr(self, f"send_{name}")()
+
+    def send_heartbeat(self):
+        status = 5 if self.failsafe else 4 if self.armed else 3
+        self.mav.heartbeat_send(self.type, self.kind, 1 | 128 * self.armed, self.mode, status)
+
+    def send_timesync(self):
+        self.mav.timesync_send(0, round(self.uptime * 1e9))
+
+    def send_local_position_ned(self):
+        position, velocity, _, _ = self.estimate()
+        self.mav.local_position_ned_send(self.milliseconds, *position, *velocity)
+
+    def send_attitude_quaternion(self):
+        _, _, rotation, rates = self.estimate()
+        self.mav.attitude_quaternion_send(self.milliseconds, *mat2quat(rotation), *rates)
+
+    def send_attitude_target(self):
+        self.mav.attitude_target_send(self.milliseconds, 0, (1, 0, 0, 0), 0, 0, 0, self.throttle)
+
+    def send_extended_sys_state(self):
+        self.mav.extended_sys_state_send(0, 2 if self.armed and not self.landed else 1)
+
+    def send_gps_global_origin(self):
+        if self.origin:
+            self.mav.gps_global_origin_send(*self._place(0.0))
+
+    def send_home_position(self):
+        if self.origin:
+            local = (0, 0, -self.home_height)
+            self.mav.home_position_send(
+                *self._place(self.home_height), *local, (1, 0, 0, 0), 0, 0, 0
+            )
+
+    def _place(self, height):
+        lat, lon, altitude = self.origin
+        return round(lat * 1e7), round(lon * 1e7), round((altitude + height) * 1e3)
