@@ -1,5 +1,7 @@
 import pytest
 
+pytest.importorskip("pymavlink", reason="install the extra `mavlink`")
+
 from tests.autopilot.arducopter import ArduCopter
 from tests.autopilot.bench import Bench
 from tests.autopilot.px4 import Px4

@@ -11,7 +11,9 @@ from tgpi.scenario.fields import Number, Settings, setting, vector
 class BridgeSettings(Settings):
     """How to reach the autopilot, and how its frame lies in the map."""
 
-    connection: Address = setting(Connection(), "Where the autopilot is, as a pymavlink address.")
+    connection: Address = setting(
+        Connection(), "Where the autopilot is, as a pymavlink address.", "udpin:127.0.0.1:14540"
+    )
     system_id: int | None = setting(
         Number(1, 255, whole=True),
         "The MAVLink system to fly.",
