@@ -23,6 +23,14 @@ YARD = {
 }
 
 
+def assert_flew_clear_to_goal(path):
+    """For (n, 3) true positions in the yard."""
+    from_tower = np.maximum(np.abs(path[:, :2] - (10, 10.25)) - (1, 1.75), 0)
+    assert np.linalg.norm(from_tower, axis=1).min() >= 0.5
+    assert ((path >= (0, 0, 2)) & (path <= (20, 20, 9))).all()
+    assert np.linalg.norm(path[-1] - YARD["goal"]["position"]) < 1
+
+
 class Cruise:
     """Stands in for the controller where only the bridge is tested: flies at a set velocity."""
 

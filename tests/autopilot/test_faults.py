@@ -223,6 +223,12 @@ def test_our_own_clock_leaps(bench, leap, reason):
     assert 0 <= bench.now - bench.states[-1].time < 0.1
 
 
+def test_a_veto_ends_the_take_over(make_bench):
+    bench = make_bench(Px4).cruising()
+    bench.bridge.veto = "two nodes publish odom"
+    bench.assert_lets_go("two nodes publish odom")
+
+
 def test_a_vehicle_that_runs_away_is_stopped(make_bench):
     bench = make_bench(ArduCopter).engage()
     bench.controller.velocity[:] = (-3, 0, 0)

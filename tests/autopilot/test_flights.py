@@ -7,11 +7,10 @@ import pytest
 
 import tgpi
 from tests.autopilot.arducopter import ArduCopter
-from tests.autopilot.bench import YARD
+from tests.autopilot.bench import YARD, assert_flew_clear_to_goal
 from tests.autopilot.px4 import Px4
 from tests.autopilot.wires import Pty, TcpClient, TcpServer, UdpClient, UdpServer
 from tgpi.vehicles.attitude import angles_of, setpoint_for
-from tgpi.world.world import World
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +46,7 @@ def fly_to_goal(bench, tree):
         return math.dist(path[-1], scenario.goal.position) < 1 and bench.vehicle.speed < 0.3
 
     bench.until(arrived, within=25)
-    assert World.of(scenario).is_free(np.array(path)).all()
+    assert_flew_clear_to_goal(np.array(path))
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,8 @@ PERIOD = 0.02
 """Call `Bridge.step` this often, s."""
 SETTLING_TIME = 2.0
 """The estimate must have been steady for this long before a take-over, s."""
+INTRODUCTION_TIME = 0.5
+"""Until then, what the autopilot has not sent is no sign of trouble, s."""
 NEWS_TIME = 0.05
 """The controller knows of a take-over after this long, s."""
 HEARTBEAT = mavlink.MAVLink_heartbeat_message(
@@ -45,6 +47,8 @@ class Bridge:
 
     def __init__(self, scenario: Scenario, settings: BridgeSettings) -> None:
         self.takeover = Takeover()
+        self.veto: str | None = None
+        """A reason not to fly that only the caller can know. It counts like any other fault."""
         self._vehicle, self._settings = scenario.vehicle, settings
         self._alignment, self._world = Alignment(scenario, settings), World.of(scenario)
         self._world.clearance(scenario.start)  # compile it now, not in flight
@@ -176,17 +180,16 @@ class Bridge:
             self._hover_level(autopilot)
 
     def _hover_level(self, autopilot: Autopilot) -> None:
-        # On the ground it would start a take-off, and read as a climb rate it would not hover.
-        unfit = checks.vehicle_fault(autopilot) or autopilot.firmware.objection(
-            autopilot.parameters
-        )
-        if autopilot.state and self._hover and not unfit:
+        if checks.vehicle_fault(autopilot) or autopilot.firmware.objection(autopilot.parameters):
+            return  # on the ground it would start a take-off; as a climb rate it would sink
+        if autopilot.state and self._hover:
             autopilot.steer(levelled(autopilot.state.attitude), GRAVITY, self._hover, self._now)
 
     def _fault(self, autopilot: Autopilot) -> str | None:
         """Why the vehicle cannot be flown now."""
         return (
             self._discovery.silence(self._now)
+            or self.veto
             or autopilot.firmware.objection(autopilot.parameters)
             or checks.vehicle_fault(autopilot)
             or checks.state_fault(autopilot, self._now)
@@ -199,6 +202,8 @@ class Bridge:
         autopilot, now = self._discovery.autopilot, self._now
         if autopilot is None:
             return self._discovery.silence(now)
+        if now - autopilot.found_at < INTRODUCTION_TIME:
+            return "the autopilot has only just been found: wait a moment"
         if reason := self._discovery.ambiguity(now) or self._fault(autopilot):
             return reason
         if self.takeover.phase is Phase.RELEASING:

@@ -38,6 +38,8 @@ def describe_bridge(
     sentences = [f"Let go: {takeover.reason}"] if takeover.reason else []
     if takeover.phase is Phase.STANDBY:
         readiness = f"not ready: {objection}" if objection else "ready to engage"
+        if objection and objection == takeover.reason:
+            readiness = "still not ready"
         sentences.append(f"{firmware.name} is in {autopilot.mode or 'no known mode'}, {readiness}")
     elif takeover.hold_refused:
         sentences.append(f"{firmware.name} refuses to hold its position: take over by hand now")

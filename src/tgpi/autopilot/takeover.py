@@ -15,6 +15,7 @@ import math
 from tgpi.autopilot.autopilot import Autopilot
 
 RETRY_PERIOD = 0.09
+"""Between requests for a mode, s."""
 ENGAGE_TIMEOUT = 2.0
 SWITCH_TIME = 0.5
 """A request for a mode may take this long to show in a heartbeat, s."""
@@ -22,6 +23,7 @@ BLIND = (0.2, 0.7)
 """With no heartbeat since a release, a hold is asked for between these times after it, s. Sooner,
 news of the pilot may be on its way; later, the pilot may well have acted unseen."""
 FRESH_HEARTBEAT = 2.5
+"""An older heartbeat tells too little of the mode to act on, s."""
 
 
 class Phase(enum.Enum):
@@ -101,6 +103,7 @@ class Takeover:
     def _releasing(self, autopilot: Autopilot, now: float) -> None:
         heard = autopilot.heartbeat_at > self.since
         if heard and not (autopilot.obeys_us and autopilot.armed):
+            # Unless our request for the external mode may still be on its way.
             if autopilot.heartbeat_at > self._invited_at + SWITCH_TIME:
                 self._enter(Phase.STANDBY, now)
             return
