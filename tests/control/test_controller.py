@@ -72,6 +72,14 @@ def test_the_same_seed_gives_the_same_flight(method):
     assert not np.array_equal(a.states[:5], c.states[:5])
 
 
+def test_threads_do_not_change_the_command():
+    one, two = (
+        first_command(tgpi.load_scenario("quadrotor_urban", {"controller.threads": threads}))
+        for threads in (1, 2)
+    )
+    assert np.array_equal(one.controls, two.controls) and one.risk == two.risk
+
+
 def test_the_papers_method_flies_the_quadrotor():
     scenario = scenario_3d(
         [{"box": [16, 23, 24, 30]}], {"noise": 0.03, "controller.method": "paper"}

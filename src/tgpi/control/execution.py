@@ -23,8 +23,6 @@ from tgpi.world.queries import is_free
 
 EFFECTIVE_SHARE = 0.3
 """Tempering keeps at least this share of the samples effective."""
-GUARDED = 0.85
-"""The share of the margin that the shield guards. Routes run along the margin itself."""
 
 
 class Decision(NamedTuple):
@@ -57,7 +55,7 @@ class Execution:
         self._world, self._status = world.geometry, Status.FLYING
         self._repertoire = Repertoire(scenario, extractor, tube, tracker.pace, shaped, progress)
         self._sampler = Sampler(scenario, method, model, tracker, world.geometry, rng)
-        self._shield = Shield(world.geometry, tracker, GUARDED * tube.margin, tape_steps)
+        self._shield = Shield(world.geometry, tracker, tube.margin, tape_steps)
         self._refuge = Refuge(world, tracker, tube.margin, tape_steps)
 
     def run(self, state: Floats, share: float) -> Command:

@@ -26,7 +26,7 @@ class Reference:
         self.route = route
         self.track = build_track(points, arc, pace, rooms[:, 0].copy() if slow else None)
         self.segment, self.arc, self.offset = 0, 0.0, 0.0
-        self._time_step = pace.time_step
+        self._time_step, self._far_side = pace.time_step, rooms[:, 1]
 
         speed = (self.track.speed[1:] + self.track.speed[:-1]) / 2
         self._seconds = np.concatenate([[0], np.cumsum(np.diff(arc) / speed)])
@@ -51,6 +51,11 @@ class Reference:
     def point(self) -> tuple[float, float, float]:
         """The point of the route that the progress has reached."""
         return look_up(self.track, self.track.points, self.segment, self.arc)
+
+    def far_side_room(self, arc: float) -> float:
+        """The least room on the roomier side of the route, from the progress up to `arc`."""
+        last = max(int(self.track.arc.searchsorted(arc)), self.segment)
+        return float(self._far_side[self.segment : last + 1].min())
 
     def _to_goal(self, totals: Floats, arc: float) -> float:
         here, there = np.interp((arc, self._goal_arc), self.track.arc, totals)

@@ -8,12 +8,15 @@ from tgpi.arrays import Floats, in_3d
 from tgpi.control.reference import Reference
 from tgpi.control.sampler import NO_TAPE
 from tgpi.control.track import build_track, spaced
-from tgpi.control.tracker import Tracker, fly_nominal
+from tgpi.control.tracker import Nominal, Tracker, fly_nominal
 from tgpi.jit import kernel
 from tgpi.planning.shaping import clear_spot
 from tgpi.world.queries import Geometry, fence_room, is_free, segment_room
 from tgpi.world.vectors import row
 from tgpi.world.world import World
+
+GUARDED = 0.85
+"""The share of the margin that is guarded beside one wall, since routes run along the margin."""
 
 
 class Shield:
@@ -24,10 +27,9 @@ class Shield:
         settling = 3 * tracker.pace.stopping_time / tracker.pace.time_step
         self._steps = tape_steps + min(math.ceil(settling), 200)
 
-    def _rooms(self, reference: Reference, state: Floats, tape: Floats) -> Floats:
+    def _fly(self, reference: Reference, state: Floats, tape: Floats) -> Nominal:
         track, segment = reference.track, reference.segment
-        flight = fly_nominal(self._tracker, track, segment, state, tape, self._steps)
-        return _step_rooms(self._world, flight.positions, self._margin)
+        return fly_nominal(self._tracker, track, segment, state, tape, self._steps)
 
     def vet(
         self, reference: Reference, state: Floats, tracked: Floats, tape: Floats
@@ -37,10 +39,14 @@ class Shield:
         The path integral assumes that feedback is continuous and unlimited, and so will drift
         right up to a wall. Inside the margin, no correction may give up any of the tracker's room.
         """
-        least = self._rooms(reference, state, tracked)
+        backup = self._fly(reference, state, tracked)
+        hemmed_in = reference.far_side_room(backup.arcs[-1]) < 1.5 * self._margin
+        guarded = self._margin * (1.0 if hemmed_in else GUARDED)
+        least = _step_rooms(self._world, backup.positions, guarded)
         for share in (1.0, 0.75, 0.5, 0.25):
             blend = tracked + share * (tape - tracked)
-            if (self._rooms(reference, state, blend) >= np.maximum(least, 0) - 1e-9).all():
+            rooms = _step_rooms(self._world, self._fly(reference, state, blend).positions, guarded)
+            if (rooms >= np.maximum(least, 0) - 1e-9).all():
                 return blend
         return tracked if least.min() >= 0 else None
 

@@ -1,7 +1,9 @@
 """The importance sampler: rollouts round each reference, and what they cost."""
 
+import functools
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +58,17 @@ class Sampler:
     ) -> None:
         self._scenario, self._method, self._model = scenario, method, model
         self._tracker, self._world, self._rng = tracker, world, rng
+        settings = scenario.controller
+        self._sampling = Sampling(
+            goal=tuple(in_3d(scenario.goal.position).tolist()),
+            goal_radius=scenario.goal.radius,
+            tape_steps=settings.tape_steps,
+            hold_steps=settings.tape_steps if method.real_loop else 1,
+            window=settings.tape_steps,
+            own_projection=model.has_velocity and not method.tuned_tracker,
+        )
+        # The kernels release the interpreter's lock. The threads end when the pool is collected.
+        self._pool = ThreadPoolExecutor(settings.threads) if settings.threads > 1 else None
         cost, speed = scenario.cost, scenario.vehicle.speed
         relaxed = Gains(RELAXED * tracker.gains.position, RELAXED**0.5 * tracker.gains.velocity)
         self._value = tracking_value(model, relaxed, cost.control)
@@ -65,7 +78,7 @@ class Sampler:
 
     def sample(self, references: Sequence[Reference], state: Floats, samples: int) -> list[Batch]:
         """Roll out `samples` times round each reference, from a free (3, 3) state."""
-        settings, goal = self._scenario.controller, self._scenario.goal
+        settings = self._scenario.controller
         seconds = [reference.seconds_to_go() for reference in references]
         if self._method.choice_by_risk:  # risk is judged all the way, with time to get going
             seconds = [1.1 * s + 4 * self._tracker.pace.stopping_time for s in seconds]
@@ -83,22 +96,19 @@ class Sampler:
             self._rng, max(lengths), model.dimensions, samples, model.step_disturbance, mirrored
         )
 
-        batches = []
-        for reference, steps in zip(references, lengths, strict=True):
-            sampling = Sampling(
-                goal=tuple(in_3d(goal.position)),
-                goal_radius=goal.radius,
-                tape_steps=settings.tape_steps,
-                hold_steps=settings.tape_steps if self._method.real_loop else 1,
-                window=settings.tape_steps if self._method.short_window else steps,
-                own_projection=self._model.has_velocity and not self._method.tuned_tracker,
-            )
-            start = (self._tracker, reference.track, reference.segment, state)
-            nominal = fly_nominal(*start, NO_TAPE, steps)
-            rollouts = roll_out(self._world, *start, nominal, disturbances, sampling)
-            simulated = (rollouts.traces.shape[1] - 1) * samples
-            batches.append(Batch(reference, nominal, rollouts, sampling.window, simulated))
-        return batches
+        roll = functools.partial(self._roll_out, state, disturbances)
+        return list((self._pool.map if self._pool else map)(roll, references, lengths))
+
+    def _roll_out(
+        self, state: Floats, disturbances: Floats, reference: Reference, steps: int
+    ) -> Batch:
+        sampling = self._sampling
+        sampling = sampling if self._method.short_window else sampling._replace(window=steps)
+        start = (self._tracker, reference.track, reference.segment, state)
+        nominal = fly_nominal(*start, NO_TAPE, steps)
+        rollouts = roll_out(self._world, *start, nominal, disturbances, sampling)
+        simulated = (rollouts.traces.shape[1] - 1) * disturbances.shape[2]
+        return Batch(reference, nominal, rollouts, sampling.window, simulated)
 
     def prospect(self, batch: Batch) -> Prospect:
         """The cost and risk of the rest of a route, judged by all its rollouts."""

@@ -54,6 +54,9 @@ class ControllerSettings(Settings):
     delay: float = setting(
         Number(0, 5), "Known time from a command to its effect, which is predicted over, s.", 0.0
     )
+    threads: int = setting(
+        Number(1, 256, whole=True), "Classes rolled out at once. The results are the same.", 1
+    )
     adapt: bool = setting(
         Flag(), "The method tgpi learns the wind, the thrust error and the noise in flight.", True
     )

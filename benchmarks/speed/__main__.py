@@ -1,0 +1,17 @@
+from benchmarks import speed
+from benchmarks.common import run_parts
+from benchmarks.speed import control, footprint, planning
+
+if __name__ == "__main__":
+    parts = {
+        "mppi": control.against_mppi,
+        "threads": control.threads,
+        "midtown": control.midtown,
+        "ompl": planning.against_ompl,
+        "scale": planning.scale,
+        "colliders": planning.colliders,
+        "startup": footprint.startup,
+        "memory": footprint.memory,
+        "vectors": footprint.vectors,
+    }
+    run_parts(speed.__doc__, parts)

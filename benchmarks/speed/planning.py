@@ -1,0 +1,107 @@
+"""The speed of planning, and how it grows with the city."""
+
+import multiprocessing
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import tgpi
+from benchmarks.common import MAPS, Table, peak_megabytes
+from benchmarks.speed import peers
+from benchmarks.speed.timing import in_turn, seconds, spread
+from tgpi.world.world import World
+
+
+def against_ompl(_: float) -> None:
+    one, two = (
+        tgpi.load_scenario("drunk_spider", {"planner": {"samples": 20_000, "max_classes": classes}})
+        for classes in (1, 2)
+    )
+    lengths = []
+
+    def ompl() -> float:
+        spent, length = peers.fmt_star(one, 20_000)
+        lengths.append(length)
+        return spent
+
+    def timer(scenario: tgpi.Scenario) -> Callable[[], float]:
+        return lambda: seconds(lambda: tgpi.plan(scenario))
+
+    theirs, *ours = in_turn(9, ompl, timer(one), timer(two))
+    table = Table("Planner", "Seconds", "Share of OMPL's time", "Target", "Route (m)")
+    table.row("OMPL's FMT*", spread(theirs, 3), "", "", f"{np.median(lengths):.3f}")
+    for scenario, spent, most in zip((one, two), ours, (1, 1.5), strict=True):
+        length = tgpi.plan(scenario).routes(scenario.start)[0].length
+        met = np.median(spent / theirs) <= most and length <= 1.01 * np.median(lengths)
+        name = f"tgpi, {scenario.planner.max_classes} of 2 classes"
+        table.row(name, spread(spent, 3), spread(spent / theirs), most, f"{length:.3f}", met=met)
+
+
+def grid_city(side: int) -> tgpi.Scenario:
+    """Blocks of 30 m, each with one building of a random size and height."""
+    rng, size, obstacles = np.random.default_rng(0), 30.0 * side, []
+    for corner in 30.0 * np.argwhere(np.ones((side, side))):
+        box = [*(corner + rng.uniform(4, 10, 2)), *(corner + rng.uniform(20, 26, 2))]
+        obstacles.append({"box": box, "height": rng.uniform(10, 90)})
+    return tgpi.load_scenario(
+        {
+            "start": [30, 30, 15],
+            "goal": {"position": [size - 30, size - 30, 15], "radius": 2},
+            "noise": 0.3,
+            "vehicle": {"speed": 4, "safety_distance": 2},
+            "world": {"bounds": [0, 0, size, size], "altitude": [10, 40], "obstacles": obstacles},
+        }
+    )
+
+
+def across_colliders(_: None) -> tgpi.Scenario:
+    def between(start: Any, goal: Any) -> tgpi.Scenario:
+        world = {"map": {"file": MAPS / "colliders" / "colliders.csv"}}
+        return tgpi.load_scenario({"start": start, "goal": {"position": goal}, "world": world})
+
+    world = World.of(between([0, 0, 15], [0, 0, 15]))
+    return between(*(world.nearest_free([*c, 15]) for c in (world.low[:2] + 5, world.high[:2] - 5)))
+
+
+def _measure(
+    make: Callable[[Any], tgpi.Scenario], argument: Any
+) -> tuple[int, float, float, float]:
+    tgpi.simulate(toy := grid_city(3), tgpi.plan(toy))
+    scenario, began = make(argument), time.perf_counter()
+    tree = tgpi.plan(scenario)
+    tree.routes(scenario.start)
+    spent, megabytes = time.perf_counter() - began, peak_megabytes()
+    cycles = tgpi.simulate(replace(scenario, time_limit=80), tree).cycle_seconds
+    return len(World.of(scenario).prisms), spent, megabytes, 1e3 * float(np.median(cycles))
+
+
+def measure(make: Callable[[Any], tgpi.Scenario], argument: Any, rounds: int = 3) -> np.ndarray:
+    """Buildings, seconds to plan, peak megabytes and the median cycle, from fresh processes."""
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        return np.median(pool.starmap(_measure, [(make, argument)] * rounds, chunksize=1), axis=0)
+
+
+COLUMNS = ("City", "Buildings", "Plan (s)", "Peak memory (MB)", "Median cycle (ms)")
+
+
+def _cells(figures: np.ndarray) -> list[str]:
+    return [f"{value:.{digits}f}" for value, digits in zip(figures, (0, 2, 0, 2), strict=True)]
+
+
+def scale(_: float) -> None:
+    table, small, large = Table(*COLUMNS), measure(grid_city, 25), measure(grid_city, 79)
+    table.row("750 m square", *_cells(small))
+    table.row("2,370 m square", *_cells(large))
+    ratios = large / small
+    met = (ratios[1:] <= (15, 15, 1.5)).all()
+    table.row("Ratio (targets 15, 15, 1.5)", *(f"{ratio:.1f}" for ratio in ratios), met=met)
+
+
+def colliders(_: float) -> None:
+    if (MAPS / "colliders").exists():
+        figures = measure(across_colliders, None)
+        met = figures[1] <= 5 and figures[2] <= 1000
+        Table(*COLUMNS).row("`colliders.csv` (targets 5 s, 1 GB)", *_cells(figures), met=met)
