@@ -26,6 +26,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
         "world.map.height_unit": "ft",
     },
     "window.world": {"start": [0, -1, 2.5], "goal.position": [10, 2, 3]},
+    "tb3_sandbox.yaml": {"start": [-2, -0.5, 1.5], "goal.position": [2, 0.5, 1.5]},
     "walls.sdf": {"start": [0, 0, 3], "goal.position": [25, 0, 3]},
     "kthspacelab.sdf": {"start": [0.5, 1.3], "goal.position": [3, 1.9]},
     "world_0.world": _BARN,

@@ -11,7 +11,7 @@ from tgpi.errors import TgpiError
 from tgpi.files import as_path
 from tgpi.maps.defaults import default_altitude, default_bounds, scaled_defaults
 from tgpi.maps.map import Map
-from tgpi.maps.positions import in_metres
+from tgpi.maps.positions import check_ends, in_metres
 from tgpi.maps.reading import read_map
 from tgpi.scenario.fields import Section, SettingError, parse_at
 from tgpi.scenario.planner import Side
@@ -94,11 +94,14 @@ def _in_metres(scenario: Scenario, found: Map | None) -> Scenario:
             for i, side in enumerate(getattr(scenario.planner, key))
         )
 
-    goal = scenario.goal
+    start = in_metres(scenario.start, found, "start")
+    goal = in_metres(scenario.goal.position, found, "goal.position")
+    if start == scenario.start:
+        check_ends(start, goal, found)
     return replace(
         scenario,
-        start=in_metres(scenario.start, found, "start"),
-        goal=replace(goal, position=in_metres(goal.position, found, "goal.position")),
+        start=start,
+        goal=replace(scenario.goal, position=goal),
         planner=replace(scenario.planner, allowed=sides("allowed"), blocked=sides("blocked")),
     )
 

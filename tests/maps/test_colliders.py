@@ -45,3 +45,9 @@ def test_another_origin_moves_the_boxes(tmp_path):
 def test_bad_lines_are_named(tmp_path, old, new, words):
     with pytest.raises(TgpiError, match=f"boxes.csv: .*{words}"):
         read(tmp_path / "boxes.csv", TEXT.replace(old, new))
+
+
+def test_thousands_marks_are_not_taken_for_decimals(tmp_path):
+    text = TEXT.replace(",", ";").replace(".", ",").replace("30;", "1.030;")
+    with pytest.raises(TgpiError, match=r"line 4: .*thousands"):
+        read(tmp_path / "boxes.csv", text)

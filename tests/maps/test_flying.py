@@ -117,6 +117,7 @@ def test_mistaken_positions_are_explained(start, words, capsys):
         ("run --map grid.map", "tgpi map grid.map --plot"),
         ("run floor.yaml", "this is a map, not a scenario"),
         ("map scenario.yaml", "this is a scenario, not a map"),
+        ("run --map town.geojson --start 48.856,2.352 --goal 48.861,2.341", "looks like degrees"),
         ("map floor.pgm", "give the YAML file"),
         ("map town.txt", "must end in one of .geojson"),
         ("map grid.map --set noise=0", "only the keys under world.map"),
@@ -186,3 +187,12 @@ def test_a_tight_window_is_found_with_few_samples(seed, depth):
     points = tgpi.plan(scenario, seed).routes(scenario.start)[0].points
     assert World.of(scenario).is_free(points[:-1], points[1:]).all()
     assert 8.6 <= np.interp(20 + depth / 2, points[:, 0], points[:, 2]) <= 8.8
+
+
+def test_more_samples_are_drawn_before_giving_up():
+    """The only way is a slot of 6 cm under the ceiling, where no bottleneck is searched for."""
+    wall = [{"box": [17, -1, 23, 41], "height": 11.44}]
+    with pytest.raises(tgpi.NoRouteError):
+        tgpi.plan(scenario_3d(wall, {"planner.samples": 4025}))
+    scenario = scenario_3d(wall)
+    assert tgpi.plan(scenario).routes(scenario.start)[0].points[:, 2].max() > 11.94

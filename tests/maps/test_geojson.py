@@ -37,7 +37,7 @@ def town(tmp_path):
         ({"height": 30, "building:min_level": 2}, 4, 30),
         ({"height": 56, "min_height": 62}, 0, 118),
         ({"height": 9, "building:levels": 20}, 0, 9),
-        ({"building:levels": "4", "roof:levels": "1"}, 0, 27),
+        ({"building:levels": "4", "roof:levels": "1"}, 0, 30),
         ({"min_height": 5}, 5, math.inf),
         *(({"height": bad}, 0, math.inf) for bad in (0, -3, "-3", "tall", True, [4], math.nan)),
         (None, 0, math.inf),
@@ -168,3 +168,9 @@ def test_mistakes_in_coordinates_are_named(town, ring, settings, words):
 def test_other_json_is_refused(town, text, words):
     with pytest.raises(TgpiError, match=words):
         town(text)
+
+
+def test_a_code_page_that_breaks_the_json_is_named(tmp_path):
+    (tmp_path / "a.json").write_bytes(collection(feature([], {"name": "表示"})).encode("cp932"))
+    with pytest.raises(TgpiError, match="saved as UTF-8"):
+        read(tmp_path / "a.json")

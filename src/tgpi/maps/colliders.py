@@ -72,7 +72,7 @@ def _boxes(lines: list[str], header: int) -> Floats:
     """(n, 6) in the order of `COLUMNS`, from the lines from `header` on."""
     delimiter = next((mark for mark in ",;\t|" if mark in lines[header].strip()), " ")
     rows = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
-    boxes = []
+    boxes, marks = [], set[str]()
     try:
         names = [_plain(name) for name in next(rows)]
         for column in COLUMNS:
@@ -83,7 +83,13 @@ def _boxes(lines: list[str], header: int) -> Floats:
             if any(cell.strip() for cell in row):
                 if len(row) <= max(places) or any(cell.strip() for cell in row[len(names) :]):
                     raise TgpiError(f"has {len(row)} values, but the header has {len(names)}")
-                boxes.append(_box([row[place] for place in places], delimiter))
+                cells = [row[place] for place in places]
+                if delimiter != ",":  # as spreadsheets write it where decimals take a comma
+                    marks.update(mark for mark in ".," if mark in "".join(cells))
+                    if len(marks) > 1:
+                        raise TgpiError("numbers have both '.' and ','; remove thousands marks")
+                    cells = [cell.replace(",", ".") for cell in cells]
+                boxes.append(_box(cells))
     except (csv.Error, TgpiError) as error:
         raise TgpiError(f"line {header + rows.line_num}: {error}") from None
     if not boxes:
@@ -91,9 +97,7 @@ def _boxes(lines: list[str], header: int) -> Floats:
     return np.array(boxes)
 
 
-def _box(cells: list[str], delimiter: str) -> list[float]:
-    if delimiter != ",":  # as spreadsheets write it where the decimal mark is a comma
-        cells = [cell if "." in cell else cell.replace(",", ".") for cell in cells]
+def _box(cells: list[str]) -> list[float]:
     box = [number(cell) for cell in cells]
     if min(box[3:]) < 0:
         raise TgpiError(f"a half size must not be negative, but one is {min(box[3:]):g}")

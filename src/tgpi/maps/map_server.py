@@ -2,6 +2,7 @@
 
 import logging
 import math
+import os
 import reprlib
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ def read_map_server(path: Path, settings: MapSettings) -> Map:
         rule, (x, y, yaw) = _rule(keys), _origin(keys["origin"])
         with within("resolution"):
             size = Number(1e-4, 1e4).parse(number(keys["resolution"]))
-        cells = read_occupancy(find_file(path.parent, keys["image"]), rule)[::-1]
+        cells = read_occupancy(_image(path.parent, keys["image"]), rule)[::-1]
         axes = size * np.array([[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]])
 
         def place(corners: Floats) -> Floats:
@@ -77,6 +78,13 @@ def _check_keys(keys: Any) -> None:
             raise TgpiError(f"{key}: is missing; a map_server map needs {', '.join(KEYS)}")
     if not isinstance(keys["image"], str) or not keys["image"]:
         raise TgpiError(f"image: must be the name of a file, not {reprlib.repr(keys['image'])}")
+
+
+def _image(folder: Path, name: str) -> Path:
+    path = find_file(folder, name)
+    if not name.isascii() and not os.path.lexists(path):
+        raise TgpiError(f"image: there is no {path}; if that name is garbled, save this as UTF-8")
+    return path
 
 
 def _origin(origin: Any) -> list[float]:

@@ -1,5 +1,6 @@
 """Positions on a map, in metres, and the ways in which people get them wrong."""
 
+import math
 from typing import Any
 
 from tgpi.maps.map import Map
@@ -41,3 +42,11 @@ def in_metres(position: Any, found: Map | None, key: str) -> Any:
         hint = "; if these are metres given as degrees, write [x, y] instead" * fits
         raise SettingError(key, f"is {away / 1000:.0f} km from {where}{hint}")
     return (position if is_geo else GeoPosition(*position)).in_metres(found.origin)
+
+
+def check_ends(start: Any, goal: Any, found: Map | None) -> None:
+    """Refuse two ends in metres that make sense only as the degrees of some other town."""
+    fine = all(abs(value) <= 180 and round(value, 2) != value for value in (*start[:2], *goal[:2]))
+    if found and found.origin and fine and 1e-4 < math.dist(start[:2], goal[:2]) < 0.1:
+        where = "lat {:.5f}, lon {:.5f}".format(*found.origin)
+        raise SettingError("start", f"looks like degrees, far from the map, which is at {where}")

@@ -5,6 +5,7 @@ from matplotlib.colors import to_rgb
 from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from tgpi.arrays import Floats
 from tgpi.plots.picture import LOW, TALL, Picture, outlines
 
 
@@ -12,7 +13,8 @@ def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
     """Buildings are cut off at the ceiling. Lines are drawn over them, so none is hidden."""
     world = picture.world
     ground, ceiling = min(world.low[2], 0.0), world.high[2]
-    faces, colours = [], []
+    faces: list[Floats] = []
+    colours: list[Floats] = []
     for prism in world.prisms:
         base, top = np.clip(world.span(prism), ground, ceiling)
         bounds = prism.bounds
@@ -21,11 +23,12 @@ def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
         colour = np.array(to_rgb(TALL if picture.is_tall(prism) else LOW))
         rings = [np.clip(ring, world.low[:2], world.high[:2]) for ring in outlines(prism)]
         for ring in rings:
-            for a, b in zip(ring, np.roll(ring, -1, axis=0), strict=True):
-                faces.append([(*a, base), (*b, base), (*b, top), (*a, top)])
-                colours.append(colour * (0.85 + 0.1 * np.cos(np.arctan2(*(b - a)) - 1)))
+            a, b = ring, np.roll(ring, -1, axis=0)
+            heights = np.broadcast_to([[base], [base], [top], [top]], (len(ring), 4, 1))
+            faces.extend(np.dstack([np.stack([a, b, b, a], axis=1), heights]))
+            colours.extend(np.outer(0.85 + 0.1 * np.cos(np.arctan2(*(b - a).T) - 1), colour))
         roof = np.vstack([np.vstack([ring, ring[0], rings[0][0]]) for ring in rings])
-        faces.append([(*corner, top) for corner in roof])
+        faces.append(np.column_stack([roof, np.full(len(roof), top)]))
         colours.append(np.minimum(colour * 1.12, 1))
 
     axes.computed_zorder = False

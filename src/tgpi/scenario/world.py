@@ -55,7 +55,7 @@ class MapSettings(Settings):
     height_property: str = setting(Text(), "The GeoJSON property that holds the height.", "height")
     height_unit: str = setting(Choice(("m", "ft")), "The unit of a height that states none.", "m")
     level_height: float = setting(
-        Number(1, 100), "The height of a storey, for a building that states only levels, m.", 4.5
+        Number(1, 100), "The height of a storey, for a building that states only levels, m.", 5.0
     )
     default_height: float | None = setting(
         Number(0.001, 10_000),

@@ -15,6 +15,7 @@ from tgpi.maps.map import MAX_VERTICES, check_limit
 MAX_OBJECTS = 1_000_000
 MAX_DEPTH = 32
 _BETWEEN = re.compile(r"[\s\x1e]*")
+_MEMBERS = {"features", "geometry", "coordinates", "geometries"}
 _NESTING = f"nested deeper than the limit of {MAX_DEPTH}"
 
 
@@ -49,16 +50,16 @@ def parse_features(text: str) -> tuple[list[dict[str, Any]], Any]:
     return features, systems[0] if systems else None
 
 
-_MEMBERS = {"features", "geometry", "coordinates", "geometries"}
-
-
 def _documents(text: str) -> Iterator[Any]:
     decoder, at = json.JSONDecoder(strict=False), 0
     while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             document, at = decoder.raw_decode(text, at)
         except ValueError as error:
-            raise TgpiError(f"not valid JSON: {error}") from None
+            at = getattr(error, "pos", at)
+            # In the code pages of East Asia, half of a character can be a backslash.
+            hint = "" if text[max(at - 30, 0) : at].isascii() else "; is it saved as UTF-8?"
+            raise TgpiError(f"not valid JSON: {error}, at {text[at : at + 20]!r}{hint}") from None
         except RecursionError:
             raise TgpiError(_NESTING) from None
         yield document
