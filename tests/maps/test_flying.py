@@ -8,9 +8,10 @@ from PIL import Image
 
 import tgpi
 from tests.maps.samples import BOX, LAT, LON, degrees, model, world, write_all
-from tests.worlds import scenario_3d
+from tests.worlds import scenario_2d, scenario_3d
 from tgpi.cli.main import main
 from tgpi.planning.holes import Holes
+from tgpi.planning.sampling import sample_free
 from tgpi.world.world import World
 
 START, GOAL = degrees([50, 5])[::-1], degrees([70, 90])[::-1]
@@ -189,10 +190,21 @@ def test_a_tight_window_is_found_with_few_samples(seed, depth):
     assert 8.6 <= np.interp(20 + depth / 2, points[:, 0], points[:, 2]) <= 8.8
 
 
-def test_more_samples_are_drawn_before_giving_up():
-    """The only way is a slot of 6 cm under the ceiling, where no bottleneck is searched for."""
-    wall = [{"box": [17, -1, 23, 41], "height": 11.44}]
-    with pytest.raises(tgpi.NoRouteError):
-        tgpi.plan(scenario_3d(wall, {"planner.samples": 4025}))
-    scenario = scenario_3d(wall)
+def test_a_slot_under_the_ceiling_is_found():
+    scenario = scenario_3d([{"box": [17, -1, 23, 41], "height": 11.44}], {"planner.samples": 1000})
     assert tgpi.plan(scenario).routes(scenario.start)[0].points[:, 2].max() > 11.94
+
+
+def test_more_samples_are_drawn_before_giving_up(monkeypatch):
+    counts = []
+
+    def unlucky(world, count, rng):
+        """The first draw misses all but the west of the world."""
+        counts.append(count)
+        points, share = sample_free(world, count, rng)
+        return points[(points[:, 0] < 3) | (len(counts) > 1)], share
+
+    monkeypatch.setattr("tgpi.planning.planner.sample_free", unlucky)
+    scenario = scenario_2d([{"box": [4, 2, 6, 8]}])
+    assert tgpi.plan(scenario).routes(scenario.start)[0].length == pytest.approx(10.49, 0.02)
+    assert counts == [4000, 12000]

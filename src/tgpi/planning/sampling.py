@@ -117,25 +117,30 @@ def _bottlenecks(world: Geometry, radius: float, in_3d: bool) -> list[tuple[floa
 
 @kernel
 def _openings(world: Geometry, radius: float) -> list[tuple[float, ...]]:
-    """Like `_bottlenecks`, but downwards from every underside: windows, doors and slots."""
+    """Like `_bottlenecks`, but upright: under each lintel, and over each roof by the ceiling."""
     found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
-    walls, widest = world.walls, radius / 3
+    walls, widest, band = world.walls, radius / 3, world.high[2] - world.low[2]
     for w in range(len(walls)):
-        a = (walls[w, AX], walls[w, AY], walls[w, BASE])
-        b = (walls[w, BX], walls[w, BY], walls[w, BASE])
-        headroom = (a[2] - world.keep_out - world.low[2]) / 2  # halfway down to the floor
-        first, last = _fenced_part(world, a[0], a[1], b[0], b[1], radius)
-        if headroom <= 0 or a[2] > world.high[2] + world.keep_out or last < first:
-            continue
-        edge = direction(a, b)
-        stations = 2 * math.ceil((last - first) * distance(a, b) / radius) + 1
-        for i in range(stations):
-            foot = between(a, b, first + (last - first) * (i + 0.5) / stations)
-            middle, room = back_away(world, foot, (0.0, 0.0, -1.0), min(widest, headroom))
-            if 0 < room < 0.99 * widest:
-                # A point in front too, so that a route can line up with a deep opening.
-                for point in (middle, along(middle, (edge[1], -edge[0], 0.0), widest)):
-                    found.append((point[0], point[1], point[2], room))
+        under = walls[w, BASE] - world.keep_out - world.low[2]
+        over = world.high[2] - walls[w, TOP] - world.keep_out
+        for z, up, gap, most in (
+            (walls[w, BASE], -1.0, under, band),
+            (walls[w, TOP], 1.0, over, band / 10),  # uniform samples find a taller slot
+        ):
+            if not 0 < gap < most:
+                continue
+            a, b = (walls[w, AX], walls[w, AY], z), (walls[w, BX], walls[w, BY], z)
+            first, last = _fenced_part(world, a[0], a[1], b[0], b[1], radius)
+            edge = direction(a, b)
+            stations = 2 * math.ceil((last - first) * distance(a, b) / radius) + 1
+            for i in range(stations if first <= last else 0):
+                foot = between(a, b, first + (last - first) * (i + 0.5) / stations)
+                middle, room = back_away(world, foot, (0.0, 0.0, up), min(widest, gap / 2))
+                if 0 < room < 0.99 * widest:
+                    # Points in front and behind too, to line up with a deep opening and cross it.
+                    for step in range(-3, 2):
+                        point = along(middle, (edge[1], -edge[0], 0.0), step * widest)
+                        found.append((point[0], point[1], point[2], room))
     return found
 
 
