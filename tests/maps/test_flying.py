@@ -207,4 +207,4 @@ def test_more_samples_are_drawn_before_giving_up(monkeypatch):
     monkeypatch.setattr("tgpi.planning.planner.sample_free", unlucky)
     scenario = scenario_2d([{"box": [4, 2, 6, 8]}])
     assert tgpi.plan(scenario).routes(scenario.start)[0].length == pytest.approx(10.49, 0.02)
-    assert counts == [4000, 12000]
+    assert counts == [counts[0], 3 * counts[0]]

@@ -38,6 +38,7 @@ def town(tmp_path):
         ({"height": 56, "min_height": 62}, 0, 118),
         ({"height": 9, "building:levels": 20}, 0, 9),
         ({"building:levels": "4", "roof:levels": "1"}, 0, 30),
+        ({"roof": {"height": 3}}, 0, math.inf),
         ({"min_height": 5}, 5, math.inf),
         *(({"height": bad}, 0, math.inf) for bad in (0, -3, "-3", "tall", True, [4], math.nan)),
         (None, 0, math.inf),

@@ -17,6 +17,7 @@ HEIGHTS = ("height", "building:height", "building_height", "render_height")
 BASES = ("min_height", "building:min_height", "minheight", "render_min_height")
 LEVELS = ("building:levels", "building_levels", "levels", "num_floors", "floors")
 BASE_LEVELS = ("building:min_level", "building_min_level", "min_floor")
+GROUPS = ("tags", "properties", "attributes", "building")
 LOWEST_LEVEL = 2.0
 """No storey is lower than this, m."""
 
@@ -38,8 +39,11 @@ class Heights(NamedTuple):
     source: Source
 
 
-def flatten(properties: Any, prefix: str = "", depth: int = 3) -> dict[str, Any]:
-    """Properties by lower-case name. A nested one is there as `tags.height` and as `height`."""
+def flatten(properties: Any, depth: int = 3) -> dict[str, Any]:
+    """Properties by dotted, lower-case name.
+
+    `tags.height` is there as `height` too. `roof.height` is not, being the height of a part.
+    """
     if isinstance(properties, str):
         properties = _packed_tags(properties)
     if not isinstance(properties, dict):
@@ -47,10 +51,12 @@ def flatten(properties: Any, prefix: str = "", depth: int = 3) -> dict[str, Any]
     flat: dict[str, Any] = {}
     for name, value in properties.items():
         key = name.strip().lower()
+        is_group = key.endswith(GROUPS)
         if depth and (isinstance(value, dict) or key.endswith("tags")):
-            flat = flatten(value, f"{prefix}{key}.", depth - 1) | flat
+            inner = flatten(value, depth - 1)
+            flat = (inner if is_group else {}) | {f"{key}.{k}": v for k, v in inner.items()} | flat
         elif value is not None and value != "":
-            flat[key] = flat[prefix + key] = value
+            flat[key] = value
     return flat
 
 
