@@ -99,17 +99,23 @@ def test_neighbours_are_all_that_reach_or_are_reached_within_the_radius_and_the_
     r, v = rng.uniform(0, 10, (n, 3)) * (1, 1, 0), rng.uniform(-1, 1, (n, 3)) * (1, 1, 0)
     roadmap, curves = connect(problem, States(r, v, 1), Dynamics(0.5, 1.8, 1.0), 3.0)
 
-    wanted, too_hard = set(), 0
+    def peak(a, b, duration):
+        control = CubicHermiteSpline([0, duration], r[[a, b]], v[[a, b]])([0, duration], 2)
+        return np.linalg.norm(control, axis=1).max()
+
+    wanted = {}
     for a, b in np.argwhere(~np.eye(n, dtype=bool)).tolist():
         cost, duration = optimal_edge(tuple(r[b] - r[a]), tuple(v[a]), tuple(v[b]), 0.5)
-        if cost <= 3:
-            control = CubicHermiteSpline([0, duration], r[[a, b]], v[[a, b]])([0, duration], 2)
-            feasible = np.linalg.norm(control, axis=1).max() <= 1.8
-            wanted |= {(a, b)} if feasible else set()
-            too_hard += not feasible
+        if cost <= 3 and peak(a, b, duration) <= 1.8:
+            wanted[a, b] = duration
     forward, backward = triples(roadmap.first, roadmap.links), triples(curves.first, curves.links)
-    assert too_hard > 0
-    assert {(a, b) for _, a, b in forward} == wanted
+    assert {(a, b) for _, a, b in forward} > set(wanted)  # the others have been slowed
+    for (edge, a, b), length in zip(forward, roadmap.links["length"], strict=True):
+        duration = curves.durations[edge]
+        assert duration == wanted.get((a, b), duration)
+        assert peak(a, b, duration) <= 1.8
+        assert length == pytest.approx(gramian_cost(duration, r[b] - r[a], v[a], v[b], 0.5)[0])
+        assert length <= 3
     assert sorted((edge, a, b) for edge, b, a in backward) == sorted(forward)
     assert sum((b, a) not in wanted for a, b in wanted) > len(wanted) / 2
 
@@ -202,6 +208,12 @@ def test_a_blocked_side_holds_and_a_slit_is_found():
     scenario = scenario_2d([{"box": [4, 0, 6, 6.95]}, {"box": [4, 7.05, 6, 10]}], KINODYNAMIC)
     (route,) = tgpi.plan(scenario).routes(scenario.start)
     assert path_clearance(scenario, route.points) > 0
+
+
+@pytest.mark.parametrize("settings", [{"cost.control": 0.01}, {"vehicle.max_control": 0.5}])
+def test_routes_are_found_when_the_best_edges_break_the_control_limit(settings):
+    scenario = scenario_3d([{"circle": [20, 20, 4]}], KINODYNAMIC | settings)
+    assert len(tgpi.plan(scenario).routes(scenario.start)) == 2
 
 
 def test_too_many_samples_are_refused():

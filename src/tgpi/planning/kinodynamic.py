@@ -13,23 +13,25 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from tgpi.arrays import Floats, Ints, Records, in_3d
-from tgpi.jit import kernel
+from tgpi.jit import kernel, leaf
 from tgpi.planning.curves import Curves
 from tgpi.planning.problem import Problem
 from tgpi.planning.roadmap import LINK, Roadmap
 from tgpi.planning.sampling import connection_radius, sample_bottlenecks, sample_free, sample_goal
 from tgpi.planning.signatures import Rays, cross, locate_all
-from tgpi.planning.steering import cubic, optimal_edge, peak_control
+from tgpi.planning.steering import Cubic, cubic, optimal_edge, peak_control
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import control_limit
 from tgpi.world.queries import FAR, room_and_way_out
-from tgpi.world.vectors import minus, row
+from tgpi.world.vectors import dot, minus, row
 from tgpi.world.world import World
 
 NEIGHBOURS = 10
 """The radius gives a typical vertex this many times log n forward neighbours."""
 PROBES = 24
 """How many vertices are asked what is typical."""
+STRETCH = 1.1
+"""The step by which an edge is slowed to fit the control limit."""
 BATCH = 256
 """Neighbours are sought for this many vertices at once, which bounds the memory."""
 
@@ -157,7 +159,10 @@ def _edges_within(
 def _solve(
     states: States, dynamics: Dynamics, sources: Ints, targets: Ints, radius: float = FAR
 ) -> tuple[Floats, Floats]:
-    """Costs and durations. An edge that needs more control than there is costs infinity."""
+    """Costs and durations. The cost is infinite past `radius`.
+
+    An edge that needs more control than there is takes longer, until it does not.
+    """
     costs, durations = np.full(len(sources), np.inf), np.zeros(len(sources))
     for i in range(len(sources)):
         r0, v0 = row(states.positions, sources[i]), row(states.velocities, sources[i])
@@ -165,9 +170,20 @@ def _solve(
         if r0 == r1 and v0 == v1:
             continue
         cost, duration = optimal_edge(minus(r1, r0), v0, v1, dynamics.weight)
-        if cost <= radius and peak_control(cubic(r0, v0, r1, v1, duration)) <= dynamics.max_control:
-            costs[i], durations[i] = cost, duration
+        edge = cubic(r0, v0, r1, v1, duration)
+        while cost <= radius and peak_control(edge) > dynamics.max_control:
+            edge = cubic(r0, v0, r1, v1, STRETCH * edge.duration)
+            cost = edge.duration + dynamics.weight * _effort(edge)
+        if cost <= radius:
+            costs[i], durations[i] = cost, edge.duration
     return costs, durations
+
+
+@leaf
+def _effort(edge: Cubic) -> float:
+    """The integral of |u|^2."""
+    u, jerk, t = edge.control, edge.jerk, edge.duration
+    return t * (dot(u, u) + t * (dot(u, jerk) + t * dot(jerk, jerk) / 3))
 
 
 @kernel
