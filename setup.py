@@ -56,6 +56,7 @@ setup(
             "planner_node = tgpi.ros.main:planner",
             "controller_node = tgpi.ros.main:controller",
             "simulator_node = tgpi.ros.main:simulator",
+            "autopilot_node = tgpi.ros.main:autopilot",
         ]
     },
 )

@@ -1,4 +1,4 @@
-"""Start the planner, the controller, the simulated quadrotor and RViz."""
+"""Start the planner, the controller, the simulated quadrotor or the autopilot bridge, and RViz."""
 
 import tempfile
 from pathlib import Path
@@ -22,6 +22,10 @@ ARGUMENTS = {
     "seed": ("", "The seed of all randomness. If empty, 0."),
     "rviz": ("true", "Start RViz."),
     "simulator": ("true", "Start the simulated quadrotor. Without it, bring a vehicle."),
+    "connection": ("", "With simulator:=false, the autopilot, such as udpin:127.0.0.1:14540."),
+    "system_id": ("", "The MAVLink system to fly, if the link has several."),
+    "map_offset": ("", "[x, y, z] of the autopilot's origin in a local map, or below start."),
+    "map_yaw": ("", "Where east points in a local map, in radians anticlockwise from x."),
     "namespace": ("", "For all nodes and topics but /clock and /diagnostics."),
     "use_sim_time": ("false", "Follow /clock, which the simulator then publishes."),
     "real_time_factor": ("1", "With use_sim_time: the clock's speed, or 0 if another node has it."),
@@ -35,6 +39,7 @@ PARAMETER_OF = {
     "goal": "goal.position",
     "seed": "seed",
 }
+OF_AUTOPILOT = ("connection", "system_id", "map_offset", "map_yaw")
 BAD_INPUT = 2
 
 
@@ -77,6 +82,10 @@ def _nodes(context: LaunchContext) -> list[Action]:
     if is_on("simulator"):
         own = {"real_time_factor": given["real_time_factor"]} if clock["use_sim_time"] else {}
         nodes.append(node("simulator_node", **own))
+    if autopilot := {name: given[name] for name in OF_AUTOPILOT if given[name]}:
+        if is_on("simulator") or "connection" not in autopilot:
+            raise ValueError("to fly an autopilot, give both simulator:=false and connection:=...")
+        nodes.append(node("autopilot_node", **autopilot))
     if is_on("rviz"):
         nodes.append(
             Node(

@@ -29,6 +29,10 @@ def simulator() -> int:
     return _run("simulator_node", "SimulatorNode")
 
 
+def autopilot() -> int:
+    return _run("autopilot_node", "AutopilotNode")
+
+
 def _run(module: str, node_class: str) -> int:
     """Spin one node until a signal comes. The status is 0, or 2 for bad input."""
     logging.basicConfig(format=f"{module}: %(message)s")
