@@ -68,10 +68,11 @@ class Stack:
         return self
 
     def __exit__(self, *_):
-        for name, process in self.processes.items():
-            process.kill()
-            process.wait()
-            print(self.log(name))  # pytest shows it if the test failed
+        # Not SIGKILL, which leaves Fast DDS's shared memory behind.
+        for process in self.processes.values():
+            process.send_signal(signal.SIGINT)
+        for name in list(self.processes):
+            self.stop(name, how=None)
         for node in [*self.hosted, self.probe]:
             self.executor.remove_node(node)
             node.destroy_node()
@@ -118,7 +119,7 @@ class Stack:
                 self.spin(0.02)
         finally:
             process.kill()
-        print(self.log(name))
+        print(self.log(name))  # pytest shows it if the test failed
         return process.wait()
 
     def log(self, name):

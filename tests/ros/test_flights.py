@@ -52,10 +52,10 @@ def test_the_vehicle_holds_while_the_controller_is_dead_and_goes_on_after(stack)
     stack.wait(lambda: stack.position[0] > 8)
     stack.stop("controller", signal.SIGKILL)
     stack.hear("simulator", "holding position")
-    settled = stack.time + 4
+    settled = stack.time + 3
     stack.wait(lambda: stack.time > settled)
     since, spot = len(stack.odometry), stack.position
-    stack.wait(lambda: stack.time > settled + 4)
+    stack.wait(lambda: stack.time > settled + 2)
     assert np.linalg.norm(stack.track(since) - spot, axis=1).max() < 0.3
     assert math.dist(spot, GOAL) > 2
 

@@ -1,4 +1,5 @@
 import math
+import time
 
 import numpy as np
 import pytest
@@ -112,6 +113,17 @@ def test_a_tape_does_not_outlive_a_jump_of_the_clock(stack):
     bench.run(3)  # over the times of the old tape
     assert np.ptp(stack.track(since), axis=0).max() < 0.1
     assert "holding position" in stack.says("simulator")
+
+
+def test_its_own_clock_runs_fast_but_not_past_a_controller_that_is_starting(stack):
+    node = stack.host(SimulatorNode, real_time_factor=1000.0, odometry_rate=5)
+    began = time.monotonic()
+    stack.wait(lambda: node.now() > 2 * (time.monotonic() - began) + 1)
+    stack.probe.create_publisher(MultiDOFJointTrajectory, "setpoint", 1)
+    stack.wait(lambda: node.count_publishers("setpoint"))
+    began, simulated = time.monotonic(), node.now()
+    stack.spin(0.5)
+    assert node.now() - simulated <= time.monotonic() - began + 0.201
 
 
 def test_its_own_clock_waits_for_a_tape_that_is_due_but_not_for_ever(stack):

@@ -11,6 +11,7 @@ from shapely.ops import unary_union
 from visualization_msgs.msg import Marker
 
 from tests.ros.stack import xyz
+from tests.ros.stranger import Stranger
 from tests.worlds import ROOT, scenario_3d
 from tgpi.ros.controller_node import ControllerNode
 from tgpi.ros.planner_node import PlannerNode
@@ -79,7 +80,19 @@ def test_markers_wait_for_rviz_and_then_every_display_is_fed(stack, monkeypatch)
     click.header.frame_id, click.pose.position.x, click.pose.position.y = frame, 5.0, 30.0
     stack.wait(clicks.get_subscription_count)
     clicks.publish(click)
-    stack.wait(lambda: xyz(fed["Goal"][-1].markers[0].pose.position).tolist() == [5, 30, 6])
+    stack.wait(lambda: xyz(fed["Goal"][-1].markers[1].pose.position).tolist() == [5, 30, 6])
+
+
+def test_the_city_is_sent_again_when_the_clock_jumps_back_and_rviz_resets(stack):
+    stack.host(PlannerNode)
+    vehicle = Stranger(stack, (4, 20, 6))
+    stack.wait(lambda: stack.hosted[0].now() > 100, vehicle.step)
+    cities = stack.record(*endpoint(RVIZ["Displays"][0]))
+    stack.wait(lambda: cities, vehicle.step)
+    stack.spin(1.2)
+    assert len(cities) == 1
+    vehicle.time = 0.0
+    stack.wait(lambda: len(cities) == 2, vehicle.publish)
 
 
 def test_the_rviz_file_opens_on_the_whole_city():

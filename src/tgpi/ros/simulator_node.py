@@ -41,7 +41,7 @@ class SimulatorNode(ScenarioNode):
         self.aircraft = Aircraft(self.scenario, self.seed)
         self._schedule = Schedule(self.scenario.controller, self.frame)
         self._time, self._problem = 0.0, ""
-        self._tape_due, self._patient_until = math.inf, 0.0
+        self._tape_due, self._ticked_at = math.inf, 0.0
 
         self._odometry = OdometryPublisher(self)
         self.report(WARN, "warming up")
@@ -54,7 +54,7 @@ class SimulatorNode(ScenarioNode):
         return self._time if self._factor else super().now()
 
     def _begin(self, _: object) -> None:
-        self.create_subscription(
+        self._tapes = self.create_subscription(
             MultiDOFJointTrajectory, "setpoint", self._receive, messages.NEWEST
         )
         if self._factor:
@@ -76,11 +76,19 @@ class SimulatorNode(ScenarioNode):
 
     def _tick(self) -> None:
         """Move the clock on, unless it would outrun the controller."""
-        if self._time < self._tape_due:
-            self._patient_until = time.monotonic() + PATIENCE
-        if self._time < self._tape_due or time.monotonic() > self._patient_until:
+        if time.monotonic() >= self._ticked_at + self._pause():
+            self._ticked_at = time.monotonic()
             self._advance(round(self._time + self._step, 9))
         self._clock_topic.publish(Clock(clock=messages.time_message(self._time)))
+
+    def _pause(self) -> float:
+        """The least wall time from the last step of the clock to the next, s."""
+        if self._time - self._step < self._tape_due <= self._time:
+            return PATIENCE
+        if self.aircraft.started and not self.aircraft.holding:
+            return 0.0
+        # A controller that has yet to take over would find each of its cycles too late.
+        return self._step if self.count_publishers(self._tapes.topic_name) else 0.0
 
     def _advance(self, now: float) -> None:
         if now < self._time:

@@ -36,12 +36,13 @@ def draw_city(world: World) -> list[Marker]:
     meshes: dict[tuple[str, str], list[Floats]] = {}
     for prism in world.prisms:
         base = prism.base if prism.base > 0 else ground
-        top = prism.top if np.isfinite(prism.top) else max(ceiling, base) + (ceiling - ground) / 5
-        kind = ("tall", TALL) if top + world.safety_distance >= ceiling else ("low", LOW)
+        # A tower is cut off a little above the ceiling, or it would hide the streets behind it.
+        top = min(prism.top, max(ceiling, base) + (ceiling - ground) / 5)
+        kind = ("tall", TALL) if prism.top + world.safety_distance >= ceiling else ("low", LOW)
         meshes.setdefault(kind, []).append(prism_triangles(outlines(prism), base, top))
     # They are translucent, so that a route shows at the bottom of a narrow street.
     buildings = [
-        marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.6, points=np.concatenate(mesh))
+        marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.4, points=np.concatenate(mesh))
         for (name, colour), mesh in meshes.items()
     ]
 

@@ -1,5 +1,6 @@
 """Markers, and topics whose messages are built only for a subscriber."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,10 +20,10 @@ class Display:
     """A latched topic of markers. Each picture replaces the last, and is drawn only if watched."""
 
     def __init__(self, node: ScenarioNode, name: str) -> None:
-        self._frame = node.frame
+        self._node = node
         self._publisher = node.create_publisher(MarkerArray, f"markers/{name}", messages.LATCHED)
         self._draw: Callable[[], Sequence[Marker]] | None = None
-        self._shown: set[tuple[str, int]] = set()
+        self._shown_at = math.inf
         node.create_timer(HEARTBEAT, self._flush, clock=node.wall_clock)
 
     @property
@@ -31,20 +32,18 @@ class Display:
 
     def show(self, draw: Callable[[], Sequence[Marker]]) -> None:
         """Publish what `draw` returns: now, or when someone subscribes."""
-        self._draw = draw
+        self._draw, self._shown_at = draw, math.inf
         self._flush()
 
     def _flush(self) -> None:
         if not self._draw or not self.watched:
             return
-        markers, self._draw = list(self._draw()), None
-        # RViz updates a marker faster than it makes one, so wipe only when the set changes.
-        if (shown := {(marker.ns, marker.id) for marker in markers}) != self._shown:
-            markers.insert(0, Marker(action=Marker.DELETEALL))
-        self._shown = shown
-        for marker in markers:
-            marker.header.frame_id = self._frame
-        self._publisher.publish(MarkerArray(markers=markers))
+        before, self._shown_at = self._shown_at, self._node.now()
+        if self._shown_at < before:  # it is new, or the clock jumped back and so RViz wiped it
+            markers = [Marker(action=Marker.DELETEALL), *self._draw()]
+            for marker in markers:
+                marker.header.frame_id = self._node.frame
+            self._publisher.publish(MarkerArray(markers=markers))
 
 
 def marker(

@@ -49,6 +49,7 @@ class PlanView:
 
 
 def _clearest(points: Floats, taken: Floats) -> Floats:
-    """The waypoint that is farthest, seen from above, from the labels placed so far."""
+    """The place on a route that is farthest, seen from above, from the labels placed so far."""
+    points = np.linspace(points[:-1], points[1:], 8).reshape(-1, 3)
     gaps = np.linalg.norm(points[:, None, :2] - taken[:, :2], axis=2)
     return points[gaps.min(axis=1).argmax()]
