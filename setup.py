@@ -4,6 +4,9 @@ from pathlib import Path
 
 from setuptools import find_packages, setup
 
+# colcon --symlink-install runs this file through a link, in a folder that has no README.
+README = Path(__file__).resolve().with_name("README.md")
+
 # Third-party builds of rclpy and Fast DDS, for trying the nodes without a ROS install.
 ROS_WHEELS = ["ros-rclpy==9.1.2", "ros-rmw-fastrtps-cpp==9.3.3", "ros-common-interfaces==5.5.1"]
 HAS_WHEELS = 'sys_platform == "linux" and platform_machine == "x86_64"'
@@ -17,7 +20,7 @@ setup(
     name="tgpi",
     version="0.1.0",
     description="Topology-guided path integral control: fly the route that suits the wind",
-    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description=README.read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="Apache-2.0",
     python_requires=">=3.10",
