@@ -1,5 +1,6 @@
 """A vehicle that shares no code with tgpi, and knows only `odom`, `setpoint` and its clock."""
 
+import math
 import time
 
 import numpy as np
@@ -51,6 +52,8 @@ class Stranger:
         deadline = time.monotonic() + 5
         while self._tape_is_due() and time.monotonic() < deadline:
             self.publish()
+        if self.waits and not 0 <= self._tape_age() + 0.2 < 0.8:
+            self._stack.spin(STEP)  # real time, or else each cycle of a controller may be too late
 
     def publish(self):
         """Say the time and the state again, as a paused simulator does."""
@@ -73,10 +76,12 @@ class Stranger:
         self._clock.publish(Clock(clock=stamp(self.time)))
         self._stack.spin(0.004)
 
-    def _tape_is_due(self):
+    def _tape_age(self):
         tapes = self._stack.setpoints
-        age = self.time - seconds(tapes[-1].header.stamp) if tapes else 0
-        return self.waits and 0.4 - 1e-6 < age < 0.4 + STEP - 1e-6
+        return self.time - seconds(tapes[-1].header.stamp) if tapes else math.inf
+
+    def _tape_is_due(self):
+        return self.waits and 0.4 - 1e-6 < self._tape_age() < 0.4 + STEP - 1e-6
 
     def _setpoint(self):
         for tape in reversed(self._stack.setpoints[-2:] if self.obeys else []):

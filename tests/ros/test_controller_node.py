@@ -57,6 +57,7 @@ def test_a_cycle_that_overruns_is_dropped_and_reported_and_nothing_queues(stack,
     stack.hear("controller", "too late")
     assert int(stack.value("controller", "missed_deadlines")) > missed
 
+    vehicle.waits = True
     stack.wait(lambda: len(stack.setpoints) > sent, vehicle.step)
     assert seconds(stack.setpoints[sent].header.stamp) >= released
     assert cycles[1][1] >= released - 0.1

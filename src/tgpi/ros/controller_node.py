@@ -88,11 +88,8 @@ class ControllerNode(ScenarioNode):
             return
         if self._requested and not plan.requested:
             return  # a restarted planner that has yet to hear of `requested_goal`
-        self._next, self._tree_data, self._requested = (
-            (plan, controller),
-            cloud.data,
-            plan.requested,
-        )
+        self._next = plan, controller
+        self._tree_data, self._requested = cloud.data, plan.requested
         goal = plan.scenario.goal.position
         self.get_logger().info(f"has a tree to {describe(goal)}")
         if plan.requested:
