@@ -56,6 +56,7 @@ class Stack:
         self.namespace = f"/test_{uuid.uuid4().hex[:8]}"
         self.clock = clock_of.clock if clock_of else f"{self.namespace}/clock"
         self.folder, self.processes, self.hosted, self.reports = folder, {}, [], {}
+        self._news = []
         self.executor = clock_of.executor if clock_of else SingleThreadedExecutor(context=context)
         self.probe = Node("probe", namespace=self.namespace, context=context)
         self.executor.add_node(self.probe)
@@ -139,8 +140,9 @@ class Stack:
             meanwhile() if meanwhile else self.spin(0.01)
 
     def hear(self, name, words, meanwhile=None):
-        """Spin until a node's diagnostics hold these words."""
-        self.wait(lambda: words in self.says(name), meanwhile)
+        """Spin until a node's diagnostics hold these words, however briefly."""
+        self._news = [(name, self.says(name))]
+        self.wait(lambda: any(n == name and words in text for n, text in self._news), meanwhile)
 
     def says(self, name):
         return self.reports[name].message if name in self.reports else ""
@@ -172,6 +174,7 @@ class Stack:
             namespace, _, name = status.name.rpartition("/")
             if namespace == self.namespace:
                 self.reports[name.removesuffix("_node")] = status
+                self._news.append((name.removesuffix("_node"), status.message))
 
 
 def assert_clear(track):
