@@ -124,6 +124,20 @@ def test_a_storm_that_was_not_forecast_changes_the_route():
     assert log.commands[0].route.length < 65 and log.commands[-1].route.length > 110
 
 
+def test_a_storm_changes_the_way_within_a_class_too():
+    low_wall_with_a_slit = [
+        {"box": [14, y0, 26, y1], "height": 9} for y0, y1 in [(0, 19.3), (20.7, 40)]
+    ]
+    log = Loop(scenario_3d(low_wall_with_a_slit, {"noise": 0.03, "simulator.noise": 0.2})).fly(4)
+    assert (
+        log.commands[0].route.points[:, 2].max()
+        < 7
+        < 9.5
+        < log.commands[-1].route.points[:, 2].max()
+    )
+    assert log.statuses[-1] is tgpi.Status.FLYING
+
+
 def test_one_wild_measurement_is_neither_wind_nor_noise():
     loop = Loop(scenario_3d([], {"noise": 0.05}))
     loop.fly(8)

@@ -40,7 +40,7 @@ class DisturbanceEstimator:
         self._seen: deque[tuple[float, float, float, float]] = deque(maxlen=WINDOWS[-1])
 
     def update(self, surprise: Floats, seconds: float, excuse: float) -> None:
-        """Take in a (3,) surprise, of which `excuse` per axis could be the model's own error."""
+        """Take in a (3,) surprise, of which a length of `excuse` could be the model's own error."""
         left, d = surprise - self.push * seconds, self._model.dimensions
         unsure = self._variance * seconds**2
         spread = (self.noise**2 + QUIET**2) * seconds + excuse**2
@@ -59,7 +59,7 @@ class DisturbanceEstimator:
             left, -bound, bound
         )
         smoothed = self._smoothed @ self._smoothed / d * self._model.has_velocity
-        self._seen.append((seconds, left @ left / d, smoothed, excuse**2 / seconds))
+        self._seen.append((seconds, left @ left / d, smoothed, excuse**2 / (d * seconds)))
         self._revise()
 
     def _revise(self) -> None:
@@ -68,14 +68,15 @@ class DisturbanceEstimator:
             return
         for window in WINDOWS:
             seconds, white, smoothed, excused = seen[-window:].T
-            usual = self.noise**2 + excused.mean() + QUIET**2
+            usual, excuse = self.noise**2 + QUIET**2, excused.mean()
             # Leaving out the largest keeps one outlier from counting.
             rest, lasting = np.sort(white)[:-1].mean(), d * max(seconds.sum() / SMOOTHING, 1.0)
-            if rest > usual * _rare(d * (len(white) - 1), CHANCE):
+            if rest - excuse > usual * _rare(d * (len(white) - 1), CHANCE):
                 self._raise_to(min(white.mean(), 2 * rest), window)
                 return
             # Gusts that last move the vehicle further than the size of each surprise suggests.
-            if smoothed.mean() > usual * _rare(lasting, CHANCE):
+            # The errors of the model last too, and add up to six times their square.
+            if smoothed.mean() - 6 * excuse > usual * _rare(lasting, CHANCE):
                 self._raise_to(smoothed.mean(), window)
                 return
         at_most = max(white.mean(), smoothed.mean(), QUIET**2) / _rare(lasting, 0.95)

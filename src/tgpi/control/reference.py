@@ -29,18 +29,19 @@ class Reference:
         self._time_step, self._far_side = pace.time_step, rooms[:, 1]
 
         speed = (self.track.speed[1:] + self.track.speed[:-1]) / 2
-        self._seconds = np.concatenate([[0], np.cumsum(np.diff(arc) / speed)])
+        seconds = np.concatenate([[0], np.cumsum(np.diff(arc) / speed)])
         effort = 0.0 if scenario.vehicle.is_quadrotor else 0.5 * scenario.cost.control * speed**2
         rate = scenario.cost.time + effort
-        self._cost = np.concatenate([[0], np.cumsum(rate * np.diff(self._seconds))])
-        self._hazards = [
-            hazard_along(rooms, self._seconds, d) for d in (tube.expected, tube.cautious)
-        ]
+        cost = np.concatenate([[0], np.cumsum(rate * np.diff(seconds))])
+        hazards = [hazard_along(rooms, seconds, d) for d in (tube.expected, tube.cautious)]
 
         # The last entry counts: a route from inside the goal may leave it to go round an obstacle.
         gaps = np.linalg.norm(points - in_3d(scenario.goal.position), axis=1) - scenario.goal.radius
         outside = np.flatnonzero(gaps > 0)
-        self._goal_arc = float((arc + gaps)[outside[-1]]) if len(outside) else 0.0
+        goal_arc = float((arc + gaps)[outside[-1]]) if len(outside) else 0.0
+        self._seconds, self._cost, *self._hazards = (
+            np.interp(goal_arc, arc, totals) - totals for totals in (seconds, cost, *hazards)
+        )
 
     def advance(self, position: Floats) -> None:
         """Slide the progress to the point that is nearest to a (3,) position."""
@@ -57,9 +58,8 @@ class Reference:
         last = max(int(self.track.arc.searchsorted(arc)), self.segment)
         return float(self._far_side[self.segment : last + 1].min())
 
-    def _to_goal(self, totals: Floats, arc: float) -> float:
-        here, there = np.interp((arc, self._goal_arc), self.track.arc, totals)
-        return float(there - here)
+    def _to_goal(self, left: Floats, arc: float) -> float:
+        return float(np.interp(arc, self.track.arc, left))
 
     def cost_to_go(self, arc: float) -> float:
         """The noise-free cost from `arc` to the edge of the goal; negative inside it."""

@@ -13,7 +13,7 @@ from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking import Tube
 from tgpi.world.queries import fence_room, is_free, segment_room
 
-REVIEW_CYCLES = 5
+REVIEW_CYCLES = 10
 """While all is well, the tree is asked for other classes once in this many cycles."""
 
 
@@ -96,7 +96,8 @@ class Repertoire:
 
     def _offered(self, position: Floats) -> dict[int, Branch]:
         flown = key_of(self._rays, self._progress.crossings)
-        return {flown + b.key: b for b in self._extractor.branches(position, roomy=self._shaped)}
+        branches = self._extractor.branches(position, self._shaped, self._tube.margin)
+        return {flown + branch.key: branch for branch in branches}
 
     def _extract(self, position: Floats, branch: Branch) -> Reference:
         return self._reference(self._extractor.path(position, branch))

@@ -50,11 +50,14 @@ class Extractor:
         self._reached = np.flatnonzero(np.diff(first))
         self._index = cKDTree(vertices[self._reached])
 
-    def branches(self, point: Floats, roomy: bool = True) -> list[Branch]:
-        """One branch for each of the best classes. With `roomy`, the safest are among them."""
+    def branches(self, point: Floats, roomy: bool = True, margin: float = 0.0) -> list[Branch]:
+        """One branch for each of the best classes. With `roomy`, the safest are among them.
+
+        The best way for `margin` comes before all others, if that is wider than was planned for.
+        """
         for count in NEIGHBOURS:
             near = self._index.query(point, min(count, len(self._reached)))[1]
-            if found := self._best(point, self._reached[np.atleast_1d(near)], roomy):
+            if found := self._best(point, self._reached[np.atleast_1d(near)], roomy, margin):
                 return found
         return []
 
@@ -64,7 +67,7 @@ class Extractor:
         inner = forest.vertices[_ancestry(forest.nodes, branch.node)]
         return np.vstack([point, inner, in_3d(problem.scenario.goal.position), problem.rest])
 
-    def _best(self, point: Floats, near: Ints, roomy: bool) -> list[Branch]:
+    def _best(self, point: Floats, near: Ints, roomy: bool, margin: float) -> list[Branch]:
         problem, p = self.problem, tuple(point)
         nodes, keys, costs = _offers(
             problem.world.geometry, problem.rays, self.forest, p, near, problem.tier_margins
@@ -81,9 +84,10 @@ class Extractor:
         shortest = ranked(0)
         heads = [next(shortest, None)]
         if roomy:
-            for_the_noise, *for_worse = (next(ranked(t), None) for t in range(1, len(TIERS)))
-            heads.insert(0 if problem.scenario.noise > 0 else 1, for_the_noise)
-            heads += for_worse
+            for_noise = [next(ranked(tier), None) for tier in range(1, len(TIERS))]
+            suited = int(np.searchsorted(problem.tier_margins[1:-1], 0.9 * margin))
+            heads.insert(0 if problem.scenario.noise > 0 or suited else 1, for_noise.pop(suited))
+            heads += for_noise[suited:] + for_noise[:suited]
         best: dict[int, Branch] = {}
         for branch in itertools.chain(filter(None, heads), shortest):
             best.setdefault(branch.key, branch)

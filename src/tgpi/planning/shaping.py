@@ -116,6 +116,8 @@ def _push_clear(world: Geometry, rays: Rays, path: Floats, wish: Wish) -> Floats
         wanted = _wanted(wish, p)
         if _room(world, p, wanted) < 0.98 * SLACK * wanted:
             spot = clear_spot(world, p, 0.95 * wanted)
+            if distance(spot, p) < 0.002 * wanted:  # already in the middle of its gap
+                continue
             same = _key(rays, a, spot) + _key(rays, spot, b) == _key(rays, a, p) + _key(rays, p, b)
             if same and is_free(world, a, spot) and is_free(world, spot, b):
                 points[i] = spot
