@@ -1,5 +1,6 @@
 """Positions, and the projection from latitude and longitude to local metres."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -70,14 +71,15 @@ class Position:
 
 def project(lon: Any, lat: Any, origin: tuple[float, ...]) -> tuple[Floats, Floats]:
     """Metres east and north of `origin` (lat, lon), by the azimuthal equidistant projection."""
-    return _projection(origin)(lon, lat)
+    return _projection(tuple(origin))(lon, lat)
 
 
 def unproject(east: Any, north: Any, origin: tuple[float, ...]) -> tuple[Any, Any]:
     """Longitude and latitude: the inverse of `project`."""
-    return _projection(origin)(east, north, inverse=True)
+    return _projection(tuple(origin))(east, north, inverse=True)
 
 
+@functools.lru_cache(maxsize=8)
 def _projection(origin: tuple[float, ...]) -> Any:
     import pyproj  # slow to import, and most scenarios never need it
 
