@@ -128,8 +128,9 @@ class Stack:
 
     def spin(self, duration):
         end = time.monotonic() + duration
-        while (left := end - time.monotonic()) > 0:
-            self.executor.spin_once(timeout_sec=left)
+        while time.monotonic() < end:
+            # With a timeout that varies, rclpy starts over each time and starves later callbacks.
+            self.executor.spin_once(timeout_sec=0.002)
 
     def wait(self, condition, meanwhile=None):
         """Spin until `condition()` holds. No process may die."""

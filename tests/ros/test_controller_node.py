@@ -59,14 +59,15 @@ def test_a_cycle_that_overruns_is_dropped_and_reported_and_nothing_queues(stack,
     vehicle.fly(4 * PERIOD)
     catch_up(stack, vehicle)
     assert len(cycles) == 1
-    sent, released = len(stack.setpoints), vehicle.time
+    dropped, released = cycles[0][0], vehicle.time
     go.set()
     stack.hear("controller", "too late")
     assert int(stack.value("controller", "missed_deadlines")) > missed
 
     vehicle.waits = True
-    stack.wait(lambda: len(stack.setpoints) > sent, vehicle.step)
-    assert seconds(stack.setpoints[sent].header.stamp) >= released
+    stack.wait(lambda: seconds(stack.setpoints[-1].header.stamp) > released - 0.01, vehicle.step)
+    stamps = [seconds(message.header.stamp) for message in stack.setpoints]
+    assert [stamp for stamp in stamps if dropped - 0.01 < stamp < released - 0.01] == []
     assert cycles[1][1] >= released - 0.1
 
 

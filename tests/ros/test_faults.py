@@ -3,6 +3,7 @@
 import array
 import copy
 import math
+import re
 from collections import deque
 
 import numpy as np
@@ -172,7 +173,7 @@ def test_a_bad_goal_is_refused_and_the_old_one_kept(flying, goal, why):
     stack, vehicle = flying
     stack.send_goal(*goal)
     stack.hear("planner", why, vehicle.step)
-    assert "the old one kept" in stack.says("planner")
+    stack.wait(lambda: re.search(f"the old one kept: .*{why}", stack.log("planner")))
 
 
 def test_a_bad_tree_is_refused_and_the_old_one_flown(flying):
