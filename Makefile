@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo demo-ros test lint benchmark reproduce clean
+.PHONY: demo demo-ros test lint benchmark bench reproduce clean
 
 demo: $(VENV)/installed
 	mkdir -p out
@@ -24,13 +24,22 @@ lint: $(VENV)/installed
 benchmark: $(VENV)/installed
 	$(BIN)/python -m benchmarks.city
 
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks.speed
+
 reproduce: $(VENV)/installed
 	$(BIN)/python -m benchmarks.reproduce
 
 clean:
-	rm -rf $(VENV) out build dist src/*.egg-info
+	rm -rf $(VENV) .venv-* out build dist src/*.egg-info
 
 $(VENV)/installed: setup.py
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[test,lint,ros,mavlink,dask]'
+	touch $@
+
+# The peers are for benchmarks only, and PyTorch is large, so they have an environment of their own.
+.venv-bench/installed: setup.py
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --editable . torch==2.13.0 pytorch-mppi ompl
 	touch $@

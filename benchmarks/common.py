@@ -69,7 +69,7 @@ def have_midtown() -> bool:
     return MIDTOWN.exists()
 
 
-def peak_megabytes() -> float:
-    """The most memory that this process has held, on Linux."""
+def peak_megabytes() -> int:
+    """The most memory that this process has held, on Linux. `ru_maxrss` counts its parent's."""
     status = Path("/proc/self/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+    return int(status.split("VmHWM:")[1].split()[0]) // 1024

@@ -2,7 +2,6 @@
 
 import logging
 import multiprocessing
-import os
 import sys
 import time
 from collections.abc import Callable, Iterable
@@ -13,11 +12,10 @@ import numpy as np
 from scipy import ndimage
 
 import tgpi
+from benchmarks.common import MAPS, peak_megabytes
 from tgpi.maps.reading import READERS, read_map
 from tgpi.scenario.world import MapSettings
 from tgpi.world.world import World
-
-MAPS = Path(os.environ.get("TGPI_MAPS", Path(__file__).parents[2] / "shared" / "maps"))
 
 _BARN = {"start": [-2.25, 3], "goal.position": [-2.25, 13]}  # the challenge's own
 SETTINGS: dict[str, dict[str, Any]] = {
@@ -49,11 +47,6 @@ def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function in a fresh process, so that its peak memory is its own."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(function, arguments)
-
-
-def peak_megabytes() -> int:
-    """From Linux's account of this process. `ru_maxrss` would include its parent's peak."""
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
 
 
 def far_corners(path: Path, settings: dict[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,8 @@ import numpy as np
 from PIL import Image
 
 import tgpi
-from benchmarks.maps import in_own_process, peak_megabytes, print_table
+from benchmarks.common import peak_megabytes
+from benchmarks.maps import in_own_process, print_table
 
 MEMORY_CAP, SECONDS = 2 * 10**9, 5.0
 ENDS = {"start": [0.2, 0.2], "goal.position": [0.4, 0.4]}

@@ -39,7 +39,7 @@ def rotorpy(share: float) -> None:
     try:
         from benchmarks.rotorpy_vehicle import fly_through_city
     except ImportError as error:
-        sys.exit(f"{error}; `make bench-air` installs it")
+        sys.exit(f"{error}; install it with: pip install rotorpy")
     with multiprocessing.get_context("spawn").Pool() as pool:
         results = pool.map(fly_through_city, range(round(20 * share)), chunksize=1)
     report(Table(*COLUMNS), "RotorPy's Hummingbird, in gusts", Summary.of(results))

@@ -188,5 +188,7 @@ def test_a_new_goal_keeps_what_was_learned_and_forget_drops_it():
     log = loop.fly(25)
     assert log.commands[0].push == pytest.approx((0, 0.8, 0), abs=0.1)
     assert log.positions[-1] == pytest.approx([4, 36, 6], abs=0.2)
+    loop.controller.forget(keep_air=True)
+    assert loop.fly(0.4).commands[0].push == log.commands[-1].push
     loop.controller.forget()
     assert loop.fly(0.4).commands[0].push == (0, 0, 0)

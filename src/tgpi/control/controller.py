@@ -58,10 +58,14 @@ class Controller:
         self._execution = Execution(scenario, extractor, self._method, progress, self._rng)
         self._extractor, self._progress = extractor, progress
 
-    def forget(self) -> None:
-        """Drop what was learned from past commands. Call it if the vehicle was not obeying them."""
+    def forget(self, *, keep_air: bool = False) -> None:
+        """Drop the past commands and what was learned from them, if the vehicle did not obey them.
+
+        With `keep_air`, the push and the noise are kept. That is for a tape that was never sent.
+        """
         self._predictor = Predictor(self._model, self._period)
-        self._disturbance = DisturbanceEstimator(self._model)
+        if not keep_air:
+            self._disturbance = DisturbanceEstimator(self._model)
 
     def command(self, state: Any, time: float, *, measured_at: float | None = None) -> Command:
         """Run one cycle.

@@ -118,6 +118,7 @@ class ControllerNode(ScenarioNode):
             self._missed_deadlines += now - began > self._period
             pilot.report_cycle(self._delays[-1])
             if not began <= now < start + self._period:
+                pilot.forget(keep_air=True)  # or it would take the vehicle's own hold for a gust
                 self._abstain("the cycle was too late" if now > began else "the clock jumped back")
             elif not np.isfinite(command.controls).all():
                 self._abstain("the command is not finite")

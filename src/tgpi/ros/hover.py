@@ -26,11 +26,12 @@ class Hover:
         self._latest = 0.0
         self.forget()
 
-    def forget(self) -> None:
-        """As `Controller.forget`. The spot is forgotten too."""
-        self._refuge.leave()
+    def forget(self, *, keep_air: bool = False) -> None:
+        """As `Controller.forget`. The spot is forgotten along with the air."""
         self._predictor = Predictor(self._model, self._settings.period)
-        self._wind = DisturbanceEstimator(self._model)
+        if not keep_air:
+            self._refuge.leave()
+            self._wind = DisturbanceEstimator(self._model)
 
     def command(self, state: Floats, time: float, *, measured_at: float) -> Command:
         """As `Controller.command`."""
