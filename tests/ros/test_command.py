@@ -16,9 +16,8 @@ def start(stack, *arguments):
 
 
 def test_it_flies_in_real_time_with_a_tape_each_period(stack):
-    start(stack, "--set", "goal.position=[12, 20, 6]")
-    assert stack.stop("tgpi", how=None) == 0
-    assert "Arrived after" in stack.log("tgpi")
+    start(stack, "--set", "vehicle.speed=0.2", "--set", "time_limit=600")
+    stack.wait(lambda: len(stack.setpoints) > 8)
     stamps = [seconds(message.header.stamp) for message in stack.setpoints]
     assert np.median(np.diff(stamps)) == pytest.approx(PERIOD, rel=0.2)
 
@@ -26,11 +25,12 @@ def test_it_flies_in_real_time_with_a_tape_each_period(stack):
 @pytest.mark.parametrize(
     ("setting", "status", "words"),
     [
+        ("goal.position=[12, 20, 6]", 0, "Arrived after"),
         ("time_limit=2", 1, "Timed out after"),
         ("goal.position=[20, 20, 6]", 2, "inside an obstacle"),
     ],
 )
-def test_a_failure_has_a_status_and_no_traceback(stack, setting, status, words):
+def test_each_end_has_a_status_and_no_traceback(stack, setting, status, words):
     start(stack, "--set", setting, "--real-time-factor", "5")
     assert stack.stop("tgpi", how=None) == status
     assert words in stack.log("tgpi")
@@ -39,7 +39,7 @@ def test_a_failure_has_a_status_and_no_traceback(stack, setting, status, words):
 
 def test_ctrl_c_ends_it_in_the_middle_of_a_long_plan(stack):
     start(stack, "--set", "planner.samples=1000000")
-    stack.hear("planner", "planning")
+    stack.wait(lambda: "planning" in stack.log("tgpi"))
     assert stack.stop("tgpi") == 130
     assert "planned" not in stack.log("tgpi")
     assert "Traceback" not in stack.log("tgpi")

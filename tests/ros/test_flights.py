@@ -1,4 +1,4 @@
-"""The three nodes, each a process of its own."""
+"""The three nodes together, over DDS between processes."""
 
 import math
 import signal
@@ -7,15 +7,20 @@ import numpy as np
 import pytest
 
 from tests.ros.stack import GOAL, PERIOD, START, Stack, assert_clear, assert_flyable, seconds, xyz
+from tgpi.ros.simulator_node import SimulatorNode
 
 FAST = {"real_time_factor": 10, "odometry_rate": 20}
 READY = {"planner": "planned", "controller": "waiting", "simulator": "waiting"}
 
 
-def start_all(stack, trip=(), factor=10):
+def start_all(stack, trip=(), factor=10.0):
+    """The simulator runs in this process, so the flight cannot go on while the test is not looking.
+
+    DDS may take seconds to connect two processes, and the whole flight takes no longer.
+    """
     stack.start("planner", **dict(trip))
     stack.start("controller", **dict(trip))
-    stack.start("simulator", **dict(trip), real_time_factor=factor, odometry_rate=20)
+    stack.host(SimulatorNode, **dict(trip), real_time_factor=factor, odometry_rate=20)
 
 
 @pytest.mark.parametrize(
@@ -34,7 +39,7 @@ def test_nodes_started_in_any_order_fly_to_the_goal_and_stay(stack, order):
             stack.wait(lambda name=name: READY[name] in stack.says(name) or stack.setpoints)
     stack.wait(stack.has_arrived)
     since, until = len(stack.odometry), stack.time + 5
-    stack.wait(lambda: stack.time > until)
+    stack.wait(lambda: stack.time > until and len(stack.setpoints) > 40)
 
     assert np.linalg.norm(stack.track(since) - GOAL, axis=1).max() < 1
     assert_clear(stack.track())
@@ -48,7 +53,7 @@ def test_nodes_started_in_any_order_fly_to_the_goal_and_stay(stack, order):
 
 
 def test_the_vehicle_holds_while_the_controller_is_dead_and_goes_on_after(stack):
-    start_all(stack, factor=5)
+    start_all(stack, factor=5.0)
     stack.wait(lambda: stack.position[0] > 8)
     stack.stop("controller", signal.SIGKILL)
     stack.hear("simulator", "holding position")
@@ -60,7 +65,7 @@ def test_the_vehicle_holds_while_the_controller_is_dead_and_goes_on_after(stack)
     assert math.dist(spot, GOAL) > 2
 
     stack.start("controller")
-    stack.wait(stack.has_arrived)
+    stack.wait(lambda: stack.has_arrived() and stack.setpoints)
     assert_clear(stack.track())
     assert_flyable(stack.setpoints)
 
@@ -90,8 +95,8 @@ def test_a_click_redirects_the_vehicle_and_outlives_the_planner(stack):
 
 def test_two_vehicles_fly_in_two_namespaces(stack, ros, tmp_path):
     with Stack(ros, tmp_path, clock_of=stack) as other:
-        start_all(other, {"start": "[36, 34, 4]", "goal.position": "[26, 34, 4]"}, factor=0)
-        start_all(stack, {"goal.position": "[12, 20, 6]"}, factor=3)
+        start_all(other, {"start": [36, 34, 4], "goal.position": [26, 34, 4]}, factor=0.0)
+        start_all(stack, {"goal.position": [12, 20, 6]}, factor=3.0)
         stack.wait(lambda: stack.has_arrived((12, 20, 6)))
         other.wait(lambda: other.has_arrived((26, 34, 4)))
 
