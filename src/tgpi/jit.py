@@ -75,6 +75,11 @@ def leaf(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """Compile a leaf into its callers, where passing its arguments would outweigh its work."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def vector_leaf(function: Function) -> Function:
     """Compile a loop over samples for vector instructions. It must never see NaN or infinity."""
     return _compile(function, _nrt=False, fastmath=True)

@@ -69,3 +69,21 @@ def test_edges_are_checked_lazily_and_shared_by_all_classes():
     _, many, nodes = grow(classes=8, samples=3000)
     assert one.checked.sum() < 1.2 * len(one.vertices) < 0.2 * len(one.checked)
     assert many.checked.sum() < 0.5 * len(nodes)
+
+
+@pytest.mark.parametrize("h_limit", [0.8, 1.0])
+@pytest.mark.parametrize("goal", [[5.0, 5.0], [0.2, 9.8]])
+def test_counting_only_the_outer_holes_changes_nothing(h_limit, goal):
+    spots = np.random.default_rng(2).uniform(1, 9, (12, 2))
+    posts = [{"circle": [x, y, 0.2]} for x, y in spots if np.hypot(x - 5, y - 5) > 0.5]
+    settings = {"planner.h_limit": h_limit, "goal.position": goal, "start": [0.2, 0.2]}
+    problem = Problem.of(scenario_2d(posts, settings))
+
+    def nodes(allowed):
+        roadmap = sample_roadmap(problem, 600, np.random.default_rng(1))
+        return fmht_star(problem.world.geometry, roadmap, problem.rays, allowed, 64)
+
+    in_full = problem.allowed._replace(safe_turn=0.0)
+    assert problem.allowed.safe_turn > 0
+    assert np.array_equal(nodes(problem.allowed), nodes(in_full))
+    assert not np.array_equal(nodes(in_full), nodes(in_full._replace(high=in_full.high + 9)))

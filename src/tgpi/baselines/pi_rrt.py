@@ -30,7 +30,7 @@ def pi_rrt(scenario: Scenario, tree: Tree, seed: int = 0) -> Controller:
         controller=replace(scenario.controller, method="paper", samples_per_class=samples),
     )
     unlimited = np.full_like(problem.allowed.high, np.inf)
-    anything = Allowed(-unlimited, unlimited, problem.allowed.tight[:0])
+    anything = Allowed(-unlimited, unlimited, problem.allowed.tight[:0], 0.0)
     problem = replace(problem, scenario=scenario, allowed=anything)
 
     explorer = Explorer(problem, generator(seed, Stream.PLANNER))

@@ -1,5 +1,6 @@
 """The paper's allowed set of signatures: an open interval of winding for each hole."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ class Allowed(NamedTuple):
     high: Floats
     tight: Ints
     """The rays whose limits can be broken without crossing them."""
+    safe_turn: float
+    """A way within this angle round the goal breaks no limit at a hole nearer the goal than it."""
 
 
 def allowed_set(scenario: Scenario, holes: Holes, rays: Rays) -> Allowed:
@@ -41,7 +44,10 @@ def allowed_set(scenario: Scenario, holes: Holes, rays: Rays) -> Allowed:
                 high[ray] = min(high[ray], max(right / 2, 0.01))
             else:
                 low[ray] = max(low[ray], min((right - 1) / 2, -0.01))
-    return Allowed(low, high, np.flatnonzero((low >= -0.5) | (high <= 0.5)))
+    tight = np.flatnonzero((low >= -0.5) | (high <= 0.5))
+    # Such a hole sees the way at least (pi - turn) / 2 from the goal, which H falls short of 1 by.
+    safe_turn = 3.1 - 4 * math.pi * (1 - settings.h_limit)
+    return Allowed(low, high, tight, 0.0 if len(tight) or settings.h_limit > 1 else safe_turn)
 
 
 def _hole(scenario: Scenario, holes: Holes, side: Side, key: str) -> int:
@@ -61,14 +67,19 @@ def _hole(scenario: Scenario, holes: Holes, side: Side, key: str) -> int:
 
 
 @leaf
-def admits(allowed: Allowed, rays: Rays, p: Place, tally: Tally) -> bool:
-    """Whether a path from p to the goal with these crossings is allowed. Empties the tally."""
+def admits(allowed: Allowed, rays: Rays, p: Place, tally: Tally, beyond: float) -> bool:
+    """Whether a path from p to the goal with these crossings is allowed. Empties the tally.
+
+    Only the holes farther than `beyond` from the goal are judged.
+    """
     for ray in allowed.tight:
         touch(tally, ray)
     admitted = True
     for i in range(tally.size[0]):
         ray = tally.touched[i]
-        admitted &= allowed.low[ray] < winding(rays, ray, p, tally.counts[ray]) < allowed.high[ray]
+        if math.sqrt(rays.offsets[ray, 0] ** 2 + rays.offsets[ray, 1] ** 2) > beyond:
+            turns = winding(rays, ray, p, tally.counts[ray])
+            admitted &= allowed.low[ray] < turns < allowed.high[ray]
         tally.counts[ray], tally.listed[ray] = 0, False
     tally.size[0] = 0
     return admitted

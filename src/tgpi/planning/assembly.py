@@ -5,7 +5,7 @@ import numpy as np
 from tgpi.arrays import Floats, Ints, Records
 from tgpi.jit import leaf
 from tgpi.planning.extraction import Extractor
-from tgpi.planning.fmht import NODE
+from tgpi.planning.nodes import NODE, attach
 from tgpi.planning.problem import Problem
 from tgpi.planning.signatures import Rays, cross, locate_all
 from tgpi.world.vectors import row
@@ -25,11 +25,10 @@ def assemble(
 
 @leaf
 def _sign(rays: Rays, places: Floats, nodes: Records) -> None:
-    """Fill in each node's key and its link to the next crossing."""
+    """Fill in each node's key, and what it knows of its crossings."""
     for n in range(len(nodes)):
-        node = nodes[n]
-        node.key, node.crossing = 0, -1
-        if node.parent >= 0:
-            parent = nodes[node.parent]
-            step = cross(rays, row(places, node.vertex), row(places, parent.vertex), None)
-            node.key, node.crossing = parent.key + step, n if step else parent.crossing
+        key, parent = 0, np.int64(nodes[n].parent)
+        if parent >= 0:
+            p, q = row(places, nodes[n].vertex), row(places, nodes[parent].vertex)
+            key = nodes[parent].key + cross(rays, p, q, None)
+        attach(places, nodes, n, parent, key)

@@ -9,8 +9,8 @@ from scipy.spatial import cKDTree
 
 from tgpi.arrays import Floats, Ints, Point, Records, in_3d
 from tgpi.jit import kernel, leaf
-from tgpi.planning.allowed import Allowed, admits
-from tgpi.planning.fmht import count_crossings
+from tgpi.planning.allowed import Allowed
+from tgpi.planning.nodes import is_allowed
 from tgpi.planning.problem import TIERS, Problem
 from tgpi.planning.roadmap import edge_cost
 from tgpi.planning.signatures import Rays, Tally, cross, locate, locate_all, new_tally
@@ -43,12 +43,13 @@ class Extractor:
     """Finds branches. Points are (3,), and must be free."""
 
     def __init__(self, problem: Problem, vertices: Floats, nodes: Records) -> None:
-        by_vertex = np.argsort(nodes["vertex"], kind="stable")
-        first = np.searchsorted(nodes["vertex"][by_vertex], np.arange(len(vertices) + 1))
+        first = np.r_[0, np.cumsum(np.bincount(nodes["vertex"], minlength=len(vertices)))]
+        by_vertex = _by_vertex(nodes, first)
         self.problem = problem
         self.forest = Forest(vertices, locate_all(problem.rays, vertices), nodes, by_vertex, first)
         self._reached = np.flatnonzero(np.diff(first))
-        self._index = cKDTree(vertices[self._reached])
+        self._roomiest = int(nodes["tier"].max())
+        self._index = cKDTree(vertices[self._reached], 32, compact_nodes=False, balanced_tree=False)
 
     def branches(self, point: Floats, roomy: bool = True, margin: float = 0.0) -> list[Branch]:
         """One branch for each of the best classes. With `roomy`, the safest are among them.
@@ -86,6 +87,7 @@ class Extractor:
         if roomy:
             for_noise = [next(ranked(tier), None) for tier in range(1, len(TIERS))]
             suited = int(np.searchsorted(problem.tier_margins[1:-1], 0.9 * margin))
+            suited = min(suited, max(self._roomiest - 1, 0))
             heads.insert(0 if problem.scenario.noise > 0 or suited else 1, for_noise.pop(suited))
             heads += for_noise[suited:] + for_noise[:suited]
         best: dict[int, Branch] = {}
@@ -94,6 +96,15 @@ class Extractor:
             if len(best) == problem.scenario.planner.max_classes:
                 break
         return list(best.values())
+
+
+@kernel
+def _by_vertex(nodes: Records, first: Ints) -> Ints:
+    order, filled = np.empty(len(nodes), np.int32), first.copy()
+    for n in range(len(nodes)):
+        order[filled[nodes[n].vertex]] = n
+        filled[nodes[n].vertex] += 1
+    return order
 
 
 @kernel
@@ -128,8 +139,7 @@ def _offers(
 def _is_allowed(
     allowed: Allowed, rays: Rays, forest: Forest, p: Point, node: int, tally: Tally
 ) -> bool:
-    count_crossings(rays, forest.places, forest.nodes, locate(rays, p), node, tally)
-    return admits(allowed, rays, locate(rays, p), tally)
+    return is_allowed(allowed, rays, forest.places, forest.nodes, locate(rays, p), node, tally)
 
 
 @kernel

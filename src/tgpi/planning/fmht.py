@@ -9,42 +9,34 @@ Dijkstra's algorithm would find on the same graph, for about one edge check per 
 """
 
 import heapq
-import math
 import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, Records
-from tgpi.jit import kernel, leaf
-from tgpi.planning.allowed import Allowed, admits
+from tgpi.arrays import Ints, Records
+from tgpi.jit import inlined, kernel
+from tgpi.planning.allowed import Allowed
 from tgpi.planning.curves import Curves, check_curve
+from tgpi.planning.nodes import NODE, attach, is_allowed
 from tgpi.planning.roadmap import Roadmap, check_edge, edge_cost
-from tgpi.planning.signatures import Place, Rays, Tally, cross, new_tally
+from tgpi.planning.signatures import Rays, Tally, new_tally
+from tgpi.planning.slots import Slots, cost_of, empty_slots, fill, slot_for
 from tgpi.world.queries import Geometry
 from tgpi.world.vectors import row
 
-NODE = np.dtype(
-    [
-        ("cost", "f8"),  # to go
-        ("key", "i8"),  # of the signature
-        ("vertex", "i4"),
-        ("parent", "i4"),  # -1 in the goal
-        ("crossing", "i4"),  # the first node from this one on whose edge crosses a ray, or -1
-        ("tier", "i4"),  # which search made it
-    ]
-)
-SLOT = np.dtype([("cost", "f8"), ("key", "i8"), ("node", "i4"), ("open", "i4")])
 _GAIN = 1 - 1e-12
 """A node must be cheaper by more than rounding to take another's slot."""
 
 
 class Search(NamedTuple):
-    slots: Records
-    """(vertices, classes) of SLOT. An empty slot has infinite cost."""
+    world: Geometry
+    roadmap: Roadmap
+    rays: Rays
+    allowed: Allowed
     margin: float
+    slots: Slots
     tally: Tally
-    most_nodes: int
 
 
 def fmht_star(
@@ -65,139 +57,109 @@ def fmht_star(
         curves: Those of a kinodynamic roadmap.
         most_nodes: Stop once this many have been made, to look at the tree as it grows.
     """
-    slots = np.zeros((len(roadmap.vertices), classes), SLOT)
-    slots["cost"], slots["node"] = np.inf, -1
-    search = Search(slots, margin, new_tally(rays), most_nodes)
-    nodes = _expand(world, roadmap, curves, rays, allowed, search)
-
-    # Drop the nodes that lost their slots, unless another already leads through them.
-    kept = np.zeros(len(nodes) + 1, bool)  # the spare entry is where -1 lands
-    kept[slots["node"]] = True
-    while not kept[parents := nodes["parent"][kept[:-1]]][parents >= 0].all():
-        kept[parents] = True
-    renumbered = np.r_[np.cumsum(kept[:-1]) - 1, -1]
-    nodes = nodes[kept[:-1]]
-    nodes["parent"], nodes["crossing"] = renumbered[nodes["parent"]], renumbered[nodes["crossing"]]
-    return nodes
+    slots = empty_slots(len(roadmap.vertices), classes)
+    search = Search(world, roadmap, rays, allowed, margin, slots, new_tally(rays))
+    nodes = np.zeros(2 * slots.nodes.size + len(roadmap.vertices), NODE)
+    nodes = _march(search, curves, nodes, most_nodes)
+    return nodes[: _prune(nodes, slots.nodes.ravel())]
 
 
 @kernel
-def _expand(
-    world: Geometry,
-    roadmap: Roadmap,
-    curves: Curves | None,
-    rays: Rays,
-    allowed: Allowed,
-    search: Search,
-) -> Records:
-    slots, first, links = search.slots, roadmap.first, roadmap.links
-    if curves is not None:  # else the backward neighbours are the forward ones
-        first, links = curves.first, curves.links
-    nodes, count = np.empty(slots.size, NODE), 0
-    heap = [(0.0, 0, 0)][:0]  # cost, node, slot
-    for v in range(roadmap.in_goal):
-        _append_node(nodes, count, slots, v, 0, 0, 0.0, -1)
-        heap.append((0.0, count, 0))
-        count += 1
-
-    while heap and count < search.most_nodes:
-        cost, z, z_slot = heapq.heappop(heap)
-        here = nodes[z].vertex
-        if slots[here, z_slot].node != z:
-            continue
-        for i in range(first[here], first[here + 1]):  # NearBackward
-            v, key = links[i].vertex, nodes[z].key - links[i].key  # Propagate
-            slot = _slot_for(slots, v, key)
-            to_beat = slots[v, slot].cost * _GAIN
-            step = edge_cost(links[i].length, roadmap.room[links[i].edge], search.margin)
-            if cost + step >= to_beat:
-                continue
-            count_crossings(rays, roadmap.places, nodes, row(roadmap.places, v), z, search.tally)
-            if not admits(allowed, rays, row(roadmap.places, v), search.tally):
-                continue
-            parent, cost_to_go = _choose_parent(
-                world, roadmap, curves, rays, search, v, key, to_beat
-            )
-            if parent >= 0:
-                if count == len(nodes):
-                    nodes = np.concatenate((nodes, nodes))
-                _append_node(nodes, count, slots, v, slot, key, cost_to_go, parent)
-                heapq.heappush(heap, (cost_to_go, count, slot))
-                count += 1
-        slots[here, z_slot].open = False
+def _march(search: Search, curves: Curves | None, nodes: Records, most_nodes: int) -> Records:
+    count, vertices = search.roadmap.in_goal, len(search.roadmap.vertices)
+    for v in range(count):
+        _append_node(search, nodes, v, v, np.int64(0), 0.0, np.int64(-1))
+    heap = [(0.0, n) for n in range(count)]
+    while heap and count < most_nodes:
+        if count + vertices > len(nodes):
+            nodes = np.concatenate((nodes, nodes))
+        before, count = count, _expand(search, curves, nodes, count, heapq.heappop(heap)[1])
+        for n in range(before, count):
+            heapq.heappush(heap, (nodes[n].cost, n))
     return nodes[:count]
 
 
-@leaf
-def _slot_for(slots: Records, v: int, key: int) -> int:
-    """The slot of this class at vertex v; else an empty one; else that of the worst class."""
-    worst = 0
-    for slot in range(slots.shape[1]):
-        if slots[v, slot].key == key or slots[v, slot].node < 0:
-            return slot
-        if slots[v, slot].cost > slots[v, worst].cost:
-            worst = slot
-    return worst
+@inlined
+def _expand(search: Search, curves: Curves | None, nodes: Records, count: int, z: int) -> int:
+    """Append a node for each neighbour that the open node z improves. Returns the new count."""
+    roadmap, slots, places = search.roadmap, search.slots, search.roadmap.places
+    first, links = roadmap.first, roadmap.links
+    if curves is not None:  # else the backward neighbours are the forward ones
+        first, links = curves.first, curves.links
+    here, z_key, cost = nodes[z].vertex, nodes[z].key, nodes[z].cost
+    if slots.nodes[here, slot_for(slots, here, z_key)] != z:
+        return count
+    for i in range(first[here], first[here + 1]):  # NearBackward
+        v, length = np.int64(links[i].vertex), links[i].length
+        if cost + length >= slots.summaries[v].worst:
+            continue
+        key = z_key - links[i].key  # Propagate
+        to_beat = cost_of(slots, v, key, slots.summaries[v].worst) * _GAIN
+        if cost + length >= to_beat:
+            continue
+        if cost + edge_cost(length, roadmap.room[links[i].edge], search.margin) >= to_beat:
+            continue
+        if is_allowed(search.allowed, search.rays, places, nodes, row(places, v), z, search.tally):
+            parent, cost_to_go = _choose_parent(search, curves, v, key, to_beat)
+            if parent >= 0:
+                _append_node(search, nodes, count, v, key, cost_to_go, parent)
+                count += 1
+    return count
 
 
-@leaf
+@inlined
 def _choose_parent(
-    world: Geometry,
-    roadmap: Roadmap,
-    curves: Curves | None,
-    rays: Rays,
-    search: Search,
-    v: int,
-    key: int,
-    to_beat: float,
+    search: Search, curves: Curves | None, v: int, key: int, to_beat: float
 ) -> tuple[int, float]:
-    """The open node near v that is its best parent in this class, or -1; and v's cost-to-go."""
-    slots, links = search.slots, roadmap.links
+    """The node near v that is its best parent in this class, or -1; and v's cost-to-go."""
+    roadmap, slots, links = search.roadmap, search.slots, search.roadmap.links
     while True:
-        parent, best, via = -1, to_beat, 0
+        best, runner_up, via = to_beat, to_beat, -1
         for i in range(roadmap.first[v], roadmap.first[v + 1]):  # NearForward
-            y = slots[links[i].vertex, _slot_for(slots, links[i].vertex, key - links[i].key)]
-            if y.open and y.key == key - links[i].key:
-                step = edge_cost(links[i].length, roadmap.room[links[i].edge], search.margin)
-                if y.cost + step < best:
-                    parent, best, via = y.node, y.cost + step, i
-        if parent < 0 or roadmap.checked[links[via].edge]:
-            return parent, best if parent >= 0 else math.inf
+            y, length = np.int64(links[i].vertex), links[i].length
+            if slots.summaries[y].best + length >= runner_up:
+                continue
+            cost = cost_of(slots, y, key - links[i].key, np.inf)
+            if cost + length < runner_up:
+                cost += edge_cost(length, roadmap.room[links[i].edge], search.margin)
+                via = i if cost < best else via
+                best, runner_up = min(best, cost), min(runner_up, max(best, cost))
+        if via < 0:
+            return via, best
         link = links[via]
-        hoped = edge_cost(link.length, roadmap.room[link.edge], search.margin)
-        if curves is None:
-            check_edge(world, roadmap, link.edge, v, link.vertex)
-        else:
-            check_curve(world, rays, roadmap, curves, link.edge, v, link.vertex)
-        if edge_cost(link.length, roadmap.room[link.edge], search.margin) == hoped:
-            return parent, best
+        y = np.int64(link.vertex)
+        if not roadmap.checked[link.edge]:
+            if curves is None:
+                check_edge(search.world, roadmap, link.edge, v, y)
+            else:
+                check_curve(search.world, search.rays, roadmap, curves, link.edge, v, y)
+        slot = slot_for(slots, y, key - link.key)
+        best = slots.costs[y, slot] + edge_cost(link.length, roadmap.room[link.edge], search.margin)
+        if best <= runner_up and best < to_beat:
+            return np.int64(slots.nodes[y, slot]), best
 
 
-@leaf
+@inlined
 def _append_node(
-    nodes: Records,
-    n: int,
-    slots: Records,
-    v: int,
-    slot: int,
-    key: int,
-    cost: float,
-    parent: int,
+    search: Search, nodes: Records, n: int, v: int, key: int, cost: float, parent: int
 ) -> None:
-    node, entry = nodes[n], slots[v, slot]
-    node.cost, node.key, node.vertex, node.parent, node.tier = cost, key, v, parent, 0
-    node.crossing = -1 if parent < 0 else n if nodes[parent].key != key else nodes[parent].crossing
-    entry.cost, entry.key, entry.node, entry.open = cost, key, n, True
+    nodes[n].cost, nodes[n].vertex = cost, v
+    attach(search.roadmap.places, nodes, n, parent, key)
+    fill(search.slots, v, slot_for(search.slots, v, key), key, cost, n)
 
 
-@leaf
-def count_crossings(
-    rays: Rays, places: Floats, nodes: Records, p: Place, node: int, tally: Tally
-) -> None:
-    """Add to `tally` the crossings of the way from the place p, through `node`, to the goal."""
-    cross(rays, p, row(places, nodes[node].vertex), tally)
-    at = nodes[node].crossing
-    while at >= 0:
-        parent = nodes[nodes[at].parent]
-        cross(rays, row(places, nodes[at].vertex), row(places, parent.vertex), tally)
-        at = parent.crossing
+@kernel
+def _prune(nodes: Records, in_slots: Ints) -> int:
+    """Drop the nodes that lost their slots, unless another leads through them. Returns the rest."""
+    kept = np.zeros(len(nodes) + 1, np.bool_)  # the spare entry is where -1 lands
+    for n in in_slots:
+        kept[n] = True
+    for n in range(len(nodes) - 1, -1, -1):
+        kept[nodes[n].parent] |= kept[n]
+    moved_to, count = np.full(len(kept), -1, np.int32), 0
+    for n in range(len(nodes)):
+        if kept[n]:
+            nodes[count], moved_to[n] = nodes[n], count
+            node, count = nodes[count], count + 1
+            node.parent, node.crossing = moved_to[node.parent], moved_to[node.crossing]
+    return count

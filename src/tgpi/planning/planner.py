@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from tgpi.arrays import Floats, in_3d
+from tgpi.arrays import in_3d
 from tgpi.errors import NoRouteError
 from tgpi.planning.chords import as_chords
 from tgpi.planning.extraction import Extractor
 from tgpi.planning.fmht import fmht_star
 from tgpi.planning.kinodynamic import sample_kinodynamic_roadmap
-from tgpi.planning.problem import TIERS, Problem
+from tgpi.planning.neighbours import near_to_near
+from tgpi.planning.problem import Problem
 from tgpi.planning.roadmap import Roadmap, build_roadmap
 from tgpi.planning.sampling import (
     connection_radius,
@@ -60,33 +61,28 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
     uniform, free_share = sample_free(world, count, rng)
     radius = connection_radius(world, len(uniform), free_share)
     others = np.vstack([uniform, sample_bottlenecks(world, radius)])
-    points = np.vstack([in_goal, _near_to_near(others, radius)])
-    return build_roadmap(
-        world, problem.rays, points, len(in_goal), radius, problem.tier_margins[-1]
-    )
-
-
-def _near_to_near(points: Floats, radius: float) -> Floats:
-    """Sort points so that neighbours in space are neighbours in memory."""
-    return points[np.lexsort((points[:, 0], points[:, 1] // radius))]
+    points = np.vstack([in_goal, others[near_to_near(others, radius)]])
+    widest = problem.tier_margins[problem.tiers[-1]]
+    return build_roadmap(world, problem.rays, points, len(in_goal), radius, widest)
 
 
 def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool) -> Extractor:
     """Search one roadmap once for each tier."""
     tiers: list[np.ndarray] = []
     world, rays, allowed = problem.world.geometry, problem.rays, problem.allowed
-    with progress_bar("planning", 1 + len(TIERS), "step", progress) as bar:
+    with progress_bar("planning", 1 + len(problem.tiers), "step", progress) as bar:
         if problem.scenario.planner.is_kinodynamic:
             roadmap, curves = sample_kinodynamic_roadmap(problem, count, rng)
         else:
             roadmap, curves = sample_roadmap(problem, count, rng), None
         bar.update()
-        for tier, margin in enumerate(problem.tier_margins):
+        for tier in problem.tiers:
             classes = 1 if tier else problem.scenario.planner.max_classes
+            margin = problem.tier_margins[tier]
             nodes = fmht_star(world, roadmap, rays, allowed, classes, margin, curves=curves)
-            nodes["tier"] = tier
-            for link in ("parent", "crossing"):
-                nodes[link][nodes[link] >= 0] += sum(map(len, tiers))
+            nodes["tier"], before = tier, sum(map(len, tiers))
+            for link in (nodes["parent"], nodes["crossing"]):
+                np.add(link, before, out=link, where=link >= 0)
             tiers.append(nodes)
             bar.update()
     if curves is not None:

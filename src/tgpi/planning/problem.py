@@ -52,5 +52,11 @@ class Problem:
         return cls(scenario, world, holes, rays, allowed_set(scenario, holes, rays), margin, rest)
 
     @property
+    def tiers(self) -> list[int]:
+        """The searches to run. Each takes a place among the classes, so few classes need fewer."""
+        by_need = [1, 0, 2, 3] if self.scenario.noise > 0 else [0, 1, 2, 3]
+        return sorted(by_need[: self.scenario.planner.max_classes])
+
+    @property
     def tier_margins(self) -> Floats:
         return self.margin * np.array(TIERS)

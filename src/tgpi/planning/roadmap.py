@@ -4,16 +4,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from tgpi.arrays import Bools, Floats, Ints, Records, in_3d
-from tgpi.jit import kernel, leaf
-from tgpi.planning.signatures import Rays, cross, locate_all
+from tgpi.jit import inlined, kernel, leaf
+from tgpi.planning.neighbours import pairs_within
+from tgpi.planning.signatures import Rays, cross_ranked, locate_all
 from tgpi.world.queries import Geometry, segment_room
 from tgpi.world.vectors import distance, row
 from tgpi.world.world import World
 
-LINK = np.dtype([("vertex", "i8"), ("edge", "i8"), ("key", "i8"), ("length", "f8")])
+LINK = np.dtype([("vertex", "i4"), ("edge", "i4"), ("key", "i8"), ("length", "f8")])
 """An edge as one of its ends sees it: the other end, and the key of the way there."""
 
 NARROWNESS = 100.0
@@ -43,37 +43,40 @@ def build_roadmap(
 ) -> Roadmap:
     """Join all free points that lie within `radius`, checking nothing yet."""
     vertices = in_3d(points)
-    pairs = cKDTree(vertices).query_pairs(radius, output_type="ndarray")
-    first = np.r_[0, np.cumsum(np.bincount(pairs.ravel(), minlength=len(vertices)))]
-    room = world.clearance(points, limit=widest + world.safety_distance) - world.safety_distance
+    pairs, degrees = pairs_within(vertices, radius)
     roadmap = Roadmap(
         vertices=vertices,
         in_goal=in_goal,
         places=locate_all(rays, vertices),
-        first=first,
+        first=np.r_[0, np.cumsum(degrees)],
         links=np.empty(2 * len(pairs), LINK),
-        room=np.minimum(room[pairs[:, 0]], room[pairs[:, 1]]),
+        room=np.empty(len(pairs)),
         checked=np.zeros(len(pairs), bool),
         widest=widest,
     )
-    _link(roadmap, rays, pairs)
+    room = world.clearance(points, limit=widest + world.safety_distance) - world.safety_distance
+    ranks = rays.bearings.searchsorted(roadmap.places[:, 2], "right")
+    _link(roadmap, rays, pairs, room, ranks)
     return roadmap
 
 
 @kernel
-def _link(roadmap: Roadmap, rays: Rays, pairs: Ints) -> None:
+def _link(roadmap: Roadmap, rays: Rays, pairs: Ints, room: Floats, ranks: Ints) -> None:
     places, filled = roadmap.places, roadmap.first.copy()
     for edge in range(len(pairs)):
         a, b = pairs[edge, 0], pairs[edge, 1]
-        key = cross(rays, row(places, a), row(places, b), None)
+        p, q, key = row(places, a), row(places, b), 0
+        if (ranks[a] != ranks[b]) | (abs(p[2] - q[2]) > math.pi):  # it sweeps past a ray
+            key = cross_ranked(rays, p, q, (ranks[a], ranks[b]), None)
         length = distance(row(roadmap.vertices, a), row(roadmap.vertices, b))
-        for here, there, sign in ((a, b, 1), (b, a, -1)):
-            link = roadmap.links[filled[here]]
-            link.vertex, link.edge, link.key, link.length = there, edge, sign * key, length
-            filled[here] += 1
+        roadmap.room[edge] = min(room[a], room[b])
+        there, back = roadmap.links[filled[a]], roadmap.links[filled[b]]
+        there.vertex, there.edge, there.key, there.length = b, edge, key, length
+        back.vertex, back.edge, back.key, back.length = a, edge, -key, length
+        filled[a], filled[b] = filled[a] + 1, filled[b] + 1
 
 
-@leaf
+@inlined
 def check_edge(world: Geometry, roadmap: Roadmap, edge: int, a: int, b: int) -> None:
     """ObstacleFree, which here also measures the room."""
     p, q = row(roadmap.vertices, a), row(roadmap.vertices, b)

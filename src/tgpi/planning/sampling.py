@@ -24,7 +24,7 @@ def sample_counts(world: World, settings: PlannerSettings) -> list[int]:
     if settings.samples:
         return [settings.samples]
     most = min(MOST_AUTOMATIC_SAMPLES, MAX_NODES // settings.max_classes)
-    first = 4000 + 25 * len(world.prisms)
+    first = 4000 + 10 * len(world.prisms)
     return sorted({min(first * factor, most) for factor in (1, 3, 9)})
 
 
@@ -41,9 +41,10 @@ def sample_free(world: World, count: int, rng: np.random.Generator) -> tuple[Flo
     """Up to `count` uniform free points, and the share of the fenced space that is free."""
     batches, found, drawn = [], 0, 0
     while found < count and drawn < 200 * count:
-        points = rng.uniform(world.low, world.high, (count, world.dimensions))
+        size = min(count, math.ceil(1.1 * (count - found) * (drawn + 1) / (found + 1)) + 100)
+        points = rng.uniform(world.low, world.high, (size, world.dimensions))
         batches.append(points[world.is_free(points)])
-        found, drawn = found + len(batches[-1]), drawn + count
+        found, drawn = found + len(batches[-1]), drawn + size
     return np.vstack(batches)[:count], max(found, 1) / drawn
 
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, Ints, Point, in_3d
-from tgpi.jit import kernel, leaf
+from tgpi.jit import inlined, kernel, leaf
 from tgpi.world.vectors import row, set_row
 
 Place = tuple[float, float, float]
@@ -95,34 +95,41 @@ def locate_all(rays: Rays, points: Floats) -> Floats:
     return places
 
 
-@leaf
+@inlined
 def _rays_up_to(rays: Rays, bearing: float) -> int:
-    low, high = 0, len(rays.bearings)
-    while low < high:
-        middle = (low + high) // 2
-        if rays.bearings[middle] <= bearing:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    """How many rays have at most this bearing, by a bisection with no branch."""
+    low, left = 0, len(rays.bearings)
+    while left > 1:
+        low += left // 2 * (rays.bearings[low + left // 2 - 1] <= bearing)
+        left -= left // 2
+    return low + (left > 0 and rays.bearings[low] <= bearing)
 
 
 @leaf
 def cross(rays: Rays, p: Place, q: Place, tally: Tally | None) -> int:
     """The key of segment pq. Its crossings are added to `tally`, if there is one."""
+    return cross_ranked(rays, p, q, (_rays_up_to(rays, p[2]), _rays_up_to(rays, q[2])), tally)
+
+
+@inlined
+def cross_ranked(
+    rays: Rays, p: Place, q: Place, ranks: tuple[int, int], tally: Tally | None
+) -> int:
+    """`cross`, given how many rays have at most the bearing of each end."""
     sign = 1 if (q[2] > p[2]) == (abs(q[2] - p[2]) <= math.pi) else -1
     a, b = (p, q) if sign > 0 else (q, p)  # a to b turns anticlockwise about the goal
+    first, last = ranks if sign > 0 else ranks[::-1]
     n, key = len(rays.keys), 0
-    for swept in range(_rays_up_to(rays, a[2]), _rays_up_to(rays, b[2]) + n * (b[2] < a[2])):
+    for swept in range(first, last + n * (b[2] < a[2])):
         ray = swept - n * (swept >= n)
         x, y = rays.offsets[ray, 0], rays.offsets[ray, 1]
         side_a, side_b = x * a[1] - y * a[0], x * b[1] - y * b[0]
         t = 0.0 if side_a == side_b else min(max(side_a / (side_a - side_b), 0.0), 1.0)
-        if x * (a[0] + t * (b[0] - a[0]) - x) + y * (a[1] + t * (b[1] - a[1]) - y) > 0:
-            key += sign * rays.keys[ray]
-            if tally is not None:
-                tally.counts[ray] += sign
-                touch(tally, ray)
+        crossed = x * (a[0] + t * (b[0] - a[0]) - x) + y * (a[1] + t * (b[1] - a[1]) - y) > 0
+        key += sign * crossed * rays.keys[ray]
+        if tally is not None and crossed:
+            tally.counts[ray] += sign
+            touch(tally, ray)
     return key
 
 

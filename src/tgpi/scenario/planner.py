@@ -49,10 +49,12 @@ class PlannerSettings(Settings):
     samples: int | None = setting(
         Number(10, 1_000_000, whole=True),
         "Uniform samples. Those at bottlenecks come on top.",
-        otherwise="4000 and 25 per obstacle, and more if they find no route",
+        otherwise="4000 and 10 per obstacle, and more if they find no route",
     )
     max_classes: int = setting(
-        Number(1, 256, whole=True), "Most homology classes kept at any place.", 8
+        Number(1, 256, whole=True),
+        "Most homology classes kept at any place. Under 4, fewer ways for a rising noise are kept.",
+        8,
     )
     h_limit: float = setting(
         Number(0.01, 100), "A route winds less than this many turns round any obstacle.", 1.0

@@ -182,6 +182,7 @@ def fill_clearances(
     """Put the clearance of each segment, at most `limit`, into `out`."""
     for i in range(len(starts)):
         p, q = row(starts, i), row(ends, i)
-        out[i] = nearest_obstacle(world, p, limit)[0]
-        if p != q:
+        # A tight limit prunes the search by itself. A loose one needs a good first bound.
+        out[i] = limit if limit < FAR else nearest_obstacle(world, p, limit)[0]
+        if limit < FAR or p != q:
             out[i] = segment_clearance(world, p, q, out[i], 0.0)

@@ -90,12 +90,14 @@ class World:
 
     def in_fence(self, points: Any) -> Bools:
         """Whether each point is inside the fence or on it."""
-        return ((self.low <= points) & (points <= self.high)).all(axis=-1)
+        axes = np.moveaxis(np.asarray(points), -1, 0)  # NumPy is slow along a short last axis
+        inside = [(a <= x) & (x <= b) for a, x, b in zip(self.low, axes, self.high, strict=True)]
+        return functools.reduce(np.logical_and, inside)
 
     def is_free(self, starts: Any, ends: Any = None) -> Bools:
         """Whether each point or segment is inside the fence and keeps the safety distance."""
         keep_out = self.geometry.keep_out
-        fenced = self.in_fence(starts) & self.in_fence(starts if ends is None else ends)
+        fenced = self.in_fence(starts) & (ends is None or self.in_fence(ends))
         return fenced & (self.clearance(starts, ends, keep_out) >= keep_out)
 
     def nearest_free(self, point: Any) -> Floats | None:
