@@ -50,19 +50,27 @@ def limit(share: float) -> None:
 
 
 def ablation(share: float) -> None:
-    windy = {"noise": 0.1, "simulator.wind": [0, 0.4, 0], "planner.max_classes": 3}
+    windy = {"noise": 0.1, "simulator.wind": [0, 0.4, 0]}
     cases = {
-        "Spider, b = 0.1": (spider(0.1), 100),
-        "Spider, b = 0.5": (spider(0.5), 100),
-        "City, noise 0.1, wind": (tgpi.load_scenario("quadrotor_urban", windy), 20),
+        "Spider, b = 0.1": (spider(0.1), 200),
+        "Spider, b = 0.5": (spider(0.5), 200),
+        "City, 0.06": (tgpi.load_scenario("quadrotor_urban", {"noise": 0.06}), 20),
+        "City, 0.1, wind": (tgpi.load_scenario("quadrotor_urban", windy), 20),
     }
-    table = Table("Without", *(f"{name}: arrive, cost" for name in cases))
+    narrow = forced("quadrotor_urban", ALLEY, 0.105)
+    tree, state = tgpi.plan(narrow), [*narrow.start, 0, 0, 0]
+    table = Table("Without", *cases, "Risk in the alley, 0.105")
     for part in ("nothing", *IMPROVEMENTS):
-        pilot = None if part == "nothing" else without(part)
+        pilot = tgpi.Controller if part == "nothing" else without(part)
         summaries = [fly(s, runs * share, pilot=pilot).summary for s, runs in cases.values()]
-        table.row(
-            part.replace("_", " "), *(f"{arrivals(s)}, {figure(s.mean_cost, 2)}" for s in summaries)
-        )
+        flown = (f"{arrivals(s)}, {figure(s.mean_cost, 2)}" for s in summaries)
+        said = fmean(pilot(narrow, tree, seed).command(state, 0).risk for seed in range(20))
+        table.row(part.replace("_", " "), *flown, f"{said:.0%}")
+
+
+def forced(source: str, sides: list[dict[str, object]], noise: float) -> tgpi.Scenario:
+    settings = {"noise": noise, "planner.allowed": sides, "planner.max_classes": 1}
+    return tgpi.load_scenario(source, settings)
 
 
 def risk(share: float) -> None:
@@ -74,8 +82,7 @@ def risk(share: float) -> None:
     )
     for colour, (name, (source, sides, noises)) in enumerate(FORCED.items()):
         for noise in noises:
-            forced = {"noise": noise, "planner.allowed": sides, "planner.max_classes": 1}
-            results = fly(tgpi.load_scenario(source, forced), 200 * share).results
+            results = fly(forced(source, sides, noise), 200 * share).results
             predicted = fmean(result.risk for result in results)
             seen = fmean(result.outcome is tgpi.Outcome.COLLIDED for result in results)
             ratio = predicted / max(seen, 1e-9)

@@ -50,7 +50,7 @@ def flier(scenario: tgpi.Scenario, cycles: int, log: list[np.ndarray]) -> Callab
 
 def against_mppi(_: float) -> None:
     def per_step(cycle: Callable[[], object]) -> float:
-        return 1e9 * min(seconds(cycle) for _ in range(5)) / (2048 * 100)
+        return 1e9 * seconds(lambda: [cycle() for _ in range(5)]) / (5 * 2048 * 100)
 
     scenario = city(256)
     rivals = [peers.mppi(scenario, 2048, 100, compiled) for compiled in (False, True)]
@@ -67,11 +67,11 @@ def against_mppi(_: float) -> None:
 
 def threads(_: float) -> None:
     ends: list[np.ndarray] = []
-    one, two = in_turn(9, *(flier(city(4096, count), 10, ends) for count in (1, 2)))
+    one, two = in_turn(9, *(flier(city(16_384, count), 10, ends) for count in (1, 2)))
     same = all(np.array_equal(ends[0], end) for end in ends)
     table = Table("Batch", "Two threads against one", "Target", "Identical")
     met = same and np.median(one / two) >= 1.6
-    table.row("8 x 4,096 x 100", spread(one / two), 1.6, "yes" if same else "no", met=met)
+    table.row("8 x 16,384 x 100", spread(one / two), 1.6, "yes" if same else "no", met=met)
 
 
 def midtown(_: float) -> None:

@@ -21,9 +21,9 @@ scenario = tgpi.load_scenario("quadrotor_urban")
 tgpi.Controller(scenario, tgpi.plan(scenario)).command([*scenario.start, 0, 0, 0], 0)
 """
 HOT_LOOPS = """
-from tgpi.control import collisions, rollouts
-for loop in (rollouts._feed_back, rollouts._move, rollouts._hide, rollouts._add_effort,
-             collisions.farthest, collisions._flag_below):
+from tgpi.control import cloud, path_integral
+for loop in (cloud.move, cloud.add_effort, cloud.flag_below, cloud.flag_between,
+             path_integral._weighted_sum):
     print("@@", loop.__name__, *loop.inspect_asm().values())
 """
 
@@ -66,7 +66,7 @@ def vectors(_: float) -> None:
     """numba shows the machine code only of what it has just compiled, so this uses a new cache."""
     with tempfile.TemporaryDirectory() as cache:
         listing = _python("-c", FIRST_COMMAND + HOT_LOOPS, NUMBA_CACHE_DIR=cache)
-    packed = re.compile(r"v(fn?m(add|sub)\d+|mul|add|sub)ps\s.*%[yz]mm|f(ml[as]|mul)\s+v\d+\.4s")
+    packed = re.compile(r"v(fn?m(add|sub)\d+|mul|add|sub)p[sd]\s.*%[yz]mm|f(ml[as]|mul)\s+v\d+\.4s")
     table = Table("Hot loop", "Vector arithmetic instructions")
     for loop in listing.split("@@ ")[1:]:
         count = len(packed.findall(loop))

@@ -10,9 +10,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+index: Any = np.int64
+"""Widens an int32 or a literal in a kernel, or numba would compile the callee for that type too."""
 
 
 @functools.cache
@@ -71,7 +75,7 @@ def kernel(function: Function) -> Function:
 
 
 def leaf(function: Function) -> Function:
-    """Compile a function that allocates nothing, and so need not count references."""
+    """Compile a function that counts no references. It may neither allocate nor return an array."""
     return _compile(function, _nrt=False)
 
 
@@ -83,3 +87,8 @@ def inlined(function: Function) -> Function:
 def vector_leaf(function: Function) -> Function:
     """Compile a loop over samples for vector instructions. It must never see NaN or infinity."""
     return _compile(function, _nrt=False, fastmath=True)
+
+
+def vector_inlined(function: Function) -> Function:
+    """Compile a part of such a loop into it."""
+    return _compile(function, _nrt=False, fastmath=True, forceinline=True)

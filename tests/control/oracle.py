@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from tgpi.control.noise import LANES
 from tgpi.control.track import project
 from tgpi.control.tracker import aim_at
 
@@ -20,7 +21,14 @@ def step(model, position, velocity, acceleration, control, disturbance):
     return moved, velocity + gained, control + (acceleration - control) * left
 
 
-def roll_out(world, model, tracker, track, state, nominal, disturbances, sampling):
+def disturbances_of(noise):
+    """(steps, 3, samples)."""
+    runs = noise.pool[noise.starts[:, :, :3, None] + np.arange(LANES)]
+    return noise.scale * np.concatenate(runs.swapaxes(0, 1), axis=-1)[..., : noise.samples]
+
+
+def roll_out(world, model, tracker, track, state, nominal, noise, sampling):
+    disturbances = disturbances_of(noise)
     steps, n, d = len(nominal.arcs) - 1, disturbances.shape[2], world.dimensions
     true = tuple(np.tile(row, (n, 1)) for row in state)
     out = SimpleNamespace(ended=np.full(n, steps), effort=np.zeros(n), tapes=[])

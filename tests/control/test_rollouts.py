@@ -58,7 +58,7 @@ def test_the_kernel_matches_the_oracle(dimensions, seed, hold, own):
     ("obstacle", "height"),
     [
         ({"box": [8, 0, 32, 40], "height": 5.3}, 6),
-        ({"box": [8, 0, 32, 40], "base": 6.8}, 6),
+        ({"box": [8, 0, 32, 40], "base": 6.7}, 6),
         ({"circle": [20, 20, 11], "height": 5.3}, 6),
         ({"box": [8, 20.8, 32, 40]}, 6),
         ({"box": [0, 0, 1, 1]}, 11.7),
@@ -102,23 +102,29 @@ def test_the_estimate_is_the_riccati_control_whatever_the_sampler(gains):
 
     end = ours.final + np.array([state[0] - home, np.zeros(3)])[..., None]
     costs = r * dt * ours.effort + 0.5 * np.einsum("ian,ij,jan->n", end, final, end)
-    weights, _ = sample_weights(costs, r * noise**2)
+    weights, _ = sample_weights(costs, r * noise**2, 0.0)
     assert np.abs(optimal).max() > 0.45
     assert estimate_tape(weights, ours.tapes)[0] == pytest.approx(optimal, abs=0.04)
 
 
 def test_tempering_keeps_enough_samples_and_ignores_those_that_collided():
     costs = np.r_[np.random.default_rng(0).normal(1e4, 1, 200), np.inf]
-    assert sample_weights(costs, 1e-3)[1] < 1.1
+    assert sample_weights(costs, 1e-3, 0.0)[1] < 1.1
     weights, effective = sample_weights(costs, 1e-3, share=0.3)
     assert effective == pytest.approx(1 / (weights**2).sum()) == pytest.approx(60, rel=0.02)
     assert weights[-1] == 0 and weights.argmax() == costs.argmin()
 
 
 def test_the_draws_are_normal_and_can_be_mirrored():
-    kicks = draw(np.random.default_rng(0), 200, 2, 100, 0.5, mirrored=True)
-    assert kstest(kicks[:, :2, :50].ravel() / 0.5, "norm").pvalue > 0.01
-    assert np.array_equal(kicks[..., :50], -kicks[..., 50:]) and not kicks[:, 2].any()
+    kicks = oracle.disturbances_of(draw(np.random.default_rng(0), 200, 2, 100, 0.5, mirrored=True))
+    assert kstest(kicks[:, :2, ::2].ravel() / 0.5, "norm").pvalue > 0.01
+    assert np.array_equal(kicks[..., ::2], -kicks[..., 1::2]) and not kicks[:, 2].any()
+
+
+def test_no_two_samples_axes_or_steps_are_correlated():
+    kicks = oracle.disturbances_of(draw(np.random.default_rng(0), 20_000, 3, 64, 1.0, False))
+    series = np.hstack([kicks[1:], kicks[:-1]]).reshape(len(kicks) - 1, -1)
+    assert np.abs(np.corrcoef(series.T) - np.eye(6 * 64)).max() < 0.04
 
 
 def test_the_predicted_deviation_is_that_of_the_rollouts():

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.control.oracle import disturbances_of
 from tests.worlds import scenario_2d, scenario_3d
 from tgpi import lsoc
 from tgpi.arrays import in_3d
+from tgpi.control.noise import draw
 from tgpi.control.path_integral import estimate_tape, sample_weights
 from tgpi.control.rollouts import Sampling, roll_out
 from tgpi.control.track import build_track, spaced
@@ -62,8 +64,8 @@ def test_the_kernels_compute_the_general_estimate(flat, gain):
     track = build_track(*spaced(np.array([state[0], goal]), tracker.pace), tracker.pace)
     nominal = fly_nominal(tracker, track, 0, state, np.empty((0, 3)), steps)
 
-    normals = np.random.default_rng(0).standard_normal((SAMPLES, steps, d))
-    kicks = (in_3d(normals) * scenario.noise / dt**0.5).transpose(1, 2, 0).astype("f4", order="C")
+    kicks = draw(np.random.default_rng(0), steps, d, SAMPLES, model.step_disturbance, False)
+    normals = disturbances_of(kicks).transpose(2, 0, 1)[..., :d].astype(float) / kicks.scale
     sampling = Sampling(tuple(goal), scenario.goal.radius, TAPE, 1, steps, False)
     world = World.of(scenario).geometry
     rollouts = roll_out(world, tracker, track, 0, state, nominal, kicks, sampling)
@@ -82,11 +84,14 @@ def test_the_kernels_compute_the_general_estimate(flat, gain):
     assert rollouts.arrived.sum() > 5
     assert costs == pytest.approx(general_costs, abs=1e-4)
     traces = rollouts.traces[..., :d]
-    assert np.allclose(traces, paths.states[: len(traces), : traces.shape[1], :d], atol=1e-4)
+    assert np.allclose(
+        traces, paths.states[: 2 * len(traces) : 2, : traces.shape[1], :d], atol=1e-4
+    )
 
     temperature = cost.control * scenario.noise**2
     assert problem.temperature(x0) == pytest.approx(temperature)
-    weights, general = sample_weights(costs, temperature)[0], weigh(general_costs, temperature)[1]
+    weights = sample_weights(costs, temperature, 0.0)[0]
+    general = weigh(general_costs, temperature)[1]
     assert weights == pytest.approx(general, abs=1e-4)
     tape = np.tensordot(general, paths.tapes[:, :TAPE], 1)
     assert np.allclose(estimate_tape(weights, rollouts.tapes)[:, :d], tape, atol=1e-3)

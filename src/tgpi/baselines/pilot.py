@@ -5,11 +5,9 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tgpi.arrays import Floats, finite_vector
 from tgpi.control.command import Command, Status
-from tgpi.control.predictor import Predictor
+from tgpi.control.observer import Observer
 from tgpi.control.tracker import Tracker
 from tgpi.errors import TgpiError
 from tgpi.planning.tree import Tree, extractor_for
@@ -26,7 +24,7 @@ class BaselinePilot(abc.ABC):
         self._scenario, self._model = scenario, model
         self._world = extractor_for(scenario, tree).problem.world
         self._tracker = Tracker.of(replace(model, lag=0.0), gains, scenario.vehicle.speed)
-        self._predictor = Predictor(model, scenario.controller.period)
+        self._observer = Observer(model, scenario.controller.period, learns=False)
 
     def command(self, state: Any, time: float) -> Command:
         """Run one cycle, as `Controller.command` does."""
@@ -34,13 +32,12 @@ class BaselinePilot(abc.ABC):
             measured = finite_vector(state, self._model.state_names)
         except ValueError as error:
             raise TgpiError(f"the state {error}") from None
-        command = self._decide(self._predictor.predict(measured, time, time, np.zeros(3)))
-        self._predictor.record(time, command.controls)
+        command = self._decide(self._observer.estimate(measured, float(time), float(time)))
         goal, d = self._scenario.goal, self._model.dimensions
         arrived = math.dist(measured[:d], goal.position) <= goal.radius
         return replace(
             command,
-            controls=command.controls[:, :d].copy(),
+            controls=self._observer.send(command.controls, float(time)),
             status=Status.ARRIVED if arrived else command.status,
             noise=self._scenario.noise,
         )

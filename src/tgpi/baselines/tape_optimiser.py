@@ -65,7 +65,7 @@ class TapeOptimiser(BaselinePilot):
             simulated += self._samples * self._steps
             if tuning.temperature > 1e-100:
                 costs = self._costs(rollouts, state[0])
-                weights, effective = sample_weights(costs, tuning.temperature)
+                weights, effective = sample_weights(costs, tuning.temperature, 0.0)
                 nominal = self._fly(beeline, state, estimate_tape(weights, rollouts.tapes))
 
         now, self._tape = np.split(nominal.controls[:-1], [self._scenario.controller.tape_steps])

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from tgpi.arrays import Floats, in_3d
 from tgpi.baselines.pilot import BaselinePilot
 from tgpi.control.command import Command
-from tgpi.control.reference import Reference
-from tgpi.control.tracker import fly_nominal
+from tgpi.control.reference import HAZARD, make_reference, predicted_risk
+from tgpi.control.shelf import advance_all, shelve, take
+from tgpi.control.tracker import NO_TAPE, fly_nominal
 from tgpi.planning.shaping import shape
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
@@ -28,14 +27,15 @@ class Tracking(BaselinePilot):
         tube, world = Tube.of(replace(scenario, controller=settings)), self._world.geometry
         shortest, rays = tree.routes(scenario.start)[0], extractor_of(tree).problem.rays
         points = shape(world, rays, in_3d(shortest.points), tube.margin)
-        route = replace(shortest, points=points[:, : scenario.dimensions])
-        self._reference = Reference(route, scenario, world, tube, self._tracker.pace, True)
+        self._route = route = replace(shortest, points=points[:, : scenario.dimensions])
+        reference = make_reference(route, scenario, world, tube, self._tracker.pace, slow=True)
+        self._shelf = shelve([reference])
 
     def _decide(self, state: Floats) -> Command:
-        reference, steps = self._reference, self._scenario.controller.tape_steps
-        reference.advance(state[0])
-        nominal = fly_nominal(
-            self._tracker, reference.track, reference.segment, state, np.empty((0, 3)), steps
-        )
-        risk = reference.predicted_risk(reference.arc)
-        return Command(nominal.controls[:steps], self._status(risk), reference.route, risk)
+        settings, world = self._scenario.controller, self._world.geometry
+        advance_all(world, self._shelf, tuple(state[0]), settings.time_step)
+        reference, steps = take(self._shelf, 0), settings.tape_steps
+        track, segment = reference.track, reference.segment
+        tape = fly_nominal(self._tracker, track, segment, state, NO_TAPE, steps).controls[:steps]
+        risk = predicted_risk(reference, HAZARD, reference.arc)
+        return Command(tape, self._status(risk), self._route, risk)

@@ -9,12 +9,11 @@ import numpy as np
 
 from tgpi.arrays import Floats, finite_vector
 from tgpi.control.command import Command
-from tgpi.control.disturbance import DisturbanceEstimator
 from tgpi.control.execution import Execution
 from tgpi.control.methods import METHODS, Method
-from tgpi.control.predictor import MAX_AGE, Predictor
+from tgpi.control.observer import Observer
+from tgpi.control.predictor import MAX_AGE
 from tgpi.control.repertoire import Progress
-from tgpi.control.tracker import limited
 from tgpi.errors import TgpiError
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.settings import Scenario
@@ -37,11 +36,11 @@ class Controller:
     def __init__(self, scenario: Scenario, tree: Tree, seed: int = 0) -> None:
         self._method = self._method_for(scenario)
         self._model, self._period = ReducedModel.of(scenario), scenario.controller.period
-        self._learns = self._method.learning and scenario.controller.adapt
+        learns = self._method.learning and scenario.controller.adapt
+        self._observer = Observer(self._model, self._period, learns)
         self._rng, self._share = generator(seed, Stream.CONTROLLER), 1.0
         self.missed_deadlines = 0
         """How many cycles `report_cycle` found to be longer than the period."""
-        self.forget()
         self.retarget(scenario, tree)
 
     def _method_for(self, scenario: Scenario) -> Method:
@@ -63,9 +62,7 @@ class Controller:
 
         With `keep_air`, the push and the noise are kept. That is for a tape that was never sent.
         """
-        self._predictor = Predictor(self._model, self._period)
-        if not keep_air:
-            self._disturbance = DisturbanceEstimator(self._model)
+        self._observer.forget(keep_air)
 
     def command(self, state: Any, time: float, *, measured_at: float | None = None) -> Command:
         """Run one cycle.
@@ -79,34 +76,26 @@ class Controller:
             TgpiError: An argument is not finite, or has the wrong shape. Nothing is changed.
         """
         measured, time, measured_at = self._checked(state, time, measured_at)
-        surprise = self._predictor.observe(measured, measured_at, time)
-        if surprise and self._learns:
-            self._disturbance.update(*surprise)
-        noise, push = self._disturbance.noise, self._disturbance.push
+        predicted = self._observer.estimate(measured, measured_at, time)
+        noise, push = self._observer.air.noise, self._observer.air.push
         if noise != self._execution.scenario.noise:
             scenario = replace(self._execution.scenario, noise=noise)
             self._execution = Execution(
                 scenario, self._extractor, self._method, self._progress, self._rng
             )
 
-        predicted = self._predictor.predict(measured, measured_at, time, push)
         command = self._execution.run(predicted, self._share)
         if not np.isfinite(command.controls).all():
             raise TgpiError(f"no finite control exists for the state {measured.tolist()}")
-        tape = np.array(
-            [limited(tuple(u - push), self._model.max_control) for u in command.controls]
-        )
-        self._predictor.record(time, tape)
-        controls = tape[:, : self._model.dimensions].copy()
-        return replace(command, controls=controls, noise=noise, push=tuple(push.tolist()))
+        controls = self._observer.send(command.controls, time)
+        return replace(command, controls=controls, noise=noise, push=push)
 
     def report_cycle(self, seconds: float) -> None:
         """Say how long the last cycle took. Samples are shed while cycles are near their period."""
-        period = self._period
-        self.missed_deadlines += seconds > period
-        if seconds > 0.8 * period:
+        self.missed_deadlines += seconds > self._period
+        if seconds > 0.8 * self._period:
             self._share = max(self._share / 2, LEAST_SHARE)
-        elif seconds < 0.4 * period:
+        elif seconds < 0.4 * self._period:
             self._share = min(self._share * 1.25, 1.0)
 
     def _checked(self, state: Any, time: Any, measured_at: Any) -> tuple[Floats, float, float]:

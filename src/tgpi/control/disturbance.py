@@ -5,13 +5,13 @@ integrator) beyond what the controls explain. Over T seconds it is push T + nois
 """
 
 import math
-from collections import deque
 
-import numpy as np
 from scipy.special import chdtri
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Point
+from tgpi.control.tracker import limited
 from tgpi.vehicles.reduced import ReducedModel
+from tgpi.world.vectors import along, scaled
 
 PUSH_PRIOR = 0.7
 """The standard deviation of the push before any flight, m/s^2. A tenth more mass is about 1."""
@@ -30,65 +30,74 @@ CHANCE = 1e-5
 
 
 class DisturbanceEstimator:
-    """`push` (3,) is filtered. `noise` holds still until the evidence is against it."""
+    """`push` is filtered. `noise` holds still until the evidence is against it."""
 
     def __init__(self, model: ReducedModel) -> None:
-        self.push, self.noise, self._model = np.zeros(3), model.noise, model
+        self.push: Point = (0.0, 0.0, 0.0)
+        self.noise, self._model = model.noise, model
         self._variance = PUSH_PRIOR**2 * model.has_velocity
-        self._smoothed = np.zeros(3)
+        self._smoothed: Point = (0.0, 0.0, 0.0)
         # Per cycle: seconds, then squared noise by the surprise, by the smoothed one, and excused.
-        self._seen: deque[tuple[float, float, float, float]] = deque(maxlen=WINDOWS[-1])
+        self._seen: list[tuple[float, float, float, float]] = []
 
-    def update(self, surprise: Floats, seconds: float, excuse: float) -> None:
-        """Take in a (3,) surprise, of which a length of `excuse` could be the model's own error."""
-        left, d = surprise - self.push * seconds, self._model.dimensions
+    def update(self, surprise: Point, seconds: float, excuse: float) -> None:
+        """Take in a surprise, of which a length of `excuse` could be the model's own error."""
+        left, d = along(surprise, self.push, -seconds), self._model.dimensions
         unsure = self._variance * seconds**2
         spread = (self.noise**2 + QUIET**2) * seconds + excuse**2
         # One wild measurement, such as an estimator's reset, must not become a wind.
-        bound = 4 * math.sqrt(unsure + spread)
-        self.push = self.push + unsure / (unsure + spread) * np.clip(left, -bound, bound) / seconds
-        most = self._model.max_control / 2
-        self.push *= most / max(math.hypot(*self.push), most)
+        gain, bound = unsure / (unsure + spread) / seconds, 4 * math.sqrt(unsure + spread)
+        self.push = limited(_blend(self.push, 1.0, left, gain, bound), self._model.max_control / 2)
         drift = (self.noise**2 + QUIET**2) * seconds / PUSH_MEMORY**2 * self._model.has_velocity
         self._variance = self._variance * spread / (unsure + spread) + drift
 
         # Take out the share that the unknown push accounts for.
-        left = left * math.sqrt(spread / (unsure + spread) / seconds)
+        left = scaled(left, math.sqrt(spread / (unsure + spread) / seconds))
         kept, bound = math.exp(-seconds / SMOOTHING), 4 * math.sqrt(spread / seconds)
-        self._smoothed = kept * self._smoothed + math.sqrt(1 - kept**2) * np.clip(
-            left, -bound, bound
-        )
-        smoothed = self._smoothed @ self._smoothed / d * self._model.has_velocity
-        self._seen.append((seconds, left @ left / d, smoothed, excuse**2 / (d * seconds)))
-        self._revise()
+        self._smoothed = _blend(self._smoothed, kept, left, math.sqrt(1 - kept**2), bound)
+        white, smoothed = math.hypot(*left) ** 2 / d, math.hypot(*self._smoothed) ** 2 / d
+        row = seconds, white, smoothed * self._model.has_velocity, excuse**2 / (d * seconds)
+        self._seen = [*self._seen[1 - WINDOWS[-1] :], row]
+        if len(self._seen) >= 3:
+            self._revise()
 
     def _revise(self) -> None:
-        seen, d = np.array(self._seen), self._model.dimensions
-        if len(seen) < 3:
-            return
+        d, usual = self._model.dimensions, self.noise**2 + QUIET**2
+        columns = list(zip(*self._seen, strict=True))
         for window in WINDOWS:
-            seconds, white, smoothed, excused = seen[-window:].T
-            usual, excuse = self.noise**2 + QUIET**2, excused.mean()
+            n = min(window, len(self._seen))
+            seconds, white, smoothed, excuse = (sum(column[-n:]) / n for column in columns)
             # Leaving out the largest keeps one outlier from counting.
-            rest, lasting = np.sort(white)[:-1].mean(), d * max(seconds.sum() / SMOOTHING, 1.0)
-            if rest - excuse > usual * _rare(d * (len(white) - 1), CHANCE):
-                self._raise_to(min(white.mean(), 2 * rest), window)
+            rest = (n * white - max(columns[1][-n:])) / (n - 1)
+            lasting = d * max(n * seconds / SMOOTHING, 1.0)
+            if _is_rare((rest - excuse) / usual, d * (n - 1)):
+                self._raise_to(min(white, 2 * rest), window)
                 return
             # Gusts that last move the vehicle further than the size of each surprise suggests.
             # The errors of the model last too, and add up to six times their square.
-            if smoothed.mean() - 6 * excuse > usual * _rare(lasting, CHANCE):
-                self._raise_to(smoothed.mean(), window)
+            if _is_rare((smoothed - 6 * excuse) / usual, lasting):
+                self._raise_to(smoothed, window)
                 return
-        at_most = max(white.mean(), smoothed.mean(), QUIET**2) / _rare(lasting, 0.95)
-        long_enough = seconds.sum() >= CALM_SECONDS or len(seen) == WINDOWS[-1]
-        if long_enough and self.noise**2 > 2 * at_most:
-            self.noise = math.sqrt(at_most)
+        seen = max(white, smoothed, QUIET**2)
+        if self.noise**2 > 2 * seen and (n * seconds >= CALM_SECONDS or n == WINDOWS[-1]):
+            at_most = seen / _rare(lasting, 0.95)
+            self.noise = math.sqrt(at_most) if self.noise**2 > 2 * at_most else self.noise
 
     def _raise_to(self, square: float, window: int) -> None:
         """Adopt a larger noise, and forget the calm before it."""
         self.noise = min(math.sqrt(square), 100.0)
-        while len(self._seen) > window:
-            self._seen.popleft()
+        self._seen = self._seen[-window:]
+
+
+def _blend(old: Point, kept: float, new: Point, gain: float, bound: float) -> Point:
+    """kept * old + gain * new, with each part of `new` held within the bound."""
+    x, y, z = (kept * a + gain * min(max(b, -bound), bound) for a, b in zip(old, new, strict=True))
+    return x, y, z
+
+
+def _is_rare(ratio: float, freedom: float) -> bool:
+    """Whether the mean of this many squared normals would hardly ever be as high as `ratio`."""
+    return ratio > 1 and ratio > _rare(freedom, CHANCE)
 
 
 def _rare(freedom: float, chance: float) -> float:

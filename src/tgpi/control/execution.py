@@ -1,12 +1,13 @@
 """One pass through the paper's Algorithm 2, for a known state and a known noise."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, in_3d
+from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.methods import Method
 from tgpi.control.path_integral import estimate_tape, sample_weights
@@ -54,85 +55,91 @@ class Execution:
 
         self._world, self._status = world.geometry, Status.FLYING
         self._repertoire = Repertoire(scenario, extractor, tube, tracker.pace, shaped, progress)
-        self._sampler = Sampler(scenario, method, model, tracker, world.geometry, rng)
+        self._sampler = Sampler(scenario, method, model, tracker, world.geometry, tube.margin, rng)
         self._shield = Shield(world.geometry, tracker, tube.margin, tape_steps)
         self._refuge = Refuge(world, tracker, tube.margin, tape_steps)
 
     def run(self, state: Floats, share: float) -> Command:
         """The command for a (3, 3) state, from a `share` of the samples. Its controls are 3D."""
-        position, repertoire, scenario = state[0], self._repertoire, self.scenario
-        if not is_free(self._world, tuple(position), tuple(position)):
+        position, repertoire, scenario = tuple(state[0].tolist()), self._repertoire, self.scenario
+        if not is_free(self._world, position, position):
             return self._shelter(state, Status.RECOVERING)
-        repertoire.update(position, urgent=self._status not in (Status.FLYING, Status.ARRIVED))
-        if not repertoire.references:
+        repertoire.update(state[0], urgent=self._status not in (Status.FLYING, Status.ARRIVED))
+        if not repertoire.routes:
             return self._shelter(state, Status.NO_ROUTE)
 
-        keys, references = zip(*repertoire.references.items(), strict=True)
-        samples, risk_samples = (  # with no noise, all samples would be the same
-            max(round(share * wanted), 1) if scenario.noise > 0 else 1
-            for wanted in (scenario.controller.samples_per_class, scenario.controller.risk_samples)
-        )
-        batches = self._sampler.sample(references, state, samples)
-        arrived = math.dist(position, in_3d(scenario.goal.position)) <= scenario.goal.radius
-        if self._method.choice_by_risk:
-            current = keys.index(self._progress.chosen) if self._progress.chosen in keys else None
-            decision = self._choose(batches, state, current, risk_samples)
-            if decision.risk < HOPELESS:
-                weighed = self._weigh([batches[decision.chosen]], state, arrived)
-                decision = weighed._replace(chosen=decision.chosen, risk=decision.risk)
-        else:
-            decision = self._weigh(batches, state, arrived)
-        self._progress.chosen = keys[decision.chosen]
-
-        if decision.tape is None:
-            command = self._shelter(state, Status.BRAKING)
+        d, routes = scenario.dimensions, list(repertoire.routes.values())
+        arrived = math.dist(position[:d], scenario.goal.position) <= scenario.goal.radius
+        decide = self._choose if self._method.choice_by_risk else self._mix
+        batches, (chosen, risk, tape, effective) = decide(state, share, arrived)
+        self._progress.chosen = list(repertoire.routes)[chosen]
+        if tape is None:
+            self._status, tape, risk = Status.BRAKING, self._refuge.tape(state), 1.0
         else:
             self._refuge.leave()
-            flying = Status.RISKY if decision.risk > scenario.controller.max_risk else Status.FLYING
+            flying = Status.RISKY if risk > scenario.controller.max_risk else Status.FLYING
             self._status = Status.ARRIVED if arrived else flying
-            route = references[decision.chosen].route
-            command = Command(decision.tape, self._status, route, decision.risk)
-        d = scenario.dimensions
-        return replace(
-            command,
-            rollout_steps=sum(batch.steps for batch in batches),
-            effective_samples=decision.effective_samples,
-            rollouts=tuple((b.reference.route, b.rollouts.traces[..., :d]) for b in batches),
+        steps = sum(batch.steps for batch in batches)
+        drawn = tuple((r, batch.traces[..., :d]) for r, batch in zip(routes, batches, strict=True))
+        return Command(tape, self._status, routes[chosen], risk, steps, effective, drawn)
+
+    def _samples(self, wanted: int, share: float) -> int:
+        """With no noise, all samples would be the same."""
+        return max(round(share * wanted), 1) if self.scenario.noise > 0 else 1
+
+    def _mix(self, state: Floats, share: float, arrived: bool) -> tuple[list[Batch], Decision]:
+        """The paper's way: weigh the samples of all classes together."""
+        shelf, classes = self._repertoire.shelf, range(len(self._repertoire.routes))
+        samples = self._samples(self.scenario.controller.samples_per_class, share)
+        batches = self._sampler.sample(shelf, classes, classes, state, samples)
+        return batches, self._weigh(batches, classes, state, arrived)
+
+    def _choose(self, state: Floats, share: float, arrived: bool) -> tuple[list[Batch], Decision]:
+        """Choose a class by cost and risk, and weigh its samples alone."""
+        settings, repertoire, sample = (
+            self.scenario.controller,
+            self._repertoire,
+            self._sampler.sample,
         )
+        shelf, current, classes = repertoire.shelf, repertoire.chosen, range(len(repertoire.routes))
+        samples = self._samples(settings.samples_per_class, share)
+        enough = max(self._samples(settings.risk_samples, share), samples)
+        batches = sample(shelf, classes, [current] * (samples == enough), state, samples)
+        while True:
+            chosen = choose([batch.prospect for batch in batches], current, settings.max_risk)
+            if len(batches[chosen].costs):
+                break
+            # A closer look, which may change the choice.
+            (closer,) = sample(shelf, [chosen], [chosen], state, enough)
+            batches[chosen] = closer._replace(steps=closer.steps + batches[chosen].steps)
+        risk = batches[chosen].prospect.risk
+        if risk >= HOPELESS:
+            return batches, Decision(chosen, risk, None)
+        return batches, self._weigh(batches, [chosen], state, arrived)._replace(risk=risk)
 
-    def _choose(
-        self, batches: list[Batch], state: Floats, current: int | None, samples: int
+    def _weigh(
+        self, batches: list[Batch], classes: Sequence[int], state: Floats, arrived: bool
     ) -> Decision:
-        """Choose a class by cost and risk. Its batch is drawn again if under `samples`."""
-        sampler, max_risk = self._sampler, self.scenario.controller.max_risk
-        prospects = [sampler.prospect(batch) for batch in batches]
-        chosen = choose(prospects, current, max_risk)
-        while batches[chosen].samples < samples:  # a closer look, which may change the choice
-            (closer,) = sampler.sample([batches[chosen].reference], state, samples)
-            batches[chosen] = replace(closer, steps=closer.steps + batches[chosen].steps)
-            prospects[chosen] = sampler.prospect(closer)
-            chosen = choose(prospects, current, max_risk)
-        return Decision(chosen, prospects[chosen].risk, None)
-
-    def _weigh(self, batches: list[Batch], state: Floats, arrived: bool) -> Decision:
         """The path integral over a mixture of classes. The one with the most weight is chosen."""
-        costs = np.array([self._sampler.costs(batch, state[0]) for batch in batches])
-        chosen, steps = int(costs.min(axis=1).argmin()), self.scenario.controller.tape_steps
-        if np.isinf(costs).all():
+        costs = np.array([batches[i].costs for i in classes])
+        least = int(costs.argmin())
+        chosen = classes[least // costs.shape[1]]
+        if math.isinf(costs.flat[least]):
             return Decision(chosen, 1.0, None)
         temperature = self.scenario.cost.control * self.scenario.noise**2
-        tape, effective = batches[chosen].nominal.controls[:steps], 0.0
+        tape, effective = batches[chosen].tracked, 0.0
         if self._method.path_integral and temperature > 1e-100 and not arrived:
             share = EFFECTIVE_SHARE * self._method.tempering
             weights, effective = sample_weights(costs.ravel(), temperature, share)
-            tapes = np.concatenate([batch.rollouts.tapes for batch in batches], axis=2)
-            tape = estimate_tape(weights, tapes)
-            chosen = int(weights.reshape(costs.shape).sum(axis=1).argmax())
-        batch = batches[chosen]
-        tracked, shielded = batch.nominal.controls[:steps], self._method.shield
-        safe = self._shield.vet(batch.reference, state, tracked, tape) if shielded else tape
-        return Decision(chosen, float(batch.rollouts.collided.mean()), safe, effective)
+            tape = estimate_tape(weights, np.concatenate([batches[i].tapes for i in classes], 2))
+            if len(classes) > 1:
+                chosen = classes[weights.reshape(costs.shape).sum(axis=1).argmax()]
+        batch, safe = batches[chosen], tape
+        if self._method.shield:
+            safe = self._shield.vet(self._repertoire.shelf, chosen, state, batch.tracked, tape)
+        return Decision(chosen, batch.collided, safe, effective)
 
     def _shelter(self, state: Floats, status: Status) -> Command:
-        self._status, chosen = status, self._repertoire.chosen
-        return Command(self._refuge.tape(state), status, chosen.route if chosen else None, risk=1.0)
+        self._status, chosen = status, self._progress.chosen
+        route = None if chosen is None else self._repertoire.routes.get(chosen)
+        return Command(self._refuge.tape(state), status, route, risk=1.0)

@@ -17,8 +17,12 @@ class Method:
     """Choose one class from all its rollouts, in place of mixing the survivors of all."""
     tempering: bool = False
     """Flatten the weights until enough samples count."""
+    mirrored_pairs: bool = False
+    """Draw the disturbances in opposite pairs, so that they cancel in the estimate."""
     short_window: bool = False
     """Weigh the tape's steps only, with a relaxed tracker's value beyond them."""
+    wall_cost: bool = False
+    """Charge a sample for ending the window inside the margin."""
     shield: bool = False
     """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
     learning: bool = False

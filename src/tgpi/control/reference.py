@@ -1,74 +1,108 @@
-"""A route that is being followed or weighed up, and the vehicle's progress along it."""
+"""A route that is being followed or weighed up, and what lies ahead at each point of it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, in_3d
+from tgpi.arrays import Floats, Point, in_3d
 from tgpi.control.risk import hazard_along, rooms_along
-from tgpi.control.track import Pace, build_track, look_up, project, spaced
+from tgpi.control.track import Pace, Track, build_track, segment_at, spaced
+from tgpi.jit import inlined, kernel
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import Tube
+from tgpi.vehicles.tracking import Deviation, Tube
 from tgpi.world.queries import Geometry
+from tgpi.world.vectors import distance, row
+
+SECONDS, COST, HAZARD, CAUTIOUS_HAZARD = range(4)
+"""Columns of an outlook: what is left to the edge of the goal, with no noise. Negative inside."""
+FAR_SIDE = 4
+"""The room on the roomier side of the route, m."""
+LEISURE = 5
+"""The seconds until the route next runs close to an obstacle or the fence."""
+CLOSE = 1.3
+"""In margins."""
 
 
-class Reference:
-    """A timed route, with the cost and the hazard that are left from any point of it."""
+class Reference(NamedTuple):
+    """A timed route, and where the vehicle is along it."""
 
-    def __init__(
-        self, route: Route, scenario: Scenario, world: Geometry, tube: Tube, pace: Pace, slow: bool
-    ) -> None:
-        """With `slow`, the speed drops in turns."""
-        points, arc = spaced(in_3d(route.points), pace)
-        limit = max(6 * tube.cautious.position, 2 * tube.margin)
-        rooms = rooms_along(world, points, limit)
-        self.route = route
-        self.track = build_track(points, arc, pace, rooms[:, 0].copy() if slow else None)
-        self.segment, self.arc, self.offset = 0, 0.0, 0.0
-        self._time_step, self._far_side = pace.time_step, rooms[:, 1]
+    track: Track
+    outlook: Floats
+    """(n, 6), a row for each of the track's."""
+    segment: int
+    arc: float
+    offset: float
+    """How far the vehicle is from the route, m."""
 
-        speed = (self.track.speed[1:] + self.track.speed[:-1]) / 2
-        seconds = np.concatenate([[0], np.cumsum(np.diff(arc) / speed)])
-        effort = 0.0 if scenario.vehicle.is_quadrotor else 0.5 * scenario.cost.control * speed**2
-        rate = scenario.cost.time + effort
-        cost = np.concatenate([[0], np.cumsum(rate * np.diff(seconds))])
-        hazards = [hazard_along(rooms, seconds, d) for d in (tube.expected, tube.cautious)]
 
-        # The last entry counts: a route from inside the goal may leave it to go round an obstacle.
-        gaps = np.linalg.norm(points - in_3d(scenario.goal.position), axis=1) - scenario.goal.radius
-        outside = np.flatnonzero(gaps > 0)
-        goal_arc = float((arc + gaps)[outside[-1]]) if len(outside) else 0.0
-        self._seconds, self._cost, *self._hazards = (
-            np.interp(goal_arc, arc, totals) - totals for totals in (seconds, cost, *hazards)
-        )
+def make_reference(
+    route: Route, scenario: Scenario, world: Geometry, tube: Tube, pace: Pace, slow: bool
+) -> Reference:
+    """The reference at the start of a route. With `slow`, the speed drops in turns."""
+    points, arc = spaced(in_3d(route.points), pace)
+    rooms = rooms_along(world, points, max(6 * tube.cautious.position, 2 * tube.margin))
+    track = build_track(points, arc, pace, rooms[:, 0].copy() if slow else None)
+    cost, goal = scenario.cost, scenario.goal
+    prices = cost.time, 0.0 if scenario.vehicle.is_quadrotor else cost.control
+    outlook = _outlook(track, rooms, prices, (tube.expected, tube.cautious), CLOSE * tube.margin)
+    _count_down(track, outlook, tuple(in_3d(goal.position).tolist()), goal.radius)
+    return Reference(track, outlook, 0, 0.0, 0.0)
 
-    def advance(self, position: Floats) -> None:
-        """Slide the progress to the point that is nearest to a (3,) position."""
-        self.segment, self.arc = project(self.track, self.segment, tuple(position), self._time_step)
-        self.offset = math.dist(position, self.point)
 
-    @property
-    def point(self) -> tuple[float, float, float]:
-        """The point of the route that the progress has reached."""
-        return look_up(self.track, self.track.points, self.segment, self.arc)
+@kernel
+def _outlook(
+    track: Track,
+    rooms: Floats,
+    prices: tuple[float, float],
+    errors: tuple[Deviation, Deviation],
+    close: float,
+) -> Floats:
+    """The outlook, with its first four columns counted from the start."""
+    outlook, seconds = np.zeros((len(rooms), 6)), np.zeros(len(rooms))
+    for i in range(1, len(rooms)):
+        speed = (track.speed[i - 1] + track.speed[i]) / 2
+        dt = (track.arc[i] - track.arc[i - 1]) / speed
+        seconds[i] = seconds[i - 1] + dt
+        outlook[i, COST] = outlook[i - 1, COST] + dt * (prices[0] + 0.5 * prices[1] * speed**2)
+    expected, cautious = (
+        hazard_along(rooms, seconds, errors[0]),
+        hazard_along(rooms, seconds, errors[1]),
+    )
+    until = seconds[-1]
+    for i in range(len(rooms) - 1, -1, -1):
+        until = seconds[i] if min(rooms[i, 0], rooms[i, 2], rooms[i, 3]) < close else until
+        outlook[i, SECONDS], outlook[i, LEISURE] = seconds[i], until - seconds[i]
+        outlook[i, HAZARD], outlook[i, CAUTIOUS_HAZARD] = expected[i], cautious[i]
+        outlook[i, FAR_SIDE] = rooms[i, 1]
+    return outlook
 
-    def far_side_room(self, arc: float) -> float:
-        """The least room on the roomier side of the route, from the progress up to `arc`."""
-        last = max(int(self.track.arc.searchsorted(arc)), self.segment)
-        return float(self._far_side[self.segment : last + 1].min())
 
-    def _to_goal(self, left: Floats, arc: float) -> float:
-        return float(np.interp(arc, self.track.arc, left))
+@kernel
+def _count_down(track: Track, outlook: Floats, goal: Point, radius: float) -> None:
+    """Turn the totals from the start into what is left to the edge of the goal."""
+    # The last entry counts: a route from inside the goal may leave it to go round an obstacle.
+    edge = 0.0
+    for i in range(len(outlook)):
+        gap = distance(row(track.points, i), goal) - radius
+        edge = track.arc[i] + gap if gap > 0 else edge
+    for column in range(CAUTIOUS_HAZARD + 1):
+        total = look_ahead(Reference(track, outlook, 0, 0.0, 0.0), column, edge)
+        for i in range(len(outlook)):
+            outlook[i, column] = total - outlook[i, column]
 
-    def cost_to_go(self, arc: float) -> float:
-        """The noise-free cost from `arc` to the edge of the goal; negative inside it."""
-        return self._to_goal(self._cost, arc)
 
-    def seconds_to_go(self) -> float:
-        """The noise-free time from the progress to the edge of the goal."""
-        return max(self._to_goal(self._seconds, self.arc), 0.0)
+@inlined
+def look_ahead(reference: Reference, column: int, arc: float) -> float:
+    """A column of the outlook, at a distance along the route."""
+    arcs, outlook = reference.track.arc, reference.outlook
+    i = segment_at(reference.track, reference.segment, arc)
+    fraction = min(max((arc - arcs[i]) / (arcs[i + 1] - arcs[i]), 0.0), 1.0)
+    return outlook[i, column] + fraction * (outlook[i + 1, column] - outlook[i, column])
 
-    def predicted_risk(self, arc: float, cautious: bool = False) -> float:
-        """The chance of a collision between `arc` and the goal, in steady tracking."""
-        return -math.expm1(-max(self._to_goal(self._hazards[cautious], arc), 0.0))
+
+@inlined
+def predicted_risk(reference: Reference, column: int, arc: float) -> float:
+    """The chance of a collision between `arc` and the goal in steady tracking, by a hazard."""
+    return -math.expm1(-max(look_ahead(reference, column, arc), 0.0))

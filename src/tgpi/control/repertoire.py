@@ -1,18 +1,24 @@
 """The references on offer, one per class, kept up to date as the vehicle moves."""
 
+import itertools
+from collections import deque
+from collections.abc import Iterator
+
 import numpy as np
 
-from tgpi.arrays import Floats
-from tgpi.control.reference import Reference
-from tgpi.control.track import Pace
+from tgpi.arrays import Floats, Ints, in_3d
+from tgpi.control.reference import Reference, make_reference
+from tgpi.control.shelf import Shelf, advance_all, shelve, take
+from tgpi.control.track import Pace, look_up
 from tgpi.planning.extraction import Branch, Extractor
-from tgpi.planning.shaping import shape
+from tgpi.planning.shaping import shape, stages_of_shape
 from tgpi.planning.signatures import Rays, key_of, signature
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking import Tube
-from tgpi.world.queries import fence_room, is_free, segment_room
 
+STALE = 2.0
+"""A reference is renewed when the vehicle is this many margins from it."""
 REVIEW_CYCLES = 10
 """While all is well, the tree is asked for other classes once in this many cycles."""
 
@@ -27,20 +33,22 @@ class Progress:
         self.chosen: int | None = None
         self.crossings = np.zeros(len(rays.keys), np.int64)
         self._rays = rays
-        self._position: Floats | None = None
+        self.position = np.empty(0)
 
     def move_to(self, position: Floats) -> None:
-        if self._position is not None:
-            self.crossings += signature(self._rays, np.array([self._position, position]))
-        self._position = position.copy()
+        if len(self.position):
+            self.crossings += signature(self._rays, np.array([self.position, position]))
+        self.position = position.copy()
 
 
 class Repertoire:
-    """References by the name of their class.
+    """The routes on offer by the name of their class, and their references, in the same order.
 
     The paper extracts every reference anew in every cycle. Shaping costs too much for that, so
     shaped references are kept, and those that the vehicle leaves behind are renewed one at a time.
     """
+
+    shelf: Shelf
 
     def __init__(
         self,
@@ -51,70 +59,110 @@ class Repertoire:
         shaped: bool,
         progress: Progress,
     ) -> None:
-        self.references: dict[int, Reference] = {}
+        self.routes: dict[int, Route] = {}
         self._scenario, self._extractor, self._tube, self._pace = scenario, extractor, tube, pace
         self._shaped, self._progress, self._cycle, self._turn = shaped, progress, 0, 0
         self._world, self._rays = extractor.problem.world.geometry, extractor.problem.rays
+        self._renewal: Iterator[None] = iter(())
 
     @property
-    def chosen(self) -> Reference | None:
-        """The reference of the class that is being flown, if it is still on offer."""
-        return None if self._progress.chosen is None else self.references.get(self._progress.chosen)
+    def chosen(self) -> int | None:
+        """The place of the class that is being flown, if it is still on offer."""
+        return self._place(self._progress.chosen)
 
     def update(self, position: Floats, urgent: bool) -> None:
         """Move to a free (3,) position. If `urgent`, look for other classes in every cycle."""
         self._progress.move_to(position)
         self._cycle += 1
-        for reference in self.references.values():
-            reference.advance(position)
-        self.references = {
-            key: reference
-            for key, reference in self.references.items()
-            if self._shaped and is_free(self._world, tuple(position), reference.point)
-        }
+        if not self._shaped:
+            self.routes = {}
+        if self.routes:
+            self._catch_up()
 
-        if (chosen := self.chosen) is None:
-            offered = self._offered(position)
-            self.references = {key: self._extract(position, b) for key, b in offered.items()}
-        elif self._is_stale(chosen) or self._has_drifted(chosen, position):
-            ahead = chosen.track.points[chosen.segment + 1 :]
-            renewed = self._reference(np.vstack([position, chosen.point, ahead]))
-            self.references = {k: renewed if r is chosen else r for k, r in self.references.items()}
-        elif urgent or self._cycle % REVIEW_CYCLES == 0:
-            self._review(position)
+        if (key := self._progress.chosen) is None or key not in self.routes:
+            self._start_over(position)
+        elif self._is_stale(key):
+            self._rejoin(key, position)
+        elif urgent:
+            self._renewal = self._review(position)
+            deque(self._renewal, maxlen=0)
+        else:
+            if self._cycle % REVIEW_CYCLES == 0:
+                self._renewal = self._review(position)
+            next(self._renewal, None)
 
-    def _review(self, position: Floats) -> None:
-        """Drop the classes that are no longer on offer, and renew or add one of those that are."""
+    def _start_over(self, position: Floats) -> None:
+        self.routes, self._renewal = {}, iter(())
+        for key, branch in self._offered(position).items():
+            path = self._extractor.path(position, branch)
+            if self._shaped:
+                path = shape(self._world, self._rays, path, self._tube.margin)
+            self.routes[key] = self._route(path, self._progress.crossings)
+        if self.routes:
+            self.shelf = shelve([self._reference(route) for route in self.routes.values()])
+
+    def _rejoin(self, key: int, position: Floats) -> None:
+        """Go on from where the vehicle is. The rest is in shape already, so one round will do."""
+        track, _, segment, arc, _ = take(self.shelf, self.chosen)
+        points = in_3d(self.routes[key].points)
+        arcs = np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))
+        ahead = points[1 + min(arcs.searchsorted(arc, "right"), len(arcs) - 1) :]
+        path = np.vstack([position, look_up(track, track.points, segment, arc), ahead])
+        path = shape(self._world, self._rays, path, self._tube.margin, rounds=1)
+        self._put(key, self._route(path, self._progress.crossings))
+
+    def _review(self, position: Floats) -> Iterator[None]:
+        """Drop the classes that are no longer on offer, and renew or add one of those that are.
+
+        It pauses between the parts of the work, so that they can be spread over several cycles.
+        """
         offered, most = self._offered(position), self._scenario.planner.max_classes
         others = [key for key in offered if key != self._progress.chosen][: most - 1]
-        kept = {self._progress.chosen, *others}
-        self.references = {k: r for k, r in self.references.items() if k in kept}
-        if due := [key for key in others if self._is_stale(self.references.get(key))]:
+        self._keep([k for k in self.routes if k == self._progress.chosen or k in others])
+        if due := [key for key in others if self._is_stale(key)]:
             self._turn += 1
-            key = due[self._turn % len(due)]
-            self.references[key] = self._extract(position, offered[key])
+            key, flown = due[self._turn % len(due)], self._progress.crossings.copy()
+            path = self._extractor.path(position, offered[key])
+            for stage in stages_of_shape():
+                path = stage(self._world, self._rays, path, self._tube.margin)
+                yield
+            if key != self._progress.chosen:
+                self._put(key, self._route(path, flown))
+                self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Slide along the references, and drop those that an obstacle now hides."""
+        x, y, z = self._progress.position.tolist()
+        if advance_all(self._world, self.shelf, (x, y, z), self._pace.time_step):
+            self._keep(list(itertools.compress(self.routes, self.shelf.entries["in_sight"])))
 
     def _offered(self, position: Floats) -> dict[int, Branch]:
         flown = key_of(self._rays, self._progress.crossings)
         branches = self._extractor.branches(position, self._shaped, self._tube.margin)
         return {flown + branch.key: branch for branch in branches}
 
-    def _extract(self, position: Floats, branch: Branch) -> Reference:
-        return self._reference(self._extractor.path(position, branch))
+    def _place(self, key: int | None) -> int | None:
+        return list(self.routes).index(key) if key in self.routes else None
 
-    def _is_stale(self, reference: Reference | None) -> bool:
-        return reference is None or reference.offset > 2 * self._tube.margin
+    def _is_stale(self, key: int) -> bool:
+        place = self._place(key)
+        return place is None or self.shelf.entries["offset"][place] > STALE * self._tube.margin
 
-    def _has_drifted(self, reference: Reference, position: Floats) -> bool:
-        """In the open it is cheaper to go on from where the vehicle is than to come back."""
-        p, margin = tuple(position), self._tube.margin
-        if reference.offset < margin / 2 or fence_room(self._world, p) < margin:
-            return False
-        return segment_room(self._world, p, p, margin) >= margin
+    def _keep(self, keys: list[int]) -> None:
+        if len(keys) < len(self.routes):
+            places = [self._place(key) for key in keys]
+            self.shelf = self.shelf._replace(entries=self.shelf.entries[places])
+            self.routes = {key: self.routes[key] for key in keys}
 
-    def _reference(self, path: Floats) -> Reference:
-        if self._shaped:
-            path = shape(self._world, self._rays, path, self._tube.margin)
-        crossings = self._progress.crossings + signature(self._rays, path)
-        route = Route(path[:, : self._scenario.dimensions], tuple(crossings.tolist()))
-        return Reference(route, self._scenario, self._world, self._tube, self._pace, self._shaped)
+    def _put(self, key: int, route: Route) -> None:
+        references = {k: take(self.shelf, i) for i, k in enumerate(self.routes)}
+        self.routes[key], references[key] = route, self._reference(route)
+        self.shelf = shelve(list(references.values()))
+
+    def _route(self, path: Floats, flown: Ints) -> Route:
+        crossings = flown + signature(self._rays, path)
+        return Route(path[:, : self._scenario.dimensions], tuple(crossings.tolist()))
+
+    def _reference(self, route: Route) -> Reference:
+        world, tube, pace = self._world, self._tube, self._pace
+        return make_reference(route, self._scenario, world, tube, pace, self._shaped)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.jit import kernel
+from tgpi.jit import kernel, leaf
 from tgpi.vehicles.tracking import Deviation, chance_beyond, hit_rate
 from tgpi.world.queries import Geometry, room_and_way_out
 from tgpi.world.vectors import along, row
@@ -66,6 +66,7 @@ def hazard_along(rooms: Floats, seconds: Floats, spread: Deviation) -> Floats:
     return hazard
 
 
+@leaf
 def wilson_interval(share: float, trials: float) -> tuple[float, float]:
     """The 95% interval for a probability, when `share` of the trials showed the event."""
     z, n = 1.959964, trials
@@ -74,9 +75,10 @@ def wilson_interval(share: float, trials: float) -> tuple[float, float]:
     return (max(middle - half, 0.0) if share else 0.0, 1.0 if share == 1 else middle + half)
 
 
+@leaf
 def reconcile(predicted: float, collisions: int, samples: int) -> float:
     """The predicted risk, moved into the interval of what the samples showed."""
-    low, high = wilson_interval(collisions / samples, max(samples / 2, 1))  # a pair counts once
+    low, high = wilson_interval(collisions / samples, max(samples / 2, 1.0))  # a pair counts once
     return 1.0 if collisions == samples else min(max(predicted, low), high)
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats, in_3d
-from tgpi.control.reference import Reference
-from tgpi.control.sampler import NO_TAPE
-from tgpi.control.track import build_track, spaced
-from tgpi.control.tracker import Nominal, Tracker, fly_nominal
+from tgpi.control.reference import FAR_SIDE
+from tgpi.control.shelf import Shelf, take
+from tgpi.control.track import build_track, segment_at, spaced
+from tgpi.control.tracker import NO_TAPE, Tracker, fly_nominal
 from tgpi.jit import kernel
 from tgpi.planning.shaping import clear_spot
 from tgpi.world.queries import Geometry, fence_room, is_free, segment_room
@@ -23,32 +23,44 @@ class Shield:
     """Flies a tape ahead with no noise, and then the tracker until that has settled."""
 
     def __init__(self, world: Geometry, tracker: Tracker, margin: float, tape_steps: int) -> None:
-        self._world, self._tracker, self._margin = world, tracker, margin
         settling = 3 * tracker.pace.stopping_time / tracker.pace.time_step
-        self._steps = tape_steps + min(math.ceil(settling), 200)
-
-    def _fly(self, reference: Reference, state: Floats, tape: Floats) -> Nominal:
-        track, segment = reference.track, reference.segment
-        return fly_nominal(self._tracker, track, segment, state, tape, self._steps)
+        self._setup = world, tracker, margin, tape_steps + min(math.ceil(settling), 200)
 
     def vet(
-        self, reference: Reference, state: Floats, tracked: Floats, tape: Floats
+        self, shelf: Shelf, chosen: int, state: Floats, tracked: Floats, tape: Floats
     ) -> Floats | None:
         """As much of the way from the tracker's tape to `tape` as is safe; None if neither is.
 
         The path integral assumes that feedback is continuous and unlimited, and so will drift
         right up to a wall. Inside the margin, no correction may give up any of the tracker's room.
         """
-        backup = self._fly(reference, state, tracked)
-        hemmed_in = reference.far_side_room(backup.arcs[-1]) < 1.5 * self._margin
-        guarded = self._margin * (1.0 if hemmed_in else GUARDED)
-        least = _step_rooms(self._world, backup.positions, guarded)
-        for share in (1.0, 0.75, 0.5, 0.25):
-            blend = tracked + share * (tape - tracked)
-            rooms = _step_rooms(self._world, self._fly(reference, state, blend).positions, guarded)
-            if (rooms >= np.maximum(least, 0) - 1e-9).all():
-                return blend
-        return tracked if least.min() >= 0 else None
+        return _vet(*self._setup, shelf, chosen, state, tracked, tape)
+
+
+@kernel
+def _vet(
+    world: Geometry,
+    tracker: Tracker,
+    margin: float,
+    steps: int,
+    shelf: Shelf,
+    chosen: int,
+    state: Floats,
+    tracked: Floats,
+    tape: Floats,
+) -> Floats | None:
+    track, outlook, segment, _, _ = take(shelf, chosen)
+    backup = fly_nominal(tracker, track, segment, state, tracked, steps)
+    last = max(segment_at(track, segment, backup.arcs[-1]) + 1, segment)
+    hemmed_in = outlook[segment : last + 1, FAR_SIDE].min() < 1.5 * margin
+    guarded = margin * (1.0 if hemmed_in else GUARDED)
+    least = _step_rooms(world, backup.positions, guarded)
+    for share in (1.0, 0.75, 0.5, 0.25):
+        blend = tracked + share * (tape - tracked)
+        flight = fly_nominal(tracker, track, segment, state, blend, steps)
+        if (_step_rooms(world, flight.positions, guarded) >= np.maximum(least, 0) - 1e-9).all():
+            return blend
+    return tracked if least.min() >= 0 else None
 
 
 @kernel

@@ -1,47 +1,51 @@
-"""The importance sampler: rollouts round each reference, and what they cost."""
+"""The importance sampler: rollouts round each reference, and what they show."""
 
-import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, in_3d
+from tgpi.arrays import Floats, Ints, in_3d
+from tgpi.control.costs import Prices, fill_costs
 from tgpi.control.methods import Method
-from tgpi.control.noise import draw
-from tgpi.control.reference import Reference
+from tgpi.control.noise import Noise, draw
+from tgpi.control.reference import (
+    CAUTIOUS_HAZARD,
+    COST,
+    HAZARD,
+    Reference,
+    look_ahead,
+    predicted_risk,
+)
 from tgpi.control.risk import Prospect, reconcile
-from tgpi.control.rollouts import Rollouts, Sampling, roll_out
-from tgpi.control.tracker import Nominal, Tracker, fly_nominal
+from tgpi.control.rollouts import Sampling, roll_out
+from tgpi.control.shelf import Shelf, take
+from tgpi.control.tracker import Tracker, fly_nominal
+from tgpi.jit import kernel, leaf
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import ReducedModel
-from tgpi.vehicles.tracking import Gains, tracking_value
 from tgpi.world.queries import Geometry
 
-NO_TAPE = np.empty((0, 3))
-RELAXED = 0.4
-"""Past the window, an error is valued as if removed by a tracker with this share of the gain.
-
-The tracker is as stiff as it is for the sake of narrow places. In the open that is wasted effort.
-"""
+_WHOLE = 2**31
+"""A window that is longer than any horizon."""
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     """The rollouts of one class."""
 
-    reference: Reference
-    nominal: Nominal
-    rollouts: Rollouts
-    window: int
+    prospect: Prospect
+    collided: float
+    """The share that did."""
     steps: int
     """How many sample steps were simulated."""
-
-    @property
-    def samples(self) -> int:
-        return len(self.rollouts.ended)
+    traces: Floats
+    tracked: Floats
+    """(tape_steps, 3): the tracker's own tape."""
+    costs: Floats
+    tapes: Floats
+    """As in `Rollouts`. This and `costs` hold no samples unless the class was to be weighed."""
 
 
 class Sampler:
@@ -54,95 +58,100 @@ class Sampler:
         model: ReducedModel,
         tracker: Tracker,
         world: Geometry,
+        margin: float,
         rng: np.random.Generator,
     ) -> None:
-        self._scenario, self._method, self._model = scenario, method, model
-        self._tracker, self._world, self._rng = tracker, world, rng
-        settings = scenario.controller
-        self._sampling = Sampling(
+        settings = self._settings = scenario.controller
+        self._method, self._model, self._rng = method, model, rng
+        self._head_start = 4 * tracker.pace.stopping_time
+        sampling = Sampling(
             goal=tuple(in_3d(scenario.goal.position).tolist()),
             goal_radius=scenario.goal.radius,
             tape_steps=settings.tape_steps,
             hold_steps=settings.tape_steps if method.real_loop else 1,
-            window=settings.tape_steps,
+            window=settings.tape_steps if method.short_window else _WHOLE,
             own_projection=model.has_velocity and not method.tuned_tracker,
         )
+        prices = Prices.of(scenario, method, model, tracker.gains, margin)
+        self._setup = world, tracker, sampling, prices
         # The kernels release the interpreter's lock. The threads end when the pool is collected.
-        self._pool = ThreadPoolExecutor(settings.threads) if settings.threads > 1 else None
-        cost, speed = scenario.cost, scenario.vehicle.speed
-        relaxed = Gains(RELAXED * tracker.gains.position, RELAXED**0.5 * tracker.gains.velocity)
-        self._value = tracking_value(model, relaxed, cost.control)
-        # The marginal effort of speed. As the worth of a metre, it makes the set speed the best.
-        self._effort_per_metre = 0.0 if model.has_velocity else cost.control * speed
-        self._cost_per_metre = cost.time / speed + self._effort_per_metre / 2
+        self._pool = ThreadPoolExecutor(max(settings.threads - 1, 1))
 
-    def sample(self, references: Sequence[Reference], state: Floats, samples: int) -> list[Batch]:
-        """Roll out `samples` times round each reference, from a free (3, 3) state."""
-        settings = self._scenario.controller
-        seconds = [reference.seconds_to_go() for reference in references]
+    def sample(
+        self,
+        shelf: Shelf,
+        classes: Sequence[int],
+        weighed: Container[int | None],
+        state: Floats,
+        samples: int,
+    ) -> list[Batch]:
+        """Roll out `samples` times round some references, from a free (3, 3) state."""
+        lengths, model = self._lengths(shelf), self._model
+        jobs = np.array([(i, lengths[i], i in weighed) for i in classes])
+        # One draw serves all classes, which is cheaper and makes their comparison sharper.
+        steps, mirrored = max(lengths[i] for i in classes), self._method.mirrored_pairs
+        noise = draw(self._rng, steps, model.dimensions, samples, model.step_disturbance, mirrored)
+
+        shared, threads = (*self._setup, shelf, state, noise), self._settings.threads
+        threads = min(threads, len(jobs))
+        others = [
+            self._pool.submit(_sample, *shared, jobs[t::threads].copy()) for t in range(1, threads)
+        ]
+        rows: list[Any] = [None] * len(jobs)
+        rows[::threads] = _sample(*shared, jobs[::threads].copy())
+        for t, other in enumerate(others, start=1):
+            rows[t::threads] = other.result()
+        return [Batch(Prospect(*row[0]), *row[1:]) for row in rows]
+
+    def _lengths(self, shelf: Shelf) -> list[int]:
+        """How many steps to sample along each reference."""
+        settings, seconds = self._settings, shelf.entries["seconds"].tolist()
         if self._method.choice_by_risk:  # risk is judged all the way, with time to get going
-            seconds = [1.1 * s + 4 * self._tracker.pace.stopping_time for s in seconds]
+            seconds = [1.1 * s + self._head_start for s in seconds]
         else:  # the paper's horizon is the shortest reference
             seconds = [min(seconds)] * len(seconds)
-        lengths = [
-            max(
-                math.ceil(min(s, settings.horizon) / settings.time_step - 1e-9), settings.tape_steps
-            )
-            for s in seconds
-        ]
-        # One draw serves all classes, which is cheaper and makes their comparison sharper.
-        model, mirrored = self._model, self._method.tempering
-        disturbances = draw(
-            self._rng, max(lengths), model.dimensions, samples, model.step_disturbance, mirrored
-        )
+        horizon, dt, least = settings.horizon, settings.time_step, settings.tape_steps
+        return [max(math.ceil(min(s, horizon) / dt - 1e-9), least) for s in seconds]
 
-        roll = functools.partial(self._roll_out, state, disturbances)
-        return list((self._pool.map if self._pool else map)(roll, references, lengths))
 
-    def _roll_out(
-        self, state: Floats, disturbances: Floats, reference: Reference, steps: int
-    ) -> Batch:
-        sampling = self._sampling
-        sampling = sampling if self._method.short_window else sampling._replace(window=steps)
-        start = (self._tracker, reference.track, reference.segment, state)
-        nominal = fly_nominal(*start, NO_TAPE, steps)
-        rollouts = roll_out(self._world, *start, nominal, disturbances, sampling)
-        simulated = (rollouts.traces.shape[1] - 1) * disturbances.shape[2]
-        return Batch(reference, nominal, rollouts, sampling.window, simulated)
+@kernel
+def _sample(
+    world: Geometry,
+    tracker: Tracker,
+    sampling: Sampling,
+    prices: Prices,
+    shelf: Shelf,
+    state: Floats,
+    noise: Noise,
+    jobs: Ints,
+) -> list[Any]:
+    """The fields of a `Batch` for each job: a class, its steps, and whether it is weighed."""
+    batches = []
+    for job in jobs:
+        reference, steps = take(shelf, job[0]), job[1]
+        track, segment, window = reference.track, reference.segment, min(sampling.window, steps)
+        nominal = fly_nominal(tracker, track, segment, state, np.empty((0, 3)), steps)
+        how = Sampling(*sampling[:4], window * job[2], sampling.own_projection)
+        out = roll_out(world, tracker, track, segment, state, nominal, noise, how)
+        costs, collided = np.empty(len(out.effort)), out.collided.sum()
+        if job[2]:
+            fill_costs(world, prices, reference, nominal, out, window, costs)
+        prospect = _prospect(reference, prices, nominal.arcs[-1], collided, noise.samples)
+        share, simulated = collided / noise.samples, (out.traces.shape[1] - 1) * noise.samples
+        tracked = nominal.controls[: sampling.tape_steps]
+        batches.append((prospect, share, simulated, out.traces, tracked, costs, out.tapes))
+    return batches
 
-    def prospect(self, batch: Batch) -> Prospect:
-        """The cost and risk of the rest of a route, judged by all its rollouts."""
-        reference, collided = batch.reference, batch.rollouts.collided
-        whole = reference.predicted_risk(reference.arc)
-        beyond = reference.predicted_risk(batch.nominal.arcs[-1])
-        within = max(1 - (1 - whole) / max(1 - beyond, 1e-12), 0.0)
-        risk = 1 - (1 - reconcile(within, int(collided.sum()), len(collided))) * (1 - beyond)
-        cautious = max(risk, reference.predicted_risk(reference.arc, cautious=True))
-        cost = max(reference.cost_to_go(reference.arc), 0) + self._cost_per_metre * reference.offset
-        return Prospect(cost, risk, cautious)
 
-    def costs(self, batch: Batch, origin: Floats) -> Floats:
-        """Each sample's S: time, effort and the final cost; infinite if it collided."""
-        rollouts, cost, dt = batch.rollouts, self._scenario.cost, self._model.time_step
-        over = rollouts.ended <= batch.window
-        steps = np.minimum(rollouts.ended, batch.window)
-        total = dt * (cost.time * steps + cost.control * rollouts.effort.astype(float))
-        total += np.where(over & rollouts.arrived, 0.0, self._final_costs(batch, origin))
-        return np.where(over & rollouts.collided, np.inf, total)
-
-    def _final_costs(self, batch: Batch, origin: Floats) -> Floats:
-        """phi: the cost-to-go along the route, and that of getting back on it."""
-        nominal, k = batch.nominal, batch.window
-        offset = batch.rollouts.final[0].T + (origin - nominal.targets[k])
-        tangent = nominal.velocities[k] / max(math.hypot(*nominal.velocities[k]), 1e-12)
-        ahead = offset @ tangent
-        across = offset - np.outer(ahead, tangent)
-        to_go = batch.reference.cost_to_go(nominal.arcs[k])
-        # How much nearer the end it is than the nominal flight, with the route laid out straight.
-        left = batch.reference.track.arc[-1] - nominal.arcs[k]
-        nearer = left - np.hypot(left - ahead, np.linalg.norm(across, axis=1))
-        if not self._method.short_window:
-            return np.maximum(to_go - self._cost_per_metre * nearer, 0.0)
-        errors = np.array([across, batch.rollouts.final[1].T - nominal.velocities[k]])
-        returning = np.einsum("ina,ij,jna->n", errors, self._value, errors)
-        return np.maximum(to_go - self._effort_per_metre * nearer, 0.0) + returning
+@leaf
+def _prospect(
+    reference: Reference, prices: Prices, horizon: float, collided: int, samples: int
+) -> tuple[float, float, float]:
+    """The cost and risks of the rest of a route, whose rollouts went up to the arc `horizon`."""
+    whole = predicted_risk(reference, HAZARD, reference.arc)
+    beyond = predicted_risk(reference, HAZARD, horizon)
+    within = max(1 - (1 - whole) / max(1 - beyond, 1e-12), 0.0)
+    risk = 1 - (1 - reconcile(within, collided, samples)) * (1 - beyond)
+    cautious = max(risk, predicted_risk(reference, CAUTIOUS_HAZARD, reference.arc))
+    cost = max(look_ahead(reference, COST, reference.arc), 0.0) + prices.metre * reference.offset
+    return cost, risk, cautious

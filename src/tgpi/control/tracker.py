@@ -20,6 +20,8 @@ from tgpi.vehicles.reduced import AxisStep, ReducedModel, advance
 from tgpi.vehicles.tracking import Gains
 from tgpi.world.vectors import along, direction, dot, minus, row, scaled, set_row
 
+NO_TAPE = np.empty((0, 3))
+
 
 class Tracker(NamedTuple):
     """The gains, with the model that they drive."""

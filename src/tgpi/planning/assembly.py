@@ -3,7 +3,7 @@
 import numpy as np
 
 from tgpi.arrays import Floats, Ints, Records
-from tgpi.jit import leaf
+from tgpi.jit import index, leaf
 from tgpi.planning.extraction import Extractor
 from tgpi.planning.nodes import NODE, attach
 from tgpi.planning.problem import Problem
@@ -27,7 +27,7 @@ def assemble(
 def _sign(rays: Rays, places: Floats, nodes: Records) -> None:
     """Fill in each node's key, and what it knows of its crossings."""
     for n in range(len(nodes)):
-        key, parent = 0, np.int64(nodes[n].parent)
+        key, parent = 0, index(nodes[n].parent)
         if parent >= 0:
             p, q = row(places, nodes[n].vertex), row(places, nodes[parent].vertex)
             key = nodes[parent].key + cross(rays, p, q, None)

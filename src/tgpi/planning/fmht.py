@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Ints, Records
-from tgpi.jit import inlined, kernel
+from tgpi.jit import index, inlined, kernel
 from tgpi.planning.allowed import Allowed
 from tgpi.planning.curves import Curves, check_curve
 from tgpi.planning.nodes import NODE, attach, is_allowed
@@ -68,7 +68,7 @@ def fmht_star(
 def _march(search: Search, curves: Curves | None, nodes: Records, most_nodes: int) -> Records:
     count, vertices = search.roadmap.in_goal, len(search.roadmap.vertices)
     for v in range(count):
-        _append_node(search, nodes, v, v, np.int64(0), 0.0, np.int64(-1))
+        _append_node(search, nodes, v, v, index(0), 0.0, index(-1))
     heap = [(0.0, n) for n in range(count)]
     while heap and count < most_nodes:
         if count + vertices > len(nodes):
@@ -90,7 +90,7 @@ def _expand(search: Search, curves: Curves | None, nodes: Records, count: int, z
     if slots.nodes[here, slot_for(slots, here, z_key)] != z:
         return count
     for i in range(first[here], first[here + 1]):  # NearBackward
-        v, length = np.int64(links[i].vertex), links[i].length
+        v, length = index(links[i].vertex), links[i].length
         if cost + length >= slots.summaries[v].worst:
             continue
         key = z_key - links[i].key  # Propagate
@@ -116,7 +116,7 @@ def _choose_parent(
     while True:
         best, runner_up, via = to_beat, to_beat, -1
         for i in range(roadmap.first[v], roadmap.first[v + 1]):  # NearForward
-            y, length = np.int64(links[i].vertex), links[i].length
+            y, length = index(links[i].vertex), links[i].length
             if slots.summaries[y].best + length >= runner_up:
                 continue
             cost = cost_of(slots, y, key - links[i].key, np.inf)
@@ -127,7 +127,7 @@ def _choose_parent(
         if via < 0:
             return via, best
         link = links[via]
-        y = np.int64(link.vertex)
+        y = index(link.vertex)
         if not roadmap.checked[link.edge]:
             if curves is None:
                 check_edge(search.world, roadmap, link.edge, v, y)
@@ -136,7 +136,7 @@ def _choose_parent(
         slot = slot_for(slots, y, key - link.key)
         best = slots.costs[y, slot] + edge_cost(link.length, roadmap.room[link.edge], search.margin)
         if best <= runner_up and best < to_beat:
-            return np.int64(slots.nodes[y, slot]), best
+            return index(slots.nodes[y, slot]), best
 
 
 @inlined

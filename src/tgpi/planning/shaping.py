@@ -6,6 +6,7 @@ exact queries show it to be free, so the result is as safe as the path that went
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,19 +32,35 @@ class Wish(NamedTuple):
     end_room: float
 
 
-def shape(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
+def shape(world: Geometry, rays: Rays, path: Floats, margin: float, rounds: int = ROUNDS) -> Floats:
     """A short, smooth (n, 3) path with the ends and the class of a free `path`."""
+    for stage in stages_of_shape(rounds):
+        path = stage(world, rays, path, margin)
+    return path
+
+
+def stages_of_shape(
+    rounds: int = ROUNDS,
+) -> list[Callable[[Geometry, Rays, Floats, float], Floats]]:
+    """The parts of `shape`, for a caller that must pause between them."""
+    return [_tighten] * rounds + [_finish]
+
+
+@kernel
+def _tighten(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
     margin /= SLACK
-    start, end = tuple(path[0]), tuple(path[-1])
-    wish = Wish(margin, start, _room(world, start, margin), end, _room(world, end, margin))
-    for _ in range(ROUNDS):
-        path = _push_clear(world, rays, path, wish)
+    path = _skip_corners(world, rays, _push_clear(world, rays, path, margin), margin)
+    _even_out_climb(world, path, margin)
+    for _ in range(2):
+        path = _cut_corners(world, rays, path, margin)[::-1].copy()
         path = _skip_corners(world, rays, path, margin)
-        _even_out_climb(world, path, margin)
-        for _ in range(2):
-            path = _cut_corners(world, rays, path, margin)[::-1].copy()
-            path = _skip_corners(world, rays, path, margin)
-    return _round_corners(world, rays, _push_clear(world, rays, path, wish), margin)
+    return path
+
+
+@kernel
+def _finish(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
+    margin /= SLACK
+    return _round_corners(world, rays, _push_clear(world, rays, path, margin), margin)
 
 
 @leaf
@@ -95,8 +112,10 @@ def _as_array(points: list[Point]) -> Floats:
 
 
 @kernel
-def _push_clear(world: Geometry, rays: Rays, path: Floats, wish: Wish) -> Floats:
+def _push_clear(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
     """Split the segments that lack room, and move their points away from the obstacles."""
+    start, end = row(path, 0), row(path, len(path) - 1)
+    wish = Wish(margin, start, _room(world, start, margin), end, _room(world, end, margin))
     # A chord this long cuts a twentieth of the margin from the arc round a corner.
     finest = math.sqrt(0.4 * wish.margin * (wish.margin + world.keep_out))
     points, ahead = [row(path, 0)], [row(path, i) for i in range(len(path) - 1, 0, -1)]

@@ -34,7 +34,7 @@ def rehearse(scenario: Scenario) -> None:
         planner=PlannerSettings(samples=500, max_classes=2),
     )
     at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
-    drifted = start + np.array([0, 0, Tube.of(toy).margin])
+    drifted = start + np.array([0, 0, 2.5 * Tube.of(toy).margin])
     states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]
     states += [(inside, at_rest), (goal, at_rest)]
     for pilot in (Hover(toy), Controller(toy, from_table(toy, to_table(plan(toy))))):

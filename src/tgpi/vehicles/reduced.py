@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tgpi.jit import vector_leaf
+from tgpi.jit import leaf, vector_inlined
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.vehicle import VehicleSettings
 
@@ -31,7 +31,7 @@ class AxisStep(NamedTuple):
     after: float
 
 
-@vector_leaf
+@vector_inlined
 def advance(
     step: AxisStep, x: float, v: float, a: float, u: float, disturbance: float
 ) -> tuple[float, float, float]:
@@ -75,15 +75,20 @@ class ReducedModel:
         """The standard deviation of the disturbance over a step, in the units of a control."""
         return self.noise / math.sqrt(self.time_step)
 
-    def steps(self, duration: float | None = None) -> tuple[AxisStep, ...]:
-        """The coefficients for x, y and z, over one time step or another `duration`."""
-        dt = duration or self.time_step
-        if not self.has_velocity:
-            return (AxisStep(0.0, 0.0, 0.0, 1.0, 0.0, dt),) * 3
-        vertical = AxisStep(0.0, 0.0, 1.0, dt, dt / 2, dt / 2)
-        gone = -math.expm1(-dt / self.lag) if self.lag else 1.0
-        level = vertical._replace(lag_mean=gone * self.lag / dt, lag_end=1 - gone)
-        return level, level, vertical
+    def steps(self) -> tuple[AxisStep, ...]:
+        """The coefficients for x, y and z."""
+        return axis_steps(self.has_velocity, self.lag, self.time_step)
+
+
+@leaf
+def axis_steps(has_velocity: bool, lag: float, dt: float) -> tuple[AxisStep, ...]:
+    """The coefficients for x, y and z, over `dt`. Those for x and y are the same."""
+    if not has_velocity:
+        step = AxisStep(0.0, 0.0, 0.0, 1.0, 0.0, dt)
+        return step, step, step
+    gone = -math.expm1(-dt / lag) if lag else 1.0
+    level = AxisStep(gone * lag / dt, 1 - gone, 1.0, dt, dt / 2, dt / 2)
+    return level, level, AxisStep(0.0, 0.0, 1.0, dt, dt / 2, dt / 2)
 
 
 def control_limit(vehicle: VehicleSettings) -> float:

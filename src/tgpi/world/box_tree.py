@@ -4,15 +4,15 @@ Nodes are stored in depth-first order. A node's first child follows it, and `ski
 its descendants, so a query is one loop that steps or skips.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tgpi.arrays import Floats, Ints, Point
-from tgpi.jit import leaf
+from tgpi.jit import index, leaf
 
-FIRST: Any = np.int64(-1)
-"""Where every walk begins. A plain -1 would have numba compile `next_leaf` twice."""
+FIRST = index(-1)
+"""Where every walk begins."""
 
 
 class BoxTree(NamedTuple):
