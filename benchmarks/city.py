@@ -1,6 +1,5 @@
 """Flights through the cities: do they arrive, by the route that suits the wind, and in time?"""
 
-import multiprocessing
 import time
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from benchmarks.common import (
     figure,
     fly,
     have_midtown,
+    in_own_process,
     peak_megabytes,
     run_parts,
 )
@@ -89,8 +89,7 @@ def timing(_: float) -> None:
     )
     measure("quadrotor_urban")  # compile here, so that no compiler's memory is counted below
     for source in ["quadrotor_urban", *[MIDTOWN] * have_midtown()]:
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            seconds, classes, megabytes, cycle, period = pool.apply(measure, [source])
+        seconds, classes, megabytes, cycle, period = in_own_process(measure, source)
         met = seconds <= 10 and classes >= 4 and megabytes <= 1000 and cycle <= period / 20
         cells = (
             f"{seconds:.2f}",

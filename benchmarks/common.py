@@ -1,6 +1,7 @@
 """What the benchmarks share: their command line, their tables and their campaigns."""
 
 import argparse
+import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -30,6 +31,10 @@ class Table:
         Table.missed += not met
         print("| " + " | ".join(map(str, cells)) + " |" + " MISSED" * (not met), flush=True)
 
+    @staticmethod
+    def exit() -> None:
+        sys.exit(1 if Table.missed else 0)
+
 
 def run_parts(description: str | None, parts: Mapping[str, Callable[[float], None]]) -> None:
     """Run the parts that the command line names, or all. Each takes the share of flights to fly."""
@@ -41,7 +46,7 @@ def run_parts(description: str | None, parts: Mapping[str, Callable[[float], Non
         parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(parts)}")
     for name in arguments.parts or parts:
         parts[name](arguments.share)
-    sys.exit(1 if Table.missed else 0)
+    Table.exit()
 
 
 def fly(scenario: tgpi.Scenario, runs: float, trees: int = 1, **options: Any) -> Campaign:
@@ -67,6 +72,12 @@ def have_midtown() -> bool:
     if not MIDTOWN.exists():
         print(f"Leaving out midtown: {MIDTOWN} is not part of the repository.", file=sys.stderr)
     return MIDTOWN.exists()
+
+
+def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a fresh process, so that its peak memory is its own."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, arguments)
 
 
 def peak_megabytes() -> int:

@@ -1,10 +1,8 @@
 """Load, plan across and fly every map in TGPI_MAPS: python -m benchmarks.maps [WORD]..."""
 
 import logging
-import multiprocessing
 import sys
 import time
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 import tgpi
-from benchmarks.common import MAPS, peak_megabytes
+from benchmarks.common import MAPS, Table, in_own_process, peak_megabytes
 from tgpi.maps.reading import READERS, read_map
 from tgpi.scenario.world import MapSettings
 from tgpi.world.world import World
@@ -33,20 +31,6 @@ SETTINGS: dict[str, dict[str, Any]] = {
 """All that differs from `tgpi run --map FILE`. Other maps are crossed from corner to corner."""
 HEIGHTS = {".geojson": 15.0, ".json": 15.0, ".csv": 15.0, ".yaml": 1.5}
 """The height at which a quadrotor crosses a kind of map. The rest are flown in 2D."""
-
-
-def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    """Print Markdown, each row as soon as it is known."""
-    names = list(header)
-    print(f"| {' | '.join(names)} |\n|{'---|' * len(names)}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
-
-
-def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call a function in a fresh process, so that its peak memory is its own."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(function, arguments)
 
 
 def far_corners(path: Path, settings: dict[str, Any]) -> dict[str, Any]:
@@ -100,7 +84,11 @@ def main() -> None:
         sys.exit(f"no maps in {MAPS}; set TGPI_MAPS to a folder of maps")
     header = ["Map", "Space", "Obstacles", "Classes", "Shortest (m)", "Flown (m)", "Outcome"]
     header += ["Read (s)", "Plan (s)", "Fly (s)", "Peak memory (MiB)"]
-    print_table(header, (in_own_process(cross, path) for path in files))
+    table = Table(*header)
+    for path in files:
+        row = in_own_process(cross, path)
+        table.row(*row, met=tgpi.Outcome.ARRIVED.value in row)
+    Table.exit()
 
 
 if __name__ == "__main__":

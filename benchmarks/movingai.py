@@ -3,7 +3,6 @@
 import argparse
 import logging
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from shapely.ops import unary_union
 from shapely.prepared import prep
 
 import tgpi
-from benchmarks.maps import MAPS, print_table
+from benchmarks.common import MAPS, Table
 from tgpi.maps.movingai import read_problems
 
 TARGET = 1.02
@@ -49,23 +48,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problems", type=int, default=50, help="per map; default 50")
     parser.add_argument("--seed", type=int, default=0)
-    arguments, rows, met = parser.parse_args(), [], True
-    logging.disable(logging.WARNING)
-    for path in sorted(MAPS.rglob("*.scen")):
-        began = time.perf_counter()
-        ratios, cuts = solve(path, arguments.problems, arguments.seed)
-        seconds = (time.perf_counter() - began) / arguments.problems
-        within = sum(ratio <= TARGET for ratio in ratios)
-        met &= within == arguments.problems and not cuts
-        spread = [f"{f(ratios or [np.nan]):.4f}" for f in (np.mean, np.max)]
-        rows.append(
-            [path.stem, arguments.problems, len(ratios), within, *spread, cuts, f"{seconds:.2f}"]
-        )
-    if not rows:
+    arguments, paths = parser.parse_args(), sorted(MAPS.rglob("*.scen"))
+    if not paths:
         sys.exit(f"no .scen files in {MAPS}; set TGPI_MAPS to a folder of maps")
-    header = ["Map", "Problems", "Solved", f"Within {TARGET}", "Mean ratio", "Worst ratio"]
-    print_table([*header, "Routes that touch a blocked cell", "Seconds each"], rows)
-    sys.exit(0 if met else 1)
+    logging.disable(logging.WARNING)
+    header = ["Map", "Solved", f"Within {TARGET}", "Mean ratio", "Worst ratio"]
+    table = Table(*header, "Routes that touch a blocked cell")
+    for path in paths:
+        ratios, cuts = solve(path, arguments.problems, arguments.seed)
+        within = sum(ratio <= TARGET for ratio in ratios)
+        spread = [f"{f(ratios or [np.nan]):.4f}" for f in (np.mean, np.max)]
+        met = within == arguments.problems and not cuts
+        table.row(path.stem.removesuffix(".map"), len(ratios), within, *spread, cuts, met=met)
+    Table.exit()
 
 
 if __name__ == "__main__":

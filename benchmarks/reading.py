@@ -4,7 +4,6 @@ import json
 import logging
 import math
 import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -14,8 +13,7 @@ import numpy as np
 from PIL import Image
 
 import tgpi
-from benchmarks.common import peak_megabytes
-from benchmarks.maps import in_own_process, print_table
+from benchmarks.common import Table, in_own_process, peak_megabytes
 
 MEMORY_CAP, SECONDS = 2 * 10**9, 5.0
 ENDS = {"start": [0.2, 0.2], "goal.position": [0.4, 0.4]}
@@ -172,19 +170,15 @@ def main() -> None:
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        print_table(["Format", "2,500 obstacles (s)", "25,000 (s)", "Ratio"], _scaling(folder))
-        results = {
-            case: in_own_process(refusal, make(folder)) for case, make in PAST_A_LIMIT.items()
-        }
-    print()
-    print_table(
-        ["File", "Refused", "Seconds", "Peak memory (MiB)"],
-        (
-            [case, "yes" if why else "NO", f"{s:.2f}", peak]
-            for case, (why, s, peak) in results.items()
-        ),
-    )
-    sys.exit(0 if all(why and s < SECONDS for why, s, _ in results.values()) else 1)
+        table = Table("Format", "2,500 obstacles (s)", "25,000 (s)", "Ratio")
+        for row in _scaling(folder):
+            table.row(*row)
+        table = Table("File", "Refused", "Seconds", "Peak memory (MiB)")
+        for case, make in PAST_A_LIMIT.items():
+            why, seconds, peak = in_own_process(refusal, make(folder))
+            met = bool(why) and seconds < SECONDS
+            table.row(case, "yes" if why else "no", f"{seconds:.2f}", peak, met=met)
+    Table.exit()
 
 
 if __name__ == "__main__":

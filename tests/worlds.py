@@ -1,6 +1,5 @@
 """Scenarios that several tests share, and distances computed by shapely alone."""
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +7,10 @@ import pytest
 from shapely.geometry import LineString, Point, Polygon, box
 
 import tgpi
+from benchmarks.common import MIDTOWN
 from tgpi.world.world import World
 
 ROOT = Path(__file__).parents[1]
-MAPS = Path(os.environ.get("TGPI_MAPS", ROOT.parent / "shared" / "maps"))
-MIDTOWN = MAPS.parent / "scenarios" / "midtown.yaml"
 needs_midtown = pytest.mark.skipif(
     not MIDTOWN.exists(), reason=f"{MIDTOWN} and its map are not part of the repository"
 )

@@ -28,9 +28,7 @@ def main() -> int:
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"{', '.join(known)}; by default, all but the last"
     )
-    parser.add_argument(
-        "--runs", type=whole(1, 100_000), metavar="N", help="per row; default 100, 40 in table3"
-    )
+    parser.add_argument("--runs", type=whole(1, 100_000), metavar="N", help="per row; default 100")
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="default out")
     parser.add_argument("--docs", action="store_true", help="also refresh docs/paper.md")
     arguments = parser.parse_args()

@@ -12,8 +12,8 @@ from tgpi.plots.picture import CLASS_COLOURS, GOAL
 from tgpi.simulation.summary import Interval, Summary
 
 Published = dict[str, dict[float, tuple[int, float]]]
-RUNS = {"drunk_spider": 100, "quadrotor_urban": 40}
-"""The paper has 100 throughout, but flights in the city are much the slower to simulate."""
+RUNS = 100
+"""As in the paper."""
 NOTHING = "\N{EN DASH}"
 
 
@@ -39,7 +39,7 @@ def _table(
 ) -> dict[Cell, Flown]:
     noises = next(iter(theirs.values()))
     cells = [Cell(scenario, method, noise) for noise in noises for method in methods]
-    runs = report.runs or RUNS[scenario]
+    runs = report.runs or RUNS
     flown = fly_cells(cells, runs)
     header = (symbol, "Method", "Success, %", "Timed out, %", "Length, m", "Cost")
     header += ("Paper: success, %", "Paper: length, m")

@@ -49,10 +49,12 @@ def mppi(scenario: tgpi.Scenario, samples: int, steps: int, compiled: bool) -> C
     return cycle
 
 
-def fmt_star(scenario: tgpi.Scenario, samples: int) -> tuple[float, float]:
+def fmt_star(
+    scenario: tgpi.Scenario, samples: int, nearest_k: bool, heuristic: bool
+) -> tuple[float, float]:
     """OMPL's FMT* among boxes in 2D: seconds without its Python callback, and the route's length.
 
-    It uses the radius form with its heuristic, and stops at the goal; we reach every sample.
+    It stops when it reaches the goal, where we go on to every sample.
     """
     from ompl import base, geometric, util
 
@@ -78,8 +80,8 @@ def fmt_star(scenario: tgpi.Scenario, samples: int) -> tuple[float, float]:
     problem.setStartAndGoalStates(start, goal)
     planner = geometric.FMT(information)
     planner.setNumSamples(samples)
-    planner.setNearestK(False)
-    planner.setHeuristics(True)
+    planner.setNearestK(nearest_k)
+    planner.setHeuristics(heuristic)
     planner.setProblemDefinition(problem)
     planner.setup()
 

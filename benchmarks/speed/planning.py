@@ -1,6 +1,6 @@
 """The speed of planning, and how it grows with the city."""
 
-import multiprocessing
+import functools
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 
 import tgpi
-from benchmarks.common import MAPS, Table, peak_megabytes
+from benchmarks.common import MAPS, Table, in_own_process, peak_megabytes
 from benchmarks.speed import peers
 from benchmarks.speed.timing import in_turn, seconds, spread
 from tgpi.world.world import World
+
+OMPL = {
+    "as it comes": {"nearest_k": True, "heuristic": False},
+    "by radius": {"nearest_k": False, "heuristic": False},
+    "by radius, with its heuristic": {"nearest_k": False, "heuristic": True},
+}
+"""The heuristic searches only the corridor from one start. Ours must serve any, so the targets
+are judged by the faster of the other two. The third is shown beside them."""
 
 
 def against_ompl(_: float) -> None:
@@ -20,24 +28,25 @@ def against_ompl(_: float) -> None:
         tgpi.load_scenario("drunk_spider", {"planner": {"samples": 20_000, "max_classes": classes}})
         for classes in (1, 2)
     )
-    lengths = []
+    lengths: dict[str, list[float]] = {name: [] for name in OMPL}
 
-    def ompl() -> float:
-        spent, length = peers.fmt_star(one, 20_000)
-        lengths.append(length)
+    def ompl(name: str) -> float:
+        spent, length = peers.fmt_star(one, 20_000, **OMPL[name])
+        lengths[name].append(length)
         return spent
 
-    def timer(scenario: tgpi.Scenario) -> Callable[[], float]:
-        return lambda: seconds(lambda: tgpi.plan(scenario))
-
-    theirs, *ours = in_turn(9, ompl, timer(one), timer(two))
-    table = Table("Planner", "Seconds", "Share of OMPL's time", "Target", "Route (m)")
-    table.row("OMPL's FMT*", spread(theirs, 3), "", "", f"{np.median(lengths):.3f}")
-    for scenario, spent, most in zip((one, two), ours, (1, 1.5), strict=True):
+    ours = (functools.partial(seconds, functools.partial(tgpi.plan, s)) for s in (one, two))
+    times = in_turn(15, *(functools.partial(ompl, name) for name in OMPL), *ours)
+    rival, shortest = times[:2].min(axis=0), min(map(np.median, lengths.values()))
+    table = Table("Planner", "Seconds", "Against the faster of rows 1 and 2", "Target", "Route (m)")
+    for name, spent in zip(OMPL, times, strict=False):
+        length = f"{np.median(lengths[name]):.3f}"
+        table.row(f"OMPL's FMT\\*, {name}", spread(spent, 3), spread(spent / rival), "", length)
+    for scenario, spent, most in zip((one, two), times[len(OMPL) :], (1, 1.5), strict=True):
         length = tgpi.plan(scenario).routes(scenario.start)[0].length
-        met = np.median(spent / theirs) <= most and length <= 1.01 * np.median(lengths)
-        name = f"tgpi, {scenario.planner.max_classes} of 2 classes"
-        table.row(name, spread(spent, 3), spread(spent / theirs), most, f"{length:.3f}", met=met)
+        met = np.median(spent / rival) <= most and length <= 1.01 * shortest
+        name = f"tgpi, `max_classes` {scenario.planner.max_classes}"
+        table.row(name, spread(spent, 3), spread(spent / rival), most, f"{length:.3f}", met=met)
 
 
 def grid_city(side: int) -> tgpi.Scenario:
@@ -80,8 +89,7 @@ def _measure(
 
 def measure(make: Callable[[Any], tgpi.Scenario], argument: Any, rounds: int = 3) -> np.ndarray:
     """Buildings, seconds to plan, peak megabytes and the median cycle, from fresh processes."""
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        return np.median(pool.starmap(_measure, [(make, argument)] * rounds, chunksize=1), axis=0)
+    return np.median([in_own_process(_measure, make, argument) for _ in range(rounds)], axis=0)
 
 
 COLUMNS = ("City", "Buildings", "Plan (s)", "Peak memory (MB)", "Median cycle (ms)")

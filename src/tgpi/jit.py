@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from numba.core import event
 
+log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 index: Any = np.int64
@@ -48,7 +49,7 @@ class _Notice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("tgpi."):
             self.given = True
-            logging.getLogger(__name__).info("compiling; this takes a minute, the first time only")
+            log.warning("compiling; this takes a minute or two, the first time only")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import tgpi
-from benchmarks.variants import turned_and_moved
+from benchmarks.variants import turned_and_moved, without
 from tests.control.loop import Loop
-from tests.worlds import path_clearance, random_scenario, scenario_3d
+from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d
 from tgpi.control.risk import Prospect, choose, reconcile
 from tgpi.vehicles.reduced import control_limit
 
@@ -78,6 +78,29 @@ def test_threads_do_not_change_the_command():
         for threads in (1, 2)
     )
     assert np.array_equal(one.controls, two.controls) and one.risk == two.risk
+
+
+def test_the_path_integral_leaves_a_wall_harder_than_it_returns_from_the_open():
+    scenario = scenario_2d([{"box": [2, 5, 8, 10]}], {"noise": 0.3, "start": [3, 4.6]})
+    tree = tgpi.plan(scenario)
+
+    def sideways(pilot, shift):
+        controller = pilot(scenario, tree, 0)
+        route = controller.command(scenario.start, 0).route
+        y = np.interp(5, *route.points.T)
+        return controller.command([5, y + shift], 5).controls[0, 1]
+
+    tracker, unwarned = without("path_integral"), without("wall_cost")
+    assert sideways(tgpi.Controller, 0.15) < sideways(unwarned, 0.15) - 0.1
+    assert 0 < sideways(tgpi.Controller, -0.15) < 0.5 * sideways(tracker, -0.15)
+
+
+def test_the_other_classes_stay_on_offer_and_near_as_the_vehicle_flies_on():
+    log = Loop(tgpi.load_scenario("quadrotor_urban")).fly(20)
+    routes = [route for route, _ in log.commands[-1].rollouts]
+    assert 4 <= len({route.signature for route in routes}) == len(routes) <= 8
+    assert max(route.points[0, 0] for route in routes) > 60
+    assert len({command.route.signature for command in log.commands}) == 1
 
 
 def test_the_papers_method_flies_the_quadrotor():

@@ -61,7 +61,7 @@ def test_the_kernel_matches_the_oracle(dimensions, seed, hold, own):
         ({"box": [8, 0, 32, 40], "base": 6.7}, 6),
         ({"circle": [20, 20, 11], "height": 5.3}, 6),
         ({"box": [8, 20.8, 32, 40]}, 6),
-        ({"box": [0, 0, 1, 1]}, 11.7),
+        ({"box": [0, 0, 1, 1]}, 11.8),
     ],
     ids=["roof", "underside", "round roof", "wall", "ceiling"],
 )
@@ -84,7 +84,7 @@ def test_the_estimate_is_the_riccati_control_whatever_the_sampler(gains):
     scenario = scenario_3d([], {"world.altitude": [-99, 99], "goal.position": [39, 39, 90]})
     model = ReducedModel(3, second_order, dt, noise, max_control=1e3, lag=0.0, delay=0.0)
     home, state = np.array([20.0, 20, 6]), np.array([[21.0, 19.5, 6], [0.3, 0, -0.4], [0, 0, 0]])
-    ours, _ = sample(scenario, [home, home], 20, 300_000, gains=gains, model=model, state=state)
+    ours, _ = sample(scenario, [home, home], 20, 1_000_000, gains=gains, model=model, state=state)
 
     a, b = (
         (np.eye(2, k=1), np.array([0.0, 1]))

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import tgpi
+from benchmarks.common import MAPS
 from benchmarks.maps import SETTINGS
 from benchmarks.movingai import TARGET, solve
 from tests.maps.samples import read
-from tests.worlds import MAPS
 from tgpi.maps.occupancy import Rule, read_occupancy
 
 pytestmark = pytest.mark.skipif(

@@ -7,9 +7,9 @@ from shapely.geometry import LineString, box
 from shapely.ops import unary_union
 
 import tgpi
+from benchmarks.common import MIDTOWN
 from tests.planning.test_signatures import angle_integral
 from tests.worlds import (
-    MIDTOWN,
     needs_midtown,
     path_clearance,
     random_scenario,

@@ -22,7 +22,7 @@ RELAXED = 0.3
 
 The tracker is as stiff as it is for the sake of narrow places. Elsewhere that is wasted effort.
 """
-WALL = 30.0
+WALL = 20.0
 """Ending the window at an obstacle costs this many lambda. That falls to nothing at the margin.
 
 It stands for the collisions after the window, which are too rare for the samples to show.

@@ -37,7 +37,8 @@ def rehearse(scenario: Scenario) -> None:
     drifted = start + np.array([0, 0, 2.5 * Tube.of(toy).margin])
     states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]
     states += [(inside, at_rest), (goal, at_rest)]
-    for pilot in (Hover(toy), Controller(toy, from_table(toy, to_table(plan(toy))))):
+    learning = replace(toy, controller=scenario.controller)
+    for pilot in (Hover(learning), Controller(toy, from_table(toy, to_table(plan(toy))))):
         for cycle, state in enumerate(states):
             time = cycle * toy.controller.period
             pilot.command(np.concatenate(state), time, measured_at=time)
