@@ -1,8 +1,7 @@
 """The references on offer, one per class, kept up to date as the vehicle moves."""
 
 import itertools
-from collections import deque
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +40,16 @@ class Progress:
         self.position = position.copy()
 
 
+class _Draft(NamedTuple):
+    """A route that is shaped over several cycles, so that none of them is long."""
+
+    key: int
+    flown: Ints
+    """The signature of the flight up to where it begins."""
+    path: Floats
+    stages_done: int = 0
+
+
 class Repertoire:
     """The routes on offer by the name of their class, and their references, in the same order.
 
@@ -63,7 +72,7 @@ class Repertoire:
         self._scenario, self._extractor, self._tube, self._pace = scenario, extractor, tube, pace
         self._shaped, self._progress, self._cycle, self._turn = shaped, progress, 0, 0
         self._world, self._rays = extractor.problem.world.geometry, extractor.problem.rays
-        self._renewal: Iterator[None] = iter(())
+        self._draft: _Draft | None = None
 
     @property
     def chosen(self) -> int | None:
@@ -83,16 +92,15 @@ class Repertoire:
             self._start_over(position)
         elif self._is_stale(key):
             self._rejoin(key, position)
-        elif urgent:
-            self._renewal = self._review(position)
-            deque(self._renewal, maxlen=0)
         else:
-            if self._cycle % REVIEW_CYCLES == 0:
-                self._renewal = self._review(position)
-            next(self._renewal, None)
+            if urgent or self._cycle % REVIEW_CYCLES == 0:
+                self._draft = self._review(position)
+            self._work_on_draft()
+            while urgent and self._draft:
+                self._work_on_draft()
 
     def _start_over(self, position: Floats) -> None:
-        self.routes, self._renewal = {}, iter(())
+        self.routes, self._draft = {}, None
         for key, branch in self._offered(position).items():
             path = self._extractor.path(position, branch)
             if self._shaped:
@@ -111,24 +119,30 @@ class Repertoire:
         path = shape(self._world, self._rays, path, self._tube.margin, rounds=1)
         self._put(key, self._route(path, self._progress.crossings))
 
-    def _review(self, position: Floats) -> Iterator[None]:
-        """Drop the classes that are no longer on offer, and renew or add one of those that are.
-
-        It pauses between the parts of the work, so that they can be spread over several cycles.
-        """
+    def _review(self, position: Floats) -> _Draft | None:
+        """Drop the classes that are no longer on offer, and begin to renew or add one that is."""
         offered, most = self._offered(position), self._scenario.planner.max_classes
         others = [key for key in offered if key != self._progress.chosen][: most - 1]
         self._keep([k for k in self.routes if k == self._progress.chosen or k in others])
-        if due := [key for key in others if self._is_stale(key)]:
-            self._turn += 1
-            key, flown = due[self._turn % len(due)], self._progress.crossings.copy()
-            path = self._extractor.path(position, offered[key])
-            for stage in stages_of_shape():
-                path = stage(self._world, self._rays, path, self._tube.margin)
-                yield
-            if key != self._progress.chosen:
-                self._put(key, self._route(path, flown))
-                self._catch_up()
+        if not (due := [key for key in others if self._is_stale(key)]):
+            return None
+        self._turn += 1
+        key = due[self._turn % len(due)]
+        path = self._extractor.path(position, offered[key])
+        return _Draft(key, self._progress.crossings.copy(), path)
+
+    def _work_on_draft(self) -> None:
+        """Do one stage of its shaping, or else put it on offer."""
+        if (draft := self._draft) is None:
+            return
+        if stages := stages_of_shape()[draft.stages_done :]:
+            path = stages[0](self._world, self._rays, draft.path, self._tube.margin)
+            self._draft = draft._replace(path=path, stages_done=draft.stages_done + 1)
+            return
+        self._draft = None
+        if draft.key != self._progress.chosen:
+            self._put(draft.key, self._route(draft.path, draft.flown))
+            self._catch_up()
 
     def _catch_up(self) -> None:
         """Slide along the references, and drop those that an obstacle now hides."""
