@@ -50,12 +50,15 @@ def limit(share: float) -> None:
 
 
 def ablation(share: float) -> None:
-    windy = {"noise": 0.1, "simulator.wind": [0, 0.4, 0]}
+    def case(source: str, noise: float, seconds: float, wind: float = 0) -> tgpi.Scenario:
+        pushed = {"simulator.wind": [0, wind, 0]} if wind else {}
+        return tgpi.load_scenario(source, {"noise": noise, "time_limit": seconds, **pushed})
+
     cases = {
-        "Spider, b = 0.1": (spider(0.1), 200),
-        "Spider, b = 0.5": (spider(0.5), 200),
-        "City, 0.06": (tgpi.load_scenario("quadrotor_urban", {"noise": 0.06}), 20),
-        "City, 0.1, wind": (tgpi.load_scenario("quadrotor_urban", windy), 20),
+        "Spider, b = 0.1": (case("drunk_spider", 0.1, 25), 200),
+        "Spider, b = 0.5": (case("drunk_spider", 0.5, 25), 200),
+        "City, 0.06": (case("quadrotor_urban", 0.06, 180), 20),
+        "City, 0.1, wind": (case("quadrotor_urban", 0.1, 180, wind=0.4), 20),
     }
     narrow = forced("quadrotor_urban", ALLEY, 0.105)
     tree, state = tgpi.plan(narrow), [*narrow.start, 0, 0, 0]

@@ -22,8 +22,8 @@ RELAXED = 0.3
 
 The tracker is as stiff as it is for the sake of narrow places. Elsewhere that is wasted effort.
 """
-WALL = 20.0
-"""Ending the window at an obstacle costs this many lambda. That falls to nothing at the margin.
+WALL, WALL_REACH = 40.0, 0.9
+"""Ending the window at an obstacle costs this many lambda, and nothing from this many margins on.
 
 It stands for the collisions after the window, which are too rare for the samples to show.
 """
@@ -38,6 +38,9 @@ class Prices(NamedTuple):
     """What a metre of the route costs at the set speed."""
     ahead: float
     """What it is worth to be a metre further on when the window ends."""
+    spreading: float
+    """A random walk finds a small goal late. That costs this much per log of the distance to it."""
+    goal_radius: float
     errors: tuple[float, float, float]
     """What an error e in position and v in velocity cost to remove: per e e, e v and v v."""
     settling: float
@@ -45,7 +48,8 @@ class Prices(NamedTuple):
     second_order: bool
     wall: float
     """What it costs to end the window touching an obstacle."""
-    margin: float
+    reach: float
+    """The room from which it costs nothing, m."""
     lead: float
     """The room is taken where the error in velocity leads in this time, s."""
 
@@ -57,6 +61,8 @@ class Prices(NamedTuple):
         # The marginal effort of speed. As the worth of a metre, it makes the set speed the best.
         effort = 0.0 if model.has_velocity else cost.control * speed
         metre = cost.time / speed + effort / 2
+        temperature = cost.control * model.noise**2
+        spreading = 0.0 if model.has_velocity else temperature * (model.dimensions - 1) / 2
         relaxed = Gains(RELAXED * gains.position, RELAXED**0.5 * gains.velocity)
         (ee, ev), (_, vv) = tracking_value(model, relaxed, cost.control).tolist()
         rate = relaxed.velocity / 2 if model.has_velocity else relaxed.position
@@ -65,11 +71,13 @@ class Prices(NamedTuple):
             effort=cost.control * dt,
             metre=metre,
             ahead=effort if method.short_window else metre,
+            spreading=spreading if method.short_window else 0.0,
+            goal_radius=scenario.goal.radius,
             errors=(ee, 2 * ev, vv) if method.short_window else (0.0, 0.0, 0.0),
             settling=1 / max(rate, 1e-9),
             second_order=model.has_velocity,
-            wall=WALL * cost.control * model.noise**2 * method.wall_cost,
-            margin=margin,
+            wall=WALL * temperature * method.wall_cost,
+            reach=WALL_REACH * margin,
             lead=1 / gains.velocity if model.has_velocity else 0.0,
         )
 
@@ -92,7 +100,7 @@ def fill_costs(
     # The longer until the route needs the vehicle back on it, the more slowly it may return.
     stretch = 1 + look_ahead(reference, LEISURE, arc) / prices.settling
     centre = row(nominal.positions, window)
-    in_open = _room(world, centre, 3 * prices.margin) - prices.margin  # this near the centre
+    in_open = _room(world, centre, 3 * prices.reach) - prices.reach  # this near the centre
     for i in range(len(costs)):
         costs[i] = prices.time * min(rollouts.ended[i], window) + prices.effort * rollouts.effort[i]
         if rollouts.ended[i] <= window and (rollouts.collided[i] or rollouts.arrived[i]):
@@ -102,13 +110,15 @@ def fill_costs(
         slip = minus(_column(rollouts.final, 1, i), wanted)
         ahead = dot(minus(position, target), tangent)
         across = along(minus(position, target), tangent, -ahead)
-        # How much nearer the end it is than the nominal flight, with the route laid out straight.
-        nearer = left - math.sqrt((left - ahead) ** 2 + dot(across, across))
-        costs[i] += max(to_go - prices.ahead * nearer, 0.0)
+        # How far it is from the end, with the route laid out straight.
+        away = math.sqrt((left - ahead) ** 2 + dot(across, across))
+        costs[i] += max(to_go - prices.ahead * (left - away), 0.0)
+        if prices.spreading > 0:
+            costs[i] += prices.spreading * math.log(max(away / prices.goal_radius, 1.0))
         costs[i] += _returning(prices, across, slip, tangent, stretch)
         soon = along(position, slip, prices.lead)
         if prices.wall > 0 and distance(soon, centre) > in_open:
-            costs[i] += prices.wall * (1 - _room(world, soon, prices.margin) / prices.margin) ** 2
+            costs[i] += prices.wall * (1 - _room(world, soon, prices.reach) / prices.reach) ** 2
 
 
 @inlined

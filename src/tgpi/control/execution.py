@@ -22,8 +22,8 @@ from tgpi.vehicles.reduced import ReducedModel
 from tgpi.vehicles.tracking import Tube, tracker_gains
 from tgpi.world.queries import is_free
 
-EFFECTIVE_SHARE = 0.3
-"""Tempering keeps at least this share of the samples effective."""
+EFFECTIVE_SHARE = 0.15
+"""Tempering keeps at least this share of the samples effective. More would blunt the correction."""
 
 
 class Decision(NamedTuple):
