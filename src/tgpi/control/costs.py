@@ -7,7 +7,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.control.methods import Method
-from tgpi.control.reference import COST, LEISURE, Reference, look_ahead
+from tgpi.control.reference import COST, LEISURE, Reference, is_hemmed_in, look_ahead
 from tgpi.control.rollouts import Rollouts
 from tgpi.control.tracker import Nominal
 from tgpi.jit import inlined, leaf
@@ -52,6 +52,8 @@ class Prices(NamedTuple):
     """The room from which it costs nothing, m."""
     lead: float
     """The room is taken where the error in velocity leads in this time, s."""
+    preview: float
+    """How far the vehicle flies while an error is removed, m."""
 
     @classmethod
     def of(
@@ -79,6 +81,7 @@ class Prices(NamedTuple):
             wall=WALL * temperature * method.wall_cost,
             reach=WALL_REACH * margin,
             lead=1 / gains.velocity if model.has_velocity else 0.0,
+            preview=speed / max(rate, 1 / scenario.controller.horizon),
         )
 
 
@@ -101,6 +104,8 @@ def fill_costs(
     stretch = 1 + look_ahead(reference, LEISURE, arc) / prices.settling
     centre = row(nominal.positions, window)
     in_open = _room(world, centre, 3 * prices.reach) - prices.reach  # this near the centre
+    # Between two walls it would act as a higher gain, which the risk and a slow attitude rule out.
+    charged = prices.wall > 0 and not is_hemmed_in(reference, arc + prices.preview)
     for i in range(len(costs)):
         costs[i] = prices.time * min(rollouts.ended[i], window) + prices.effort * rollouts.effort[i]
         if rollouts.ended[i] <= window and (rollouts.collided[i] or rollouts.arrived[i]):
@@ -117,7 +122,7 @@ def fill_costs(
             costs[i] += prices.spreading * math.log(max(away / prices.goal_radius, 1.0))
         costs[i] += _returning(prices, across, slip, tangent, stretch)
         soon = along(position, slip, prices.lead)
-        if prices.wall > 0 and distance(soon, centre) > in_open:
+        if charged and distance(soon, centre) > in_open:
             costs[i] += prices.wall * (1 - _room(world, soon, prices.reach) / prices.reach) ** 2
 
 

@@ -17,12 +17,12 @@ from tgpi.world.vectors import distance, row
 
 SECONDS, COST, HAZARD, CAUTIOUS_HAZARD = range(4)
 """Columns of an outlook: what is left to the edge of the goal, with no noise. Negative inside."""
-FAR_SIDE = 4
-"""The room on the roomier side of the route, m."""
+HEMMED_IN = 4
+"""One where there are walls on both sides, else zero. There the tracker alone steers."""
 LEISURE = 5
 """The seconds until the route next runs close to an obstacle or the fence."""
-CLOSE = 1.3
-"""In margins."""
+CLOSE, NARROW = 1.3, 1.5
+"""In margins: the room that is close, and that of the far side when the route is hemmed in."""
 
 
 class Reference(NamedTuple):
@@ -46,7 +46,7 @@ def make_reference(
     track = build_track(points, arc, pace, rooms[:, 0].copy() if slow else None)
     cost, goal = scenario.cost, scenario.goal
     prices = cost.time, 0.0 if scenario.vehicle.is_quadrotor else cost.control
-    outlook = _outlook(track, rooms, prices, (tube.expected, tube.cautious), CLOSE * tube.margin)
+    outlook = _outlook(track, rooms, prices, (tube.expected, tube.cautious), tube.margin)
     _count_down(track, outlook, tuple(in_3d(goal.position).tolist()), goal.radius)
     return Reference(track, outlook, 0, 0.0, 0.0)
 
@@ -57,7 +57,7 @@ def _outlook(
     rooms: Floats,
     prices: tuple[float, float],
     errors: tuple[Deviation, Deviation],
-    close: float,
+    margin: float,
 ) -> Floats:
     """The outlook, with its first four columns counted from the start."""
     outlook, seconds = np.zeros((len(rooms), 6)), np.zeros(len(rooms))
@@ -72,10 +72,11 @@ def _outlook(
     )
     until = seconds[-1]
     for i in range(len(rooms) - 1, -1, -1):
-        until = seconds[i] if min(rooms[i, 0], rooms[i, 2], rooms[i, 3]) < close else until
+        if min(rooms[i, 0], rooms[i, 2], rooms[i, 3]) < CLOSE * margin:
+            until = seconds[i]
         outlook[i, SECONDS], outlook[i, LEISURE] = seconds[i], until - seconds[i]
         outlook[i, HAZARD], outlook[i, CAUTIOUS_HAZARD] = expected[i], cautious[i]
-        outlook[i, FAR_SIDE] = rooms[i, 1]
+        outlook[i, HEMMED_IN] = rooms[i, 1] < NARROW * margin
     return outlook
 
 
@@ -100,6 +101,15 @@ def look_ahead(reference: Reference, column: int, arc: float) -> float:
     i = segment_at(reference.track, reference.segment, arc)
     fraction = min(max((arc - arcs[i]) / (arcs[i + 1] - arcs[i]), 0.0), 1.0)
     return outlook[i, column] + fraction * (outlook[i + 1, column] - outlook[i, column])
+
+
+@inlined
+def is_hemmed_in(reference: Reference, arc: float) -> bool:
+    """Whether the route is, anywhere from the vehicle up to a distance along it."""
+    for i in range(reference.segment, segment_at(reference.track, reference.segment, arc) + 2):
+        if reference.outlook[i, HEMMED_IN]:
+            return True
+    return False
 
 
 @inlined

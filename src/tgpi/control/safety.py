@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats, in_3d
-from tgpi.control.reference import FAR_SIDE
+from tgpi.control.reference import is_hemmed_in
 from tgpi.control.shelf import Shelf, take
-from tgpi.control.track import build_track, segment_at, spaced
+from tgpi.control.track import build_track, spaced
 from tgpi.control.tracker import NO_TAPE, Tracker, fly_nominal
 from tgpi.jit import kernel
 from tgpi.planning.shaping import clear_spot
@@ -49,11 +49,10 @@ def _vet(
     tracked: Floats,
     tape: Floats,
 ) -> Floats | None:
-    track, outlook, segment, _, _ = take(shelf, chosen)
+    reference = take(shelf, chosen)
+    track, segment = reference.track, reference.segment
     backup = fly_nominal(tracker, track, segment, state, tracked, steps)
-    last = max(segment_at(track, segment, backup.arcs[-1]) + 1, segment)
-    hemmed_in = outlook[segment : last + 1, FAR_SIDE].min() < 1.5 * margin
-    guarded = margin * (1.0 if hemmed_in else GUARDED)
+    guarded = margin * (1.0 if is_hemmed_in(reference, backup.arcs[-1]) else GUARDED)
     least = _step_rooms(world, backup.positions, guarded)
     for share in (1.0, 0.75, 0.5, 0.25):
         blend = tracked + share * (tape - tracked)
