@@ -16,7 +16,9 @@ from tests.worlds import (
     scenario_2d,
     scenario_3d,
 )
+from tgpi.planning.sampling import sample_bottlenecks
 from tgpi.planning.table import from_table, to_table
+from tgpi.world.world import World
 
 BLOCK = [{"box": [4, 3, 6, 6]}]
 
@@ -176,3 +178,11 @@ def test_midtown_has_several_classes_and_can_be_flown():
     assert len({route.signature for route in tree.routes(scenario.start)}) >= 4
     flight = tgpi.simulate(scenario, tree)
     assert flight.success and 650 < flight.length < 760
+
+
+def test_streets_get_fewer_samples_when_all_of_them_are_passages_but_slits_keep_theirs():
+    blocks = [{"box": [x, y, x + 0.7, y + 0.7]} for x in range(1, 9) for y in range(1, 9)]
+    world = World.of(scenario_2d([*blocks, {"box": [1, 0.5, 8.7, 0.98]}], {"start": [0.3, 5]}))
+    every, fewer = (sample_bottlenecks(world, 1.0, uniform) for uniform in (10**6, 10))
+    assert len(fewer) < 0.6 * len(every)
+    assert (world.clearance(fewer) < 0.02).sum() == (world.clearance(every) < 0.02).sum() > 20

@@ -51,7 +51,7 @@ class RRHTStar(IncrementalPlanner):
         self._classes.append({})
         self._places.append(place)
         for other in [nearest, *(v for v in sorted(near) if explorer.obstacle_free(v, point))]:
-            key, length = cross(rays, place, self._places[other], None), float(distances[other])
+            key, length = cross(rays, place, self._places[other]), float(distances[other])
             self._links[vertex].append(Link(other, key, length))
             self._links[other].append(Link(vertex, -key, length))
         return vertex

@@ -67,19 +67,14 @@ def _hole(scenario: Scenario, holes: Holes, side: Side, key: str) -> int:
 
 
 @leaf
-def admits(allowed: Allowed, rays: Rays, p: Place, tally: Tally, beyond: float) -> bool:
-    """Whether a path from p to the goal with these crossings is allowed. Empties the tally.
-
-    Only the holes farther than `beyond` from the goal are judged.
-    """
+def admits(allowed: Allowed, rays: Rays, p: Place, tally: Tally) -> bool:
+    """Whether a path from p to the goal with these crossings is allowed. Empties the tally."""
     for ray in allowed.tight:
         touch(tally, ray)
     admitted = True
     for i in range(tally.size[0]):
         ray = tally.touched[i]
-        if math.sqrt(rays.offsets[ray, 0] ** 2 + rays.offsets[ray, 1] ** 2) > beyond:
-            turns = winding(rays, ray, p, tally.counts[ray])
-            admitted &= allowed.low[ray] < turns < allowed.high[ray]
+        admitted &= allowed.low[ray] < winding(rays, ray, p, tally.counts[ray]) < allowed.high[ray]
         tally.counts[ray], tally.listed[ray] = 0, False
     tally.size[0] = 0
     return admitted

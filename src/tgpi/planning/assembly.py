@@ -30,5 +30,5 @@ def _sign(rays: Rays, places: Floats, nodes: Records) -> None:
         key, parent = 0, index(nodes[n].parent)
         if parent >= 0:
             p, q = row(places, nodes[n].vertex), row(places, nodes[parent].vertex)
-            key = nodes[parent].key + cross(rays, p, q, None)
+            key = nodes[parent].key + cross(rays, p, q)
         attach(places, nodes, n, parent, key)

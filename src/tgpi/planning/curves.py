@@ -55,7 +55,7 @@ def check_curve(
     while not settled and chords < MOST_CHORDS:
         chords *= 2
         room, settled = _room_beside(world, path, chords, roadmap.widest)
-    straight = cross(rays, row(roadmap.places, a), row(roadmap.places, b), None)
+    straight = cross(rays, row(roadmap.places, a), row(roadmap.places, b))
     if room >= 0 and _key(rays, path, chords, row(roadmap.vertices, b)) != straight:
         room = -1.0
     roadmap.room[edge] = min(room, roadmap.room[edge])
@@ -94,5 +94,5 @@ def _key(rays: Rays, path: Cubic, chords: int, end: Point) -> int:
     key, p = 0, locate(rays, path.position)
     for i in range(1, chords + 1):
         q = locate(rays, position_at(path, path.duration * i / chords) if i < chords else end)
-        key, p = key + cross(rays, p, q, None), q
+        key, p = key + cross(rays, p, q), q
     return key

@@ -126,7 +126,7 @@ def _offers(
         room = segment_room(world, p, q, margins[-1])
         if room < 0:
             continue
-        key = cross(rays, locate(rays, p), row(forest.places, v), None)
+        key = cross(rays, locate(rays, p), row(forest.places, v))
         for n in forest.by_vertex[forest.first[v] : forest.first[v + 1]]:
             node = forest.nodes[n]
             nodes[count], keys[count] = n, node.key + key

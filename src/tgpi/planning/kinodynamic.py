@@ -74,7 +74,8 @@ def sample_states(problem: Problem, count: int, rng: np.random.Generator) -> Sta
     headings = rng.standard_normal(uniform.shape)
     headings /= np.linalg.norm(headings, axis=1, keepdims=True)
     anyhow = headings * speed * rng.random((len(uniform), 1)) ** (1 / d)
-    narrow = sample_bottlenecks(world, connection_radius(world, len(uniform), free_share))
+    radius = connection_radius(world, len(uniform), free_share)
+    narrow = sample_bottlenecks(world, radius, len(uniform))
     through = speed * _along_walls(world, narrow)
     return States(
         in_3d(np.vstack([in_goal, uniform, narrow, narrow, narrow])),
@@ -190,5 +191,5 @@ def _effort(edge: Cubic) -> float:
 def _keys(rays: Rays, places: Floats, sources: Ints, targets: Ints) -> Ints:
     keys = np.empty(len(sources), np.int64)
     for i in range(len(keys)):
-        keys[i] = cross(rays, row(places, sources[i]), row(places, targets[i]), None)
+        keys[i] = cross(rays, row(places, sources[i]), row(places, targets[i]))
     return keys

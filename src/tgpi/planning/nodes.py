@@ -11,7 +11,7 @@ import numpy as np
 from tgpi.arrays import Floats, Records
 from tgpi.jit import leaf
 from tgpi.planning.allowed import Allowed, admits
-from tgpi.planning.signatures import Place, Rays, Tally, cross
+from tgpi.planning.signatures import Place, Rays, Tally, count_crossings
 from tgpi.world.vectors import row
 
 NODE = np.dtype(
@@ -62,13 +62,14 @@ def is_allowed(
     if max(node.left, node.right, 0.0) + abs(_turn(p, q)) < allowed.safe_turn:
         edge = _length(p[0] - q[0], p[1] - q[1])
         beyond = (_length(p[0], p[1]) + _length(q[0], q[1]) - edge) / 2
-    cross(rays, p, q, tally)
+    count_crossings(rays, p, q, beyond, tally)
     at = node.crossing
     while at >= 0 and nodes[at].reach > beyond:
         parent = nodes[nodes[at].parent]
-        cross(rays, row(places, nodes[at].vertex), row(places, parent.vertex), tally)
+        a, b = row(places, nodes[at].vertex), row(places, parent.vertex)
+        count_crossings(rays, a, b, beyond, tally)
         at = parent.crossing
-    return admits(allowed, rays, p, tally, beyond)
+    return admits(allowed, rays, p, tally)
 
 
 @leaf

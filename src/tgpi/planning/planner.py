@@ -60,7 +60,7 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
     in_goal = sample_goal(world, problem.scenario.goal, rng)
     uniform, free_share = sample_free(world, count, rng)
     radius = connection_radius(world, len(uniform), free_share)
-    others = np.vstack([uniform, sample_bottlenecks(world, radius)])
+    others = np.vstack([uniform, sample_bottlenecks(world, radius, len(uniform))])
     points = np.vstack([in_goal, others[near_to_near(others, radius)]])
     widest = problem.tier_margins[problem.tiers[-1]]
     return build_roadmap(world, problem.rays, points, len(in_goal), radius, widest)
@@ -87,4 +87,6 @@ def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool)
             bar.update()
     if curves is not None:
         return as_chords(problem, roadmap, curves, np.concatenate(tiers))
-    return Extractor(problem, roadmap.vertices, np.concatenate(tiers))
+    vertices = roadmap.vertices
+    del roadmap  # its links are most of the memory
+    return Extractor(problem, vertices, np.concatenate(tiers))

@@ -67,7 +67,7 @@ def _link(roadmap: Roadmap, rays: Rays, pairs: Ints, room: Floats, ranks: Ints) 
         a, b = pairs[edge, 0], pairs[edge, 1]
         p, q, key = row(places, a), row(places, b), 0
         if (ranks[a] != ranks[b]) | (abs(p[2] - q[2]) > math.pi):  # it sweeps past a ray
-            key = cross_ranked(rays, p, q, (ranks[a], ranks[b]), None)
+            key = cross_ranked(rays, p, q, (ranks[a], ranks[b]))
         length = distance(row(roadmap.vertices, a), row(roadmap.vertices, b))
         roadmap.room[edge] = min(room[a], room[b])
         there, back = roadmap.links[filled[a]], roadmap.links[filled[b]]

@@ -61,19 +61,25 @@ def connection_radius(world: World, count: int, free_share: float) -> float:
     )
 
 
-def sample_bottlenecks(world: World, radius: float) -> Floats:
-    """Points along the middle of each passage that uniform samples at this radius could miss."""
+def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
+    """Points along the middle of each passage that `uniform` samples at this radius could miss."""
     rows = _bottlenecks(world.geometry, radius, world.dimensions == 3)[1:]
     if world.dimensions == 3:
         rows += _openings(world.geometry, radius)[1:]
     found = np.array(rows).reshape(-1, 4)
-    points = found[:, : world.dimensions]
-    # Both walls of a passage find it, and so does every notch in them. Keep a point per cell,
-    # with smaller cells where the passage is narrower.
-    level = np.clip(np.log2(2 * radius / (found[:, 3:] + world.safety_distance)), 2, 5).round()
-    cells = np.hstack([level, (points - world.low) // (radius / 2**level)])
-    points = points[np.unique(cells, axis=0, return_index=True)[1]] if len(points) else points
-    return points[world.is_free(points)]
+    points, room = found[:, : world.dimensions], found[:, 3:]
+
+    def thinned(level: Floats) -> Floats:
+        """A point for each cell, whose side is the radius halved `level` times."""
+        cells = np.hstack([level, (points - world.low) // (radius / 2**level)])
+        kept = points[np.unique(cells, axis=0, return_index=True)[1]] if len(points) else points
+        return kept[world.is_free(kept)]
+
+    # Both walls of a passage find it, and so does every notch in them.
+    level = np.clip(np.log2(2 * radius / (room + world.safety_distance)), 2, 5).round()
+    if len(kept := thinned(level)) > uniform:  # as where every street counts as a passage
+        return thinned(np.where(room > radius / 10, 1, level))
+    return kept
 
 
 @kernel

@@ -100,7 +100,7 @@ def clear_spot(world: Geometry, p: Point, wanted: float) -> Point:
 
 @leaf
 def _key(rays: Rays, a: Point, b: Point) -> int:
-    return cross(rays, locate(rays, a), locate(rays, b), None)
+    return cross(rays, locate(rays, a), locate(rays, b))
 
 
 @kernel

@@ -77,7 +77,8 @@ def key_of(rays: Rays, crossings: Ints) -> int:
 @leaf
 def _count_path(rays: Rays, points: Floats, tally: Tally) -> None:
     for i in range(len(points) - 1):
-        cross(rays, locate(rays, row(points, i)), locate(rays, row(points, i + 1)), tally)
+        p, q = locate(rays, row(points, i)), locate(rays, row(points, i + 1))
+        count_crossings(rays, p, q, -1.0, tally)
 
 
 @leaf
@@ -106,31 +107,56 @@ def _rays_up_to(rays: Rays, bearing: float) -> int:
 
 
 @leaf
-def cross(rays: Rays, p: Place, q: Place, tally: Tally | None) -> int:
-    """The key of segment pq. Its crossings are added to `tally`, if there is one."""
-    return cross_ranked(rays, p, q, (_rays_up_to(rays, p[2]), _rays_up_to(rays, q[2])), tally)
+def cross(rays: Rays, p: Place, q: Place) -> int:
+    """The key of segment pq."""
+    return cross_ranked(rays, p, q, (_rays_up_to(rays, p[2]), _rays_up_to(rays, q[2])))
 
 
 @inlined
-def cross_ranked(
-    rays: Rays, p: Place, q: Place, ranks: tuple[int, int], tally: Tally | None
-) -> int:
+def cross_ranked(rays: Rays, p: Place, q: Place, ranks: tuple[int, int]) -> int:
     """`cross`, given how many rays have at most the bearing of each end."""
-    sign = 1 if (q[2] > p[2]) == (abs(q[2] - p[2]) <= math.pi) else -1
-    a, b = (p, q) if sign > 0 else (q, p)  # a to b turns anticlockwise about the goal
-    first, last = ranks if sign > 0 else ranks[::-1]
+    sign, a, b, first, end = _sweep(rays, p, q, ranks)
     n, key = len(rays.keys), 0
-    for swept in range(first, last + n * (b[2] < a[2])):
+    for swept in range(first, end):
         ray = swept - n * (swept >= n)
-        x, y = rays.offsets[ray, 0], rays.offsets[ray, 1]
-        side_a, side_b = x * a[1] - y * a[0], x * b[1] - y * b[0]
-        t = 0.0 if side_a == side_b else min(max(side_a / (side_a - side_b), 0.0), 1.0)
-        crossed = x * (a[0] + t * (b[0] - a[0]) - x) + y * (a[1] + t * (b[1] - a[1]) - y) > 0
-        key += sign * crossed * rays.keys[ray]
-        if tally is not None and crossed:
+        key += _is_crossed(rays, ray, a, b) * rays.keys[ray]
+    return sign * key
+
+
+@leaf
+def count_crossings(rays: Rays, p: Place, q: Place, beyond: float, tally: Tally) -> None:
+    """Add the crossings of segment pq, for the holes farther than `beyond` from the goal."""
+    ranks, n = (_rays_up_to(rays, p[2]), _rays_up_to(rays, q[2])), len(rays.keys)
+    sign, a, b, first, end = _sweep(rays, p, q, ranks)
+    least, most = (
+        beyond * abs(beyond),
+        (1 + 1e-9) * max(p[0] ** 2 + p[1] ** 2, q[0] ** 2 + q[1] ** 2),
+    )
+    for swept in range(first, end):
+        ray = swept - n * (swept >= n)
+        square = rays.offsets[ray, 0] ** 2 + rays.offsets[ray, 1] ** 2
+        if min(square - least, most - square) > 0 and _is_crossed(rays, ray, a, b):
             tally.counts[ray] += sign
             touch(tally, ray)
-    return key
+
+
+@inlined
+def _sweep(
+    rays: Rays, p: Place, q: Place, ranks: tuple[int, int]
+) -> tuple[int, Place, Place, int, int]:
+    """The sense of pq round the goal, its ends in anticlockwise order, and the rays between."""
+    if (q[2] > p[2]) == (abs(q[2] - p[2]) <= math.pi):
+        return 1, p, q, ranks[0], ranks[1] + len(rays.keys) * (q[2] < p[2])
+    return -1, q, p, ranks[1], ranks[0] + len(rays.keys) * (p[2] < q[2])
+
+
+@inlined
+def _is_crossed(rays: Rays, ray: int, a: Place, b: Place) -> bool:
+    """Whether segment ab, which passes the ray's bearing, does so beyond its hole."""
+    x, y = rays.offsets[ray, 0], rays.offsets[ray, 1]
+    side_a, side_b = x * a[1] - y * a[0], x * b[1] - y * b[0]
+    t = 0.0 if side_a == side_b else min(max(side_a / (side_a - side_b), 0.0), 1.0)
+    return x * (a[0] + t * (b[0] - a[0]) - x) + y * (a[1] + t * (b[1] - a[1]) - y) > 0
 
 
 @leaf
