@@ -71,6 +71,14 @@ def ablation(share: float) -> None:
         table.row(part.replace("_", " "), *flown, f"{said:.0%}")
 
 
+def walls(share: float) -> None:
+    """What the wall cost prevents is too rare for the ablation's flights to show."""
+    table = Table("b", "Arrive without the wall cost", "Mean cost")
+    for noise in (0.3, 0.5):
+        summary = fly(spider(noise), 500 * share, pilot=without("wall_cost")).summary
+        table.row(noise, arrivals(summary), figure(summary.mean_cost, 2))
+
+
 def forced(source: str, sides: list[dict[str, object]], noise: float) -> tgpi.Scenario:
     settings = {"noise": noise, "planner.allowed": sides, "planner.max_classes": 1}
     return tgpi.load_scenario(source, settings)
@@ -103,4 +111,4 @@ def risk(share: float) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {"limit": limit, "ablation": ablation, "risk": risk})
+    run_parts(__doc__, {"limit": limit, "ablation": ablation, "walls": walls, "risk": risk})
