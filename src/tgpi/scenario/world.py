@@ -1,17 +1,16 @@
 """The keys under `world`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from tgpi.scenario.fields import (
     Choice,
+    Flag,
     ListOf,
     Number,
     Section,
     SettingError,
     Settings,
     Text,
-    refuse,
     setting,
     vector,
 )
@@ -19,18 +18,6 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.places import lat_lon
 
 MAX_OBSTACLES = 100_000
-
-
-class Flag:
-    """Yes or no."""
-
-    def parse(self, value: Any) -> bool:
-        if not isinstance(value, bool):
-            raise refuse(self, value)
-        return value
-
-    def __str__(self) -> str:
-        return "true or false"
 
 
 @dataclass(frozen=True)
