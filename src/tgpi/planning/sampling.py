@@ -72,7 +72,8 @@ def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
     def thinned(level: Floats) -> Floats:
         """A point for each cell, whose side is the radius halved `level` times."""
         cells = np.hstack([level, (points - world.low) // (radius / 2**level)])
-        kept = points[np.unique(cells, axis=0, return_index=True)[1]] if len(points) else points
+        order = np.lexsort(cells.T[::-1])  # `np.unique` sorts rows ten times slower
+        kept = points[order[np.diff(cells[order], axis=0, prepend=np.nan).any(axis=1)]]
         return kept[world.is_free(kept)]
 
     # Both walls of a passage find it, and so does every notch in them.
