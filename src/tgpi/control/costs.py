@@ -14,7 +14,7 @@ from tgpi.jit import inlined, leaf
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import ReducedModel
 from tgpi.vehicles.tracking import Gains, tracking_value
-from tgpi.world.queries import Geometry, fence_room, segment_room
+from tgpi.world.queries import Geometry, room_at
 from tgpi.world.vectors import along, direction, distance, dot, minus, row
 
 RELAXED = 0.3
@@ -103,7 +103,7 @@ def fill_costs(
     # The longer until the route needs the vehicle back on it, the more slowly it may return.
     stretch = 1 + look_ahead(reference, LEISURE, arc) / prices.settling
     centre = row(nominal.positions, window)
-    in_open = _room(world, centre, 3 * prices.reach) - prices.reach  # this near the centre
+    in_open = room_at(world, centre, 3 * prices.reach) - prices.reach  # this near the centre
     # Between two walls it would act as a higher gain, which the risk and a slow attitude rule out.
     charged = prices.wall > 0 and not is_hemmed_in(reference, arc + prices.preview)
     for i in range(len(costs)):
@@ -123,7 +123,8 @@ def fill_costs(
         costs[i] += _returning(prices, across, slip, tangent, stretch)
         soon = along(position, slip, prices.lead)
         if charged and distance(soon, centre) > in_open:
-            costs[i] += prices.wall * (1 - _room(world, soon, prices.reach) / prices.reach) ** 2
+            room = max(room_at(world, soon, prices.reach), 0.0)
+            costs[i] += prices.wall * (1 - room / prices.reach) ** 2
 
 
 @inlined
@@ -133,11 +134,6 @@ def _returning(prices: Prices, across: Point, slip: Point, tangent: Point, stret
     slower, surge = 1 / stretch if prices.second_order else 1.0, dot(slip, tangent) ** 2
     sideways = ee * dot(across, across) * slower**2 + ev * dot(across, slip) * slower
     return (sideways + vv * (dot(slip, slip) - surge)) / stretch + vv * surge
-
-
-@inlined
-def _room(world: Geometry, p: Point, limit: float) -> float:
-    return max(min(segment_room(world, p, p, limit), fence_room(world, p)), 0.0)
 
 
 @inlined

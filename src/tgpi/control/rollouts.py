@@ -31,7 +31,7 @@ from tgpi.control.noise import LANES, Noise
 from tgpi.control.track import Track, project
 from tgpi.control.tracker import Nominal, Tracker, aim_at
 from tgpi.jit import inlined, kernel, leaf
-from tgpi.world.queries import Geometry, fence_room, is_free, room_and_way_out
+from tgpi.world.queries import Geometry, is_free, room_at
 from tgpi.world.vectors import along, distance, minus, row
 
 TRACES = 12
@@ -133,7 +133,7 @@ def _run(
             if flag_suspects(world, sweep, cloud):
                 remaining -= _end_collided(world, origin, k + 1, cloud, out)
             if k % 4 == 0:
-                room = min(room_and_way_out(world, b, 20 * distance(a, b))[0], fence_room(world, b))
+                room = room_at(world, b, 20 * distance(a, b))
         if distance(b, sampling.goal) <= sampling.goal_radius + sweep.spread + 1e-3:
             remaining -= _end_arrived(origin, sampling, k + 1, cloud, out)
         if remaining == 0 and k + 1 >= sampling.tape_steps:

@@ -1,5 +1,6 @@
 """The importance sampler: rollouts round each reference, and what they show."""
 
+import functools
 import math
 from collections.abc import Container, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -74,8 +75,11 @@ class Sampler:
         )
         prices = Prices.of(scenario, method, model, tracker.gains, margin)
         self._setup = world, tracker, sampling, prices
-        # The kernels release the interpreter's lock. The threads end when the pool is collected.
-        self._pool = ThreadPoolExecutor(max(settings.threads - 1, 1))
+
+    @functools.cached_property
+    def _pool(self) -> ThreadPoolExecutor:
+        """The kernels release the interpreter's lock. The threads end when this is collected."""
+        return ThreadPoolExecutor(self._settings.threads - 1)
 
     def sample(
         self,

@@ -14,7 +14,7 @@ import numpy as np
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
 from tgpi.planning.signatures import Rays, cross, locate
-from tgpi.world.queries import Geometry, back_away, is_free, room_and_way_out, segment_room
+from tgpi.world.queries import Geometry, back_away, is_free, room_and_way_out, room_at, segment_room
 from tgpi.world.vectors import along, between, direction, distance, dot, row, set_row
 
 ROUNDS = 4
@@ -64,11 +64,6 @@ def _finish(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
 
 
 @leaf
-def _room(world: Geometry, p: Point, limit: float) -> float:
-    return min(room_and_way_out(world, p, limit)[0], p[2] - world.low[2], world.high[2] - p[2])
-
-
-@leaf
 def _wanted(wish: Wish, p: Point) -> float:
     from_start = wish.start_room + 0.5 * distance(p, wish.start)
     return min(wish.margin, from_start, wish.end_room + 0.5 * distance(p, wish.end))
@@ -115,7 +110,7 @@ def _as_array(points: list[Point]) -> Floats:
 def _push_clear(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
     """Split the segments that lack room, and move their points away from the obstacles."""
     start, end = row(path, 0), row(path, len(path) - 1)
-    wish = Wish(margin, start, _room(world, start, margin), end, _room(world, end, margin))
+    wish = Wish(margin, start, room_at(world, start, margin), end, room_at(world, end, margin))
     # A chord this long cuts a twentieth of the margin from the arc round a corner.
     finest = math.sqrt(0.4 * wish.margin * (wish.margin + world.keep_out))
     points, ahead = [row(path, 0)], [row(path, i) for i in range(len(path) - 1, 0, -1)]
@@ -133,7 +128,7 @@ def _push_clear(world: Geometry, rays: Rays, path: Floats, margin: float) -> Flo
     for i in range(1, len(points) - 1):
         a, p, b = points[i - 1], points[i], points[i + 1]
         wanted = _wanted(wish, p)
-        if _room(world, p, wanted) < 0.98 * SLACK * wanted:
+        if room_at(world, p, wanted) < 0.98 * SLACK * wanted:
             spot = clear_spot(world, p, 0.95 * wanted)
             if distance(spot, p) < 0.002 * wanted:  # already in the middle of its gap
                 continue
@@ -224,7 +219,7 @@ def _round_corners(world: Geometry, rays: Rays, path: Floats, margin: float) -> 
         turn = math.acos(min(max(-dot(back, on), -1.0), 1.0))
         if turn < 1e-6:
             continue
-        cut = 0.1 * max(_room(world, corner, margin), 0.0) / math.sin(turn / 2)
+        cut = 0.1 * max(room_at(world, corner, margin), 0.0) / math.sin(turn / 2)
         cut = min(cut, 0.45 * distance(a, corner), 0.45 * distance(corner, b))
         entry, leave = along(corner, back, cut), along(corner, on, cut)
         pieces, before = math.ceil(turn / 0.1), len(points)

@@ -52,7 +52,7 @@ class ControllerNode(ScenarioNode):
         self._tree_data, self._tree_problem, self._requested = None, "", False
         self._heading: float | None = None
         self._delays = deque([0.0] * 5, maxlen=5)
-        self._missed_deadlines = 0
+        self._missed_deadlines = 0  # the hover's too, which a Controller never sees
 
         self._odometry, self._view = OdometryListener(self), ChoiceView(self)
         self._setpoint = self.create_publisher(MultiDOFJointTrajectory, "setpoint", messages.STREAM)

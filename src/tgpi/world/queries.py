@@ -153,6 +153,12 @@ def room_and_way_out(world: Geometry, p: Point, limit: float) -> tuple[float, Po
 
 
 @leaf
+def room_at(world: Geometry, p: Point, limit: float) -> float:
+    """The room at p, at most `limit`, counting floor and ceiling too."""
+    return min(room_and_way_out(world, p, limit)[0], fence_room(world, p))
+
+
+@leaf
 def back_away(world: Geometry, foot: Point, away: Point, wanted: float) -> tuple[Point, float]:
     """Leave the obstacle point `foot` along `away`, to `wanted` room or the middle of the gap.
 
