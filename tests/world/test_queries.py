@@ -4,6 +4,7 @@ from scipy.optimize import minimize_scalar
 from shapely.geometry import Point, Polygon
 
 from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d, true_clearance
+from tgpi.maps.grid import grid_prisms
 from tgpi.scenario.obstacles import Prism
 from tgpi.world.world import World
 
@@ -69,6 +70,35 @@ def test_a_courtyard_is_free():
     points = np.random.default_rng(0).integers(-2, 21, (300, 2)) / 2  # many level with a corner
     expected = [Polygon(outer, [inner]).distance(Point(p)) for p in points]
     assert world.clearance(points) == pytest.approx(expected, abs=1e-9)
+
+
+def star(rng):
+    angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+    ring = rng.uniform(1, 9, (60, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
+    return [Prism((ring[:: rng.choice([-1, 1])],))]
+
+
+def cells(rng):
+    """Many meet only at a corner, and a turn of 45 degrees brings such corners level."""
+    c, s = np.cos(yaw := rng.integers(3) * np.pi / 4), np.sin(yaw)
+    return grid_prisms(rng.random((14, 14)) < 0.6, lambda p: p @ [[c, s], [-s, c]], np.inf)
+
+
+@pytest.mark.parametrize("shift", [0.0, 4e6])
+@pytest.mark.parametrize("make", [star, cells])
+@pytest.mark.parametrize("seed", range(6))
+def test_points_level_with_a_corner_are_inside_just_where_shapely_says(seed, make, shift):
+    rng = np.random.default_rng(seed)
+    prisms = [Prism(tuple(ring + shift for ring in prism.rings)) for prism in make(rng)]
+    corners = np.vstack([ring for prism in prisms for ring in prism.rings])
+    points = rng.choice(corners, 400)
+    points[:, 0] -= rng.uniform(0.01, 5, 400)
+    points[:, 1] += rng.choice([-1, 0, 1], 400) * np.spacing(points[:, 1])
+    shapes = [Polygon(prism.rings[0], prism.rings[1:]) for prism in prisms]
+    expected = [min(shape.distance(Point(p)) for shape in shapes) for p in points]
+    world = World(prisms, [shift - 30] * 2, [shift + 30] * 2, 0)
+    assert world.clearance(points) == pytest.approx(expected, abs=1e-8)
+    assert 20 < np.count_nonzero(expected) < 380
 
 
 def test_the_fence_has_no_safety_distance():

@@ -17,6 +17,8 @@ FAR = 1e12
 """Stands for an unlimited height or distance, and unlike infinity survives arithmetic."""
 TOUCH = 1e-9
 """Added to the safety distance, so that touching is a collision even when that is zero."""
+_TIE = 1e-6
+"""Rounding could put two walls that are this close in the wrong order, m."""
 
 
 class Geometry(NamedTuple):
@@ -38,19 +40,43 @@ class Geometry(NamedTuple):
 
 @leaf
 def _inside(world: Geometry, node: int, x: float, y: float) -> bool:
-    """Whether the footprint at a leaf of `polygon_tree` holds (x, y), by crossings to the east."""
+    """Whether the footprint at a leaf of `polygon_tree` holds (x, y), by its walls to the east.
+
+    The solid is on the left of a wall, so the nearest one tells, however large the footprint is.
+    Where two are about as near, as at a corner, all are counted.
+    """
     boxes, walls = world.polygon_tree.boxes, world.walls
     if not (boxes[node, 0] <= x <= boxes[node, 3] and boxes[node, 1] <= y <= boxes[node, 4]):
         return False
     a, b = (x, y, boxes[node, 5]), (boxes[node, 3], y, boxes[node, 5])
-    inside, at = False, next_leaf(world.wall_tree, FIRST, a, b, TOUCH)
+    inside, nearest, second = False, FAR, 2 * FAR
+    at, east = _next_crossing(world, node, FIRST, a, b)
+    while at >= 0:
+        if east < nearest:
+            inside = walls[world.wall_tree.item[at], BY] > y
+        nearest, second = min(nearest, east), min(second, max(nearest, east))
+        at, east = _next_crossing(world, node, at, a, (nearest + _TIE, y, b[2]))
+    if second - nearest > _TIE:
+        return inside
+    inside, at = False, _next_crossing(world, node, FIRST, a, b)[0]
+    while at >= 0:
+        inside, at = not inside, _next_crossing(world, node, at, a, b)[0]
+    return inside
+
+
+@leaf
+def _next_crossing(world: Geometry, node: int, at: int, a: Point, b: Point) -> tuple[int, float]:
+    """The next leaf of `wall_tree` where the footprint crosses the line ab, and the x there."""
+    walls, at = world.walls, next_leaf(world.wall_tree, at, a, b, TOUCH)
     while at >= 0:
         w = world.wall_tree.item[at]
         ax, ay, bx, by = walls[w, AX], walls[w, AY], walls[w, BX], walls[w, BY]
-        if world.owner[w] == world.polygon_tree.item[node] and (ay > y) != (by > y):
-            inside ^= x < ax + (y - ay) * (bx - ax) / (by - ay)
+        if world.owner[w] == world.polygon_tree.item[node] and (ay > a[1]) != (by > a[1]):
+            east = ax + (a[1] - ay) * (bx - ax) / (by - ay)
+            if a[0] < east:
+                return at, east
         at = next_leaf(world.wall_tree, at, a, b, TOUCH)
-    return inside
+    return at, FAR
 
 
 @leaf
