@@ -24,7 +24,8 @@ def sample_counts(world: World, settings: PlannerSettings) -> list[int]:
     if settings.samples:
         return [settings.samples]
     most = min(MOST_AUTOMATIC_SAMPLES, MAX_NODES // settings.max_classes)
-    first = 4000 + 10 * len(world.prisms)
+    # The walls of a building's rooms, or of a maze, are one obstacle but need the samples of many.
+    first = 4000 + 10 * max(len(world.prisms), len(world.geometry.walls) // 16)
     return sorted({min(first * factor, most) for factor in (1, 3, 9)})
 
 

@@ -49,7 +49,7 @@ class PlannerSettings(Settings):
     samples: int | None = setting(
         Number(10, 1_000_000, whole=True),
         "Uniform samples. Those at bottlenecks come on top.",
-        otherwise="4000 and 10 per obstacle, and more if they find no route",
+        otherwise="4000 and 10 per obstacle or per 16 walls, and more if they find no route",
     )
     max_classes: int = setting(
         Number(1, 256, whole=True),
