@@ -157,7 +157,7 @@ def refusal(path: Path, clock: Callable[[], float] = time.perf_counter) -> tuple
 def _scaling(folder: Path) -> Iterator[list[object]]:
     for name, make in SCALED.items():
         seconds = []
-        for count, repeats in ((2500, 3), (25_000, 1)):
+        for count, repeats in ((2500, 5), (25_000, 3)):
             path, times = make(folder, count), [time.perf_counter()]
             for _ in range(repeats):
                 load(path)

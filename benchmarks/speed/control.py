@@ -66,12 +66,15 @@ def against_mppi(_: float) -> None:
 
 
 def threads(_: float) -> None:
-    ends: list[np.ndarray] = []
-    one, two = in_turn(9, *(flier(city(16_384, count), 10, ends) for count in (1, 2)))
-    same = all(np.array_equal(ends[0], end) for end in ends)
     table = Table("Batch", "Two threads against one", "Target", "Identical")
-    met = same and np.median(one / two) >= 1.6
-    table.row("8 x 16,384 x 100", spread(one / two), 1.6, "yes" if same else "no", met=met)
+    for samples in (4096, 16_384):
+        ends: list[np.ndarray] = []
+        one, two = in_turn(15, *(flier(city(samples, count), 10, ends) for count in (1, 2)))
+        same = all(np.array_equal(ends[0], end) for end in ends)
+        met = same and np.median(one / two) >= 1.6
+        table.row(
+            f"8 x {samples:,} x 100", spread(one / two), 1.6, "yes" if same else "no", met=met
+        )
 
 
 def midtown(_: float) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import tgpi
-from benchmarks.common import Table
+from benchmarks.common import Table, in_own_process
 from benchmarks.speed.timing import in_turn, seconds, spread
 from tgpi.simulation.flight import make_vehicle
 
@@ -43,11 +43,11 @@ def startup(_: float) -> None:
         table.row(name, spread(spent), most, met=np.median(spent) <= most)
 
 
-def memory(share: float) -> None:
+def _resident_megabytes(cycles: int) -> list[float]:
     """The spider runs again and again under one controller, so every part keeps working."""
     scenario = tgpi.load_scenario("drunk_spider", {"controller.samples_per_class": 256})
     controller, vehicle = tgpi.Controller(scenario, tgpi.plan(scenario)), make_vehicle(scenario, 0)
-    cycles, resident = round(100_000 * share), []
+    resident = []
     for cycle in range(1, cycles + 1):
         command = controller.command(vehicle.measure(), 0.1 * cycle)
         vehicle.apply(command.controls[0], 0.1)
@@ -56,6 +56,12 @@ def memory(share: float) -> None:
         if cycle % (cycles // 10) == 0:
             pages = int(Path("/proc/self/statm").read_text().split()[1])
             resident.append(pages * os.sysconf("SC_PAGE_SIZE") / 2**20)
+    return resident
+
+
+def memory(share: float) -> None:
+    cycles = round(100_000 * share)
+    resident = in_own_process(_resident_megabytes, cycles)
     table = Table("Cycles", "Memory after a tenth (MB)", "At the end")
     table.row(
         cycles, f"{resident[0]:.1f}", f"{resident[-1]:.1f}", met=resident[-1] < resident[0] + 2

@@ -51,10 +51,10 @@ def mppi(scenario: tgpi.Scenario, samples: int, steps: int, compiled: bool) -> C
 
 def fmt_star(
     scenario: tgpi.Scenario, samples: int, nearest_k: bool, heuristic: bool
-) -> tuple[float, float]:
-    """OMPL's FMT* among boxes in 2D: seconds without its Python callback, and the route's length.
+) -> tuple[float, float, int]:
+    """OMPL's FMT* among boxes in 2D. It stops at the goal, where we go on to every sample.
 
-    It stops when it reaches the goal, where we go on to every sample.
+    Returns the seconds without its Python callback, the route's length and the samples reached.
     """
     from ompl import base, geometric, util
 
@@ -91,4 +91,6 @@ def fmt_star(
     began = time.perf_counter()  # as many calls again, through OMPL, give the callback's share
     for _ in range(used):
         information.isValid(start)
-    return total - (time.perf_counter() - began), problem.getSolutionPath().length()
+    spent, tree = total - (time.perf_counter() - began), base.PlannerData(information)
+    planner.getPlannerData(tree)
+    return spent, problem.getSolutionPath().length(), tree.numEdges()

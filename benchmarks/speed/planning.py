@@ -12,6 +12,7 @@ import tgpi
 from benchmarks.common import MAPS, Table, in_own_process, peak_megabytes
 from benchmarks.speed import peers
 from benchmarks.speed.timing import in_turn, seconds, spread
+from tgpi.planning.tree import extractor_of
 from tgpi.world.world import World
 
 OMPL = {
@@ -19,34 +20,39 @@ OMPL = {
     "by radius": {"nearest_k": False, "heuristic": False},
     "by radius, with its heuristic": {"nearest_k": False, "heuristic": True},
 }
-"""The heuristic searches only the corridor from one start. Ours must serve any, so the targets
-are judged by the faster of the other two. The third is shown beside them."""
+"""The heuristic searches only the corridor from one start, and our tree must serve any start. So
+the targets are judged by the faster of the other two, and the third ratio is shown beside them."""
 
 
 def against_ompl(_: float) -> None:
-    one, two = (
+    scenarios = [
         tgpi.load_scenario("drunk_spider", {"planner": {"samples": 20_000, "max_classes": classes}})
         for classes in (1, 2)
-    )
-    lengths: dict[str, list[float]] = {name: [] for name in OMPL}
+    ]
+    found: dict[str, list[list[float]]] = {name: [] for name in OMPL}
 
     def ompl(name: str) -> float:
-        spent, length = peers.fmt_star(one, 20_000, **OMPL[name])
-        lengths[name].append(length)
+        spent, *length_and_reached = peers.fmt_star(scenarios[0], 20_000, **OMPL[name])
+        found[name].append(length_and_reached)
         return spent
 
-    ours = (functools.partial(seconds, functools.partial(tgpi.plan, s)) for s in (one, two))
+    ours = (functools.partial(seconds, functools.partial(tgpi.plan, s)) for s in scenarios)
     times = in_turn(15, *(functools.partial(ompl, name) for name in OMPL), *ours)
-    rival, shortest = times[:2].min(axis=0), min(map(np.median, lengths.values()))
-    table = Table("Planner", "Seconds", "Against the faster of rows 1 and 2", "Target", "Route (m)")
-    for name, spent in zip(OMPL, times, strict=False):
-        length = f"{np.median(lengths[name]):.3f}"
-        table.row(f"OMPL's FMT\\*, {name}", spread(spent, 3), spread(spent / rival), "", length)
-    for scenario, spent, most in zip((one, two), times[len(OMPL) :], (1, 1.5), strict=True):
-        length = tgpi.plan(scenario).routes(scenario.start)[0].length
-        met = np.median(spent / rival) <= most and length <= 1.01 * shortest
-        name = f"tgpi, `max_classes` {scenario.planner.max_classes}"
-        table.row(name, spread(spent, 3), spread(spent / rival), most, f"{length:.3f}", met=met)
+    medians = np.array([np.median(rows, axis=0) for rows in found.values()])
+    table = Table("Planner", "Seconds", "Route (m)", "Samples reached")
+    for name, spent, (length, reached) in zip(OMPL, times, medians, strict=False):
+        table.row(f"OMPL's FMT\\*, {name}", spread(spent, 3), f"{length:.3f}", round(reached))
+    verdicts = []
+    for scenario, spent, most in zip(scenarios, times[len(OMPL) :], (1, 1.5), strict=True):
+        tree, name = tgpi.plan(scenario), f"tgpi, `max_classes` {scenario.planner.max_classes}"
+        length, nodes = tree.routes(scenario.start)[0].length, extractor_of(tree).forest.nodes
+        table.row(name, spread(spent, 3), f"{length:.3f}", len(np.unique(nodes["vertex"])))
+        ratios = spent / times[:2].min(axis=0)
+        met = np.median(ratios) <= most and length <= 1.01 * medians[:, 0].min()
+        verdicts.append(((name, spread(ratios), most, spread(spent / times[2])), met))
+    table = Table("Planner", "Against OMPL with no heuristic", "Target", "Against it with one")
+    for cells, met in verdicts:
+        table.row(*cells, met=met)
 
 
 def grid_city(side: int) -> tgpi.Scenario:
