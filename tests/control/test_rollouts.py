@@ -7,9 +7,9 @@ import tgpi
 from tests.control import oracle
 from tests.worlds import random_scenario, scenario_2d, scenario_3d
 from tgpi.arrays import in_3d
-from tgpi.control.noise import draw
+from tgpi.control.noise import LANES, draw
 from tgpi.control.path_integral import estimate_tape, sample_weights
-from tgpi.control.rollouts import Sampling, roll_out
+from tgpi.control.rollouts import TILE, Sampling, roll_out
 from tgpi.control.track import build_track, spaced
 from tgpi.control.tracker import Tracker, fly_nominal
 from tgpi.vehicles.reduced import ReducedModel
@@ -70,6 +70,15 @@ def test_the_kernel_finds_every_kind_of_collision(obstacle, height):
     ours, inputs = sample(scenario, [(4, 20, height), (36, 20, height)], 90, 200, window=3)
     assert_same(ours, oracle.roll_out(*inputs))
     assert 0.05 < ours.collided.mean() < 0.95
+
+
+def test_a_batch_of_several_tiles_matches_the_oracle():
+    scenario, samples = scenario_3d([{"box": [8, 20.8, 32, 40]}], {"noise": 0.3}), 2100
+    ours, inputs = sample(scenario, [(4, 20, 6), (36, 20, 6)], 30, samples, window=3)
+    assert samples > 2 * TILE * LANES
+    assert_same(ours, oracle.roll_out(*inputs))
+    assert 0 < ours.collided[-50:].sum() < 50
+    assert ours.simulated == 30 * samples and ours.traces.shape == (12, 31, 3)
 
 
 def test_no_rollout_jumps_a_thin_wall():

@@ -3,6 +3,7 @@
 `tests/control/oracle.py` states the same thing in plain NumPy.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ from tgpi.world.vectors import along, distance, minus, row
 
 TRACES = 12
 """This many rollouts of each class are kept whole, to be drawn."""
+TILE = 32
+"""Samples are flown at most this many blocks at a time, so that their cloud stays in the cache."""
 
 
 class Sampling(NamedTuple):
@@ -67,6 +70,8 @@ class Rollouts(NamedTuple):
     """(2, 3, n): position, from the start, and velocity at the end of the window."""
     traces: Floats
     """(at most TRACES, steps + 1, 3): positions in the world, each held once it has ended."""
+    simulated: int
+    """How many sample steps that took."""
 
 
 @kernel
@@ -91,11 +96,34 @@ def roll_out(
         np.zeros((sampling.tape_steps, 3, kept), np.float32),
         np.zeros((2, 3, kept), np.float32),
         np.empty((min(n, TRACES), steps + 1, 3)),
+        0,
     )
-    segments = np.full(n * sampling.own_projection, segment)
-    cloud = new_cloud(state, n)
-    steps = _run(world, tracker, track, segments, nominal, noise, sampling, cloud, out)
-    return Rollouts(*out[:6], out.traces[:, : steps + 1])
+    blocks, simulated = noise.starts.shape[1], 0
+    size = math.ceil(blocks / math.ceil(blocks / TILE)) * LANES
+    for first in range(0, n, size):
+        end = min(first + size, n)
+        starts = noise.starts[:, first // LANES : (first + size) // LANES].copy()
+        draws, part = Noise(noise.pool, starts, noise.scale, end - first), _part(out, first, end)
+        segments = np.full(draws.samples * sampling.own_projection, segment)
+        cloud = new_cloud(state, draws.samples)
+        flown = _run(world, tracker, track, segments, nominal, draws, sampling, cloud, part)
+        steps, simulated = steps if first else flown, simulated + flown * draws.samples
+    return Rollouts(*out[:6], out.traces[:, : steps + 1], simulated)
+
+
+@kernel
+def _part(out: Rollouts, first: int, end: int) -> Rollouts:
+    """A view of some of the samples. The traces are of the first."""
+    return Rollouts(
+        out.ended[first:end],
+        out.collided[first:end],
+        out.arrived[first:end],
+        out.effort[first:end],
+        out.tapes[:, :, first:end],
+        out.final[:, :, first:end],
+        out.traces[: 0 if first else TRACES],
+        0,
+    )
 
 
 @leaf

@@ -141,9 +141,8 @@ def _sample(
         if job[2]:
             fill_costs(world, prices, reference, nominal, out, window, costs)
         prospect = _prospect(reference, prices, nominal.arcs[-1], collided, noise.samples)
-        share, simulated = collided / noise.samples, (out.traces.shape[1] - 1) * noise.samples
-        tracked = nominal.controls[: sampling.tape_steps]
-        batches.append((prospect, share, simulated, out.traces, tracked, costs, out.tapes))
+        share, tracked = collided / noise.samples, nominal.controls[: sampling.tape_steps]
+        batches.append((prospect, share, out.simulated, out.traces, tracked, costs, out.tapes))
     return batches
 
 
