@@ -21,7 +21,7 @@ class Table:
 
     missed = 0
 
-    def __init__(self, *columns: str) -> None:
+    def __init__(self, *columns: object) -> None:
         print()
         self.row(*columns)
         print("|---" * len(columns) + "|")

@@ -81,41 +81,42 @@ def across_colliders(_: None) -> tgpi.Scenario:
     return between(*(world.nearest_free([*c, 15]) for c in (world.low[:2] + 5, world.high[:2] - 5)))
 
 
-def _measure(
-    make: Callable[[Any], tgpi.Scenario], argument: Any
-) -> tuple[int, float, float, float]:
-    tgpi.simulate(toy := grid_city(3), tgpi.plan(toy))
+def _plan(make: Callable[[Any], tgpi.Scenario], argument: Any) -> tuple[float, int]:
+    tgpi.plan(toy := grid_city(3)).routes(toy.start)
     scenario, began = make(argument), time.perf_counter()
-    tree = tgpi.plan(scenario)
-    tree.routes(scenario.start)
-    spent, megabytes = time.perf_counter() - began, peak_megabytes()
-    cycles = tgpi.simulate(replace(scenario, time_limit=80), tree).cycle_seconds
-    return len(World.of(scenario).prisms), spent, megabytes, 1e3 * float(np.median(cycles))
+    tgpi.plan(scenario).routes(scenario.start)
+    return time.perf_counter() - began, peak_megabytes()
 
 
-def measure(make: Callable[[Any], tgpi.Scenario], argument: Any, rounds: int = 3) -> np.ndarray:
-    """Buildings, seconds to plan, peak megabytes and the median cycle, from fresh processes."""
-    return np.median([in_own_process(_measure, make, argument) for _ in range(rounds)], axis=0)
+def planning(make: Callable[[Any], tgpi.Scenario], *arguments: Any) -> np.ndarray:
+    """(arguments, 2, rounds): seconds to the routes and peak megabytes, from fresh processes."""
+    rounds = [[in_own_process(_plan, make, argument) for argument in arguments] for _ in range(5)]
+    return np.moveaxis(rounds, 0, -1)
 
 
-COLUMNS = ("City", "Buildings", "Plan (s)", "Peak memory (MB)", "Median cycle (ms)")
-
-
-def _cells(figures: np.ndarray) -> list[str]:
-    return [f"{value:.{digits}f}" for value, digits in zip(figures, (0, 2, 0, 2), strict=True)]
+def median_cycle(scenario: tgpi.Scenario) -> Callable[[], float]:
+    """Flies the first 80 s, and returns milliseconds."""
+    tree, scenario = tgpi.plan(scenario), replace(scenario, time_limit=80)
+    return lambda: 1e3 * float(np.median(tgpi.simulate(scenario, tree).cycle_seconds))
 
 
 def scale(_: float) -> None:
-    table, small, large = Table(*COLUMNS), measure(grid_city, 25), measure(grid_city, 79)
-    table.row("750 m square", *_cells(small))
-    table.row("2,370 m square", *_cells(large))
-    ratios = large / small
-    met = (ratios[1:] <= (15, 15, 1.5)).all()
-    table.row("Ratio (targets 15, 15, 1.5)", *(f"{ratio:.1f}" for ratio in ratios), met=met)
+    sides = 25, 79
+    plans = planning(grid_city, *sides)
+    cycles = in_turn(15, *(median_cycle(grid_city(side)) for side in sides))
+    table = Table("Buildings", *(side**2 for side in sides), "Ratio", "Target")
+    for name, (small, large), most in (
+        ("Plan (s)", plans[:, 0], 15),
+        ("Peak memory (MB)", plans[:, 1], 15),
+        ("Median cycle (ms)", cycles, 1.5),
+    ):
+        figures = (f"{np.median(values):.3g}" for values in (small, large))
+        table.row(name, *figures, spread(large / small), most, met=np.median(large / small) <= most)
 
 
 def colliders(_: float) -> None:
     if (MAPS / "colliders").exists():
-        figures = measure(across_colliders, None)
-        met = figures[1] <= 5 and figures[2] <= 1000
-        Table(*COLUMNS).row("`colliders.csv` (targets 5 s, 1 GB)", *_cells(figures), met=met)
+        ((spent, megabytes),) = planning(across_colliders, None)
+        table = Table("Map", "Plan (s)", "Target", "Peak memory (MB)", "Target")
+        met = np.median(spent) <= 5 and megabytes.max() <= 1000
+        table.row("`colliders.csv`", spread(spent), 5, round(megabytes.max()), 1000, met=met)
