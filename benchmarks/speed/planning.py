@@ -94,21 +94,27 @@ def planning(make: Callable[[Any], tgpi.Scenario], *arguments: Any) -> np.ndarra
     return np.moveaxis(rounds, 0, -1)
 
 
-def median_cycle(scenario: tgpi.Scenario) -> Callable[[], float]:
-    """Flies the first 80 s, and returns milliseconds."""
+def flier(scenario: tgpi.Scenario) -> Callable[[], Any]:
+    """Flies for 80 s, and returns the median and the mean cycle after the first, in ms."""
     tree, scenario = tgpi.plan(scenario), replace(scenario, time_limit=80)
-    return lambda: 1e3 * float(np.median(tgpi.simulate(scenario, tree).cycle_seconds))
+
+    def fly() -> tuple[float, float]:
+        cycles = 1e3 * np.array(tgpi.simulate(scenario, tree).cycle_seconds[1:])
+        return np.median(cycles), cycles.mean()
+
+    return fly
 
 
 def scale(_: float) -> None:
     sides = 25, 79
     plans = planning(grid_city, *sides)
-    cycles = in_turn(15, *(median_cycle(grid_city(side)) for side in sides))
+    medians, means = in_turn(15, *(flier(grid_city(side)) for side in sides))
     table = Table("Buildings", *(side**2 for side in sides), "Ratio", "Target")
     for name, (small, large), most in (
         ("Plan (s)", plans[:, 0], 15),
         ("Peak memory (MB)", plans[:, 1], 15),
-        ("Median cycle (ms)", cycles, 1.5),
+        ("Median cycle (ms)", medians, 1.5),
+        ("Mean cycle (ms)", means, 1.5),
     ):
         figures = (f"{np.median(values):.3g}" for values in (small, large))
         table.row(name, *figures, spread(large / small), most, met=np.median(large / small) <= most)

@@ -13,7 +13,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def in_turn(rounds: int, *rivals: Callable[[], float]) -> np.ndarray:
-    """(rivals, rounds) of what each returns, after one round to warm up."""
+    """(rivals, rounds) of what each returns, after a round to warm up. A tuple's axis is first."""
     return np.array([[rival() for rival in rivals] for _ in range(rounds + 1)])[1:].T
 
 

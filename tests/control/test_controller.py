@@ -6,6 +6,7 @@ from benchmarks.variants import turned_and_moved, without
 from tests.control.loop import Loop
 from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d
 from tgpi.control.risk import Prospect, choose, reconcile
+from tgpi.planning.extraction import Extractor
 from tgpi.vehicles.reduced import control_limit
 
 
@@ -101,6 +102,16 @@ def test_the_other_classes_stay_on_offer_and_near_as_the_vehicle_flies_on():
     assert 4 <= len({route.signature for route in routes}) == len(routes) <= 8
     assert max(route.points[0, 0] for route in routes) > 60
     assert len({command.route.signature for command in log.commands}) == 1
+
+
+@pytest.mark.parametrize(("length", "reviews"), [(200, 6), (800, 2)])
+def test_the_other_classes_are_reviewed_less_often_on_a_long_way(length, reviews, monkeypatch):
+    far = {"goal.position": [length, 5], "world.bounds": [0, 0, length + 1, 10]}
+    loop, asked, branches = Loop(scenario_2d([], far)), [], Extractor.branches
+    loop.fly(0.1)
+    monkeypatch.setattr(Extractor, "branches", lambda *given: asked.append(1) or branches(*given))
+    loop.fly(6)
+    assert len(asked) == reviews
 
 
 def test_the_papers_method_flies_the_quadrotor():

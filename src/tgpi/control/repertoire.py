@@ -1,6 +1,7 @@
 """The references on offer, one per class, kept up to date as the vehicle moves."""
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,11 @@ STALE = 2.0
 """A reference is renewed when the vehicle is this many margins from it."""
 REVIEW_CYCLES = 10
 """While all is well, the tree is asked for other classes once in this many cycles."""
+LONG_WAY = 300.0
+"""That interval counts once for each time this many seconds are left to fly.
+
+A longer route takes longer to shape, and a detour near the vehicle is a smaller share of its cost.
+"""
 
 
 class Progress:
@@ -93,11 +99,15 @@ class Repertoire:
         elif self._is_stale(key):
             self._rejoin(key, position)
         else:
-            if urgent or self._cycle % REVIEW_CYCLES == 0:
+            if urgent or self._cycle % self._review_interval() == 0:
                 self._draft = self._review(position)
             self._work_on_draft()
             while urgent and self._draft:
                 self._work_on_draft()
+
+    def _review_interval(self) -> int:
+        seconds = self.shelf.entries["seconds"][self.chosen]
+        return REVIEW_CYCLES * max(math.ceil(seconds / LONG_WAY), 1)
 
     def _start_over(self, position: Floats) -> None:
         self.routes, self._draft = {}, None
