@@ -22,7 +22,7 @@ STALE = 2.0
 REVIEW_CYCLES = 10
 """While all is well, the tree is asked for other classes once in this many cycles."""
 LONG_WAY = 300.0
-"""That interval counts once for each time this many seconds are left to fly.
+"""With over this many seconds left to fly, that interval doubles; with over twice, it triples.
 
 A longer route takes longer to shape, and a detour near the vehicle is a smaller share of its cost.
 """

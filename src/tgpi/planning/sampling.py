@@ -73,7 +73,7 @@ def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
     def thinned(level: Floats) -> Floats:
         """A point for each cell, whose side is the radius halved `level` times."""
         cells = np.hstack([level, (points - world.low) // (radius / 2**level)])
-        order = np.lexsort(cells.T[::-1])  # `np.unique` sorts rows ten times slower
+        order = np.lexsort(cells.T[::-1])  # `np.unique` sorts rows far more slowly
         kept = points[order[np.diff(cells[order], axis=0, prepend=np.nan).any(axis=1)]]
         return kept[world.is_free(kept)]
 
