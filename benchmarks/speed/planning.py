@@ -94,7 +94,7 @@ def planning(make: Callable[[Any], tgpi.Scenario], *arguments: Any) -> np.ndarra
     return np.moveaxis(rounds, 0, -1)
 
 
-def flier(scenario: tgpi.Scenario) -> Callable[[], Any]:
+def cycle_timer(scenario: tgpi.Scenario) -> Callable[[], Any]:
     """Flies for 80 s, and returns the median and the mean cycle after the first, in ms."""
     tree, scenario = tgpi.plan(scenario), replace(scenario, time_limit=80)
 
@@ -108,7 +108,7 @@ def flier(scenario: tgpi.Scenario) -> Callable[[], Any]:
 def scale(_: float) -> None:
     sides = 25, 79
     plans = planning(grid_city, *sides)
-    medians, means = in_turn(15, *(flier(grid_city(side)) for side in sides))
+    medians, means = in_turn(15, *(cycle_timer(grid_city(side)) for side in sides))
     table = Table("Buildings", *(side**2 for side in sides), "Ratio", "Target")
     for name, (small, large), most in (
         ("Plan (s)", plans[:, 0], 15),

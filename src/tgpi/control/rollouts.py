@@ -98,7 +98,7 @@ def roll_out(
         np.empty((min(n, TRACES), steps + 1, 3)),
         0,
     )
-    blocks, simulated = noise.starts.shape[1], 0
+    blocks, traced, simulated = noise.starts.shape[1], 0, 0
     size = math.ceil(blocks / math.ceil(blocks / TILE)) * LANES
     for first in range(0, n, size):
         end = min(first + size, n)
@@ -107,8 +107,10 @@ def roll_out(
         segments = np.full(draws.samples * sampling.own_projection, segment)
         cloud = new_cloud(state, draws.samples)
         flown = _run(world, tracker, track, segments, nominal, draws, sampling, cloud, part)
-        steps, simulated = steps if first else flown, simulated + flown * draws.samples
-    return Rollouts(*out[:6], out.traces[:, : steps + 1], simulated)
+        simulated += flown * draws.samples
+        if first == 0:
+            traced = flown
+    return Rollouts(*out[:6], out.traces[:, : traced + 1], simulated)
 
 
 @kernel

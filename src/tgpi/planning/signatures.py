@@ -128,10 +128,9 @@ def count_crossings(rays: Rays, p: Place, q: Place, beyond: float, tally: Tally)
     """Add the crossings of segment pq, for the holes farther than `beyond` from the goal."""
     ranks, n = (_rays_up_to(rays, p[2]), _rays_up_to(rays, q[2])), len(rays.keys)
     sign, a, b, first, end = _sweep(rays, p, q, ranks)
-    least, most = (
-        beyond * abs(beyond),
-        (1 + 1e-9) * max(p[0] ** 2 + p[1] ** 2, q[0] ** 2 + q[1] ** 2),
-    )
+    # Squared distances from the goal. A ray that begins farther out than both ends is not crossed.
+    least = beyond * abs(beyond)
+    most = (1 + 1e-9) * max(p[0] ** 2 + p[1] ** 2, q[0] ** 2 + q[1] ** 2)
     for swept in range(first, end):
         ray = swept - n * (swept >= n)
         square = rays.offsets[ray, 0] ** 2 + rays.offsets[ray, 1] ** 2
