@@ -9,7 +9,7 @@ import tgpi
 from benchmarks.common import Table, arrivals, figure, fly, run_parts
 from benchmarks.variants import without
 from tgpi.control.methods import IMPROVEMENTS
-from tgpi.control.risk import wilson_interval
+from tgpi.control.safety.risk import wilson_interval
 
 TARGETS = {0.05: (0.99, 9.35), 0.1: (0.99, 9.58), 0.3: (0.98, 19.93), 0.5: (0.95, 23.78)}
 """By b: the least success, and the most cost, which is 1.05 times that of value iteration."""

@@ -11,10 +11,10 @@ import tgpi
 from benchmarks.reproduce.report import Report
 from tgpi.baselines import RRHTStar, WARRTStar
 from tgpi.baselines.incremental import IncrementalPlanner, Work
-from tgpi.planning.extraction import Extractor
-from tgpi.planning.fmht import fmht_star
 from tgpi.planning.planner import sample_roadmap
 from tgpi.planning.problem import Problem
+from tgpi.planning.routes.extraction import Extractor
+from tgpi.planning.search.fmht import fmht_star
 from tgpi.planning.table import to_table
 from tgpi.plots.picture import CLASS_COLOURS, EDGE, GOAL, TALL, outlines
 from tgpi.seeds import Stream, generator

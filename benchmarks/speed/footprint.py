@@ -21,7 +21,7 @@ scenario = tgpi.load_scenario("quadrotor_urban")
 tgpi.Controller(scenario, tgpi.plan(scenario)).command([*scenario.start, 0, 0, 0], 0)
 """
 HOT_LOOPS = """
-from tgpi.control import cloud, path_integral
+from tgpi.control.sampling import cloud, path_integral
 for loop in (cloud.move, cloud.add_effort, cloud.flag_below, cloud.flag_between,
              path_integral._weighted_sum):
     print("@@", loop.__name__, *loop.inspect_asm().values())

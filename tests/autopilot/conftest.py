@@ -2,10 +2,10 @@ import pytest
 
 pytest.importorskip("pymavlink", reason="install the extra `mavlink`")
 
-from tests.autopilot.arducopter import ArduCopter
 from tests.autopilot.bench import Bench
-from tests.autopilot.px4 import Px4
-from tests.autopilot.wires import UdpClient
+from tests.autopilot.firmware.arducopter import ArduCopter
+from tests.autopilot.firmware.px4 import Px4
+from tests.autopilot.link.wires import UdpClient
 
 
 @pytest.fixture(params=[Px4, ArduCopter])

@@ -7,9 +7,9 @@ import pytest
 from transforms3d.euler import euler2mat
 
 import tgpi
-from tests.autopilot.arducopter import ArduCopter
 from tests.autopilot.bench import YARD
-from tests.autopilot.px4 import Px4
+from tests.autopilot.firmware.arducopter import ArduCopter
+from tests.autopilot.firmware.px4 import Px4
 from tgpi.autopilot.frames import State, ned_quaternion
 from tgpi.vehicles.attitude import setpoint_for
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from tests.autopilot.arducopter import BRAKE, GUIDED, ArduCopter
-from tests.autopilot.px4 import POSITION, Px4
-from tests.autopilot.wires import Pty, TcpServer, UdpClient
+from tests.autopilot.firmware.arducopter import BRAKE, GUIDED, ArduCopter
+from tests.autopilot.firmware.px4 import POSITION, Px4
+from tests.autopilot.link.wires import Pty, TcpServer, UdpClient
 from tgpi.autopilot.takeover import Phase
 from tgpi.vehicles.attitude import Setpoint
 

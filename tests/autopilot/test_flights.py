@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import tgpi
-from tests.autopilot.arducopter import ArduCopter
 from tests.autopilot.bench import YARD, assert_flew_clear_to_goal
-from tests.autopilot.px4 import Px4
-from tests.autopilot.wires import Pty, TcpClient, TcpServer, UdpClient, UdpServer
+from tests.autopilot.firmware.arducopter import ArduCopter
+from tests.autopilot.firmware.px4 import Px4
+from tests.autopilot.link.wires import Pty, TcpClient, TcpServer, UdpClient, UdpServer
 from tgpi.vehicles.attitude import angles_of, setpoint_for
 
 

@@ -18,10 +18,10 @@ from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 
 import tgpi
-from tests.autopilot.arducopter import ArduCopter
 from tests.autopilot.bench import YARD, assert_flew_clear_to_goal
-from tests.autopilot.px4 import Px4
-from tests.autopilot.wires import TcpServer, UdpClient
+from tests.autopilot.firmware.arducopter import ArduCopter
+from tests.autopilot.firmware.px4 import Px4
+from tests.autopilot.link.wires import TcpServer, UdpClient
 from tests.ros.conftest import ros, stack  # noqa: F401
 from tests.ros.stack import LATCHED, PERIOD, seconds
 from tests.ros.stranger import stamp

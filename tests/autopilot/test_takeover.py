@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from tests.autopilot.arducopter import GUIDED, RTL, ArduCopter
-from tests.autopilot.px4 import HOLD, OFFBOARD, POSITION, RETURN, Px4
+from tests.autopilot.firmware.arducopter import GUIDED, RTL, ArduCopter
+from tests.autopilot.firmware.px4 import HOLD, OFFBOARD, POSITION, RETURN, Px4
 from tgpi.autopilot.takeover import Phase
 from tgpi.vehicles.attitude import Setpoint
 

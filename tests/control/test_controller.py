@@ -5,8 +5,8 @@ import tgpi
 from benchmarks.variants import turned_and_moved, without
 from tests.control.loop import Loop
 from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d
-from tgpi.control.risk import Prospect, choose, reconcile
-from tgpi.planning.extraction import Extractor
+from tgpi.control.safety.risk import Prospect, choose, reconcile
+from tgpi.planning.routes.extraction import Extractor
 from tgpi.vehicles.reduced import control_limit
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.control.oracle import disturbances_of
+from tests.control.sampling.oracle import disturbances_of
 from tests.worlds import scenario_2d, scenario_3d
 from tgpi import lsoc
 from tgpi.arrays import in_3d
-from tgpi.control.noise import draw
-from tgpi.control.path_integral import estimate_tape, sample_weights
-from tgpi.control.rollouts import Sampling, roll_out
-from tgpi.control.track import build_track, spaced
-from tgpi.control.tracker import Tracker, fly_nominal
+from tgpi.control.references.track import build_track, spaced
+from tgpi.control.references.tracker import Tracker, fly_nominal
+from tgpi.control.sampling.noise import draw
+from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
+from tgpi.control.sampling.rollouts import Sampling, roll_out
 from tgpi.lsoc.estimation import weigh
 from tgpi.lsoc.paths import sample_paths
 from tgpi.vehicles.reduced import ReducedModel

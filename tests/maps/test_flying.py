@@ -10,8 +10,8 @@ import tgpi
 from tests.maps.samples import BOX, LAT, LON, degrees, model, world, write_all
 from tests.worlds import scenario_2d, scenario_3d
 from tgpi.cli.main import main
-from tgpi.planning.holes import Holes
-from tgpi.planning.sampling import sample_free
+from tgpi.planning.graph.sampling import sample_free
+from tgpi.planning.topology.holes import Holes
 from tgpi.world.world import World
 
 START, GOAL = degrees([50, 5])[::-1], degrees([70, 90])[::-1]

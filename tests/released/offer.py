@@ -141,7 +141,7 @@ def node(name, context=None):
     given = {"scenario": str(DATA / "yard.yaml")}
     if name == "autopilot":
         given["connection"] = "udpout:127.0.0.1:9"
-    module = importlib.import_module(f"tgpi.ros.{name}_node")
+    module = importlib.import_module(f"tgpi.ros.nodes.{name}_node")
     live = getattr(module, f"{name.title()}Node")(
         context=context,
         namespace="/released",

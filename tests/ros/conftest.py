@@ -24,7 +24,7 @@ def ros(tmp_path_factory):
 
     from tests.ros.stack import SCENARIO
     from tgpi import load_scenario
-    from tgpi.ros.rehearsal import rehearse
+    from tgpi.control.warm_up import rehearse
 
     rehearse(load_scenario(SCENARIO))  # compile once here, not in three processes at a time
     with pytest.MonkeyPatch.context() as patch:

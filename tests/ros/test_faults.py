@@ -25,7 +25,7 @@ from tests.ros.stack import (
     seconds,
 )
 from tests.ros.stranger import Stranger, stamp
-from tgpi.ros.trees import Plan, encode_tree
+from tgpi.ros.messages.trees import Plan, encode_tree
 
 
 @pytest.fixture(scope="module")

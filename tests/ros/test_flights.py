@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.ros.stack import GOAL, PERIOD, START, Stack, assert_clear, assert_flyable, seconds, xyz
-from tgpi.ros.simulator_node import SimulatorNode
+from tgpi.ros.nodes.simulator_node import SimulatorNode
 
 FAST = {"real_time_factor": 10, "odometry_rate": 20}
 READY = {"planner": "planned", "controller": "waiting", "simulator": "waiting"}

@@ -6,10 +6,10 @@ from rclpy.parameter import Parameter
 import tgpi
 from tests.ros.stack import SCENARIO
 from tests.worlds import ROOT
-from tgpi.ros.controller_node import ControllerNode
 from tgpi.ros.node import ScenarioNode
-from tgpi.ros.planner_node import PlannerNode
-from tgpi.ros.simulator_node import SimulatorNode
+from tgpi.ros.nodes.controller_node import ControllerNode
+from tgpi.ros.nodes.planner_node import PlannerNode
+from tgpi.ros.nodes.simulator_node import SimulatorNode
 
 
 def bare(**options):

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from tgpi.autopilot.autopilot import Autopilot
 from tgpi.autopilot.frames import State, about_z
+from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.autopilot.settings import BridgeSettings
 from tgpi.errors import TgpiError
 from tgpi.scenario.places import project

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from tgpi.autopilot import checks
 from tgpi.autopilot.alignment import Alignment
-from tgpi.autopilot.autopilot import Autopilot
-from tgpi.autopilot.discovery import Discovery
 from tgpi.autopilot.frames import State, levelled
 from tgpi.autopilot.jumps import jump_between
-from tgpi.autopilot.link import Link
+from tgpi.autopilot.link.autopilot import Autopilot
+from tgpi.autopilot.link.discovery import Discovery
+from tgpi.autopilot.link.link import Link
+from tgpi.autopilot.link.requests import Schedule
 from tgpi.autopilot.mavlink import mavlink
 from tgpi.autopilot.report import Report, describe_bridge
-from tgpi.autopilot.requests import Schedule
 from tgpi.autopilot.settings import BridgeSettings
 from tgpi.autopilot.takeover import Phase, Takeover
 from tgpi.scenario.settings import Scenario

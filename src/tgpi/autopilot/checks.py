@@ -6,7 +6,7 @@ A reason holds no figure that keeps changing, since each new one is logged.
 import math
 
 from tgpi.arrays import Floats
-from tgpi.autopilot.autopilot import Autopilot
+from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.vehicles.attitude import Setpoint
 from tgpi.vehicles.reduced import GRAVITY, LEAST_LIFT

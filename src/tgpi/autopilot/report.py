@@ -3,7 +3,7 @@
 import enum
 from typing import Any, NamedTuple
 
-from tgpi.autopilot.autopilot import Autopilot
+from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.autopilot.takeover import Phase, Takeover
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from tgpi.autopilot.address import Address, Connection
+from tgpi.autopilot.link.address import Address, Connection
 from tgpi.scenario.fields import Number, Settings, setting, vector
 
 

@@ -12,7 +12,7 @@ were flying in is gone, no setpoint and no request for a mode is sent until the 
 import enum
 import math
 
-from tgpi.autopilot.autopilot import Autopilot
+from tgpi.autopilot.link.autopilot import Autopilot
 
 RETRY_PERIOD = 0.09
 """Between requests for a mode, s."""

@@ -11,9 +11,9 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.baselines.rrt import Explorer
 from tgpi.errors import TgpiError
-from tgpi.planning.assembly import assemble
+from tgpi.planning.graph.sampling import connection_radius, sample_free
 from tgpi.planning.problem import Problem
-from tgpi.planning.sampling import connection_radius, sample_free
+from tgpi.planning.routes.assembly import assemble
 from tgpi.planning.tree import Tree
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator

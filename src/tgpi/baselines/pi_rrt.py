@@ -7,8 +7,8 @@ import numpy as np
 from tgpi.baselines.budget import sample_budget
 from tgpi.baselines.rrt import Explorer, rrt
 from tgpi.control.controller import Controller
-from tgpi.planning.allowed import Allowed
-from tgpi.planning.assembly import assemble
+from tgpi.planning.routes.assembly import assemble
+from tgpi.planning.topology.allowed import Allowed
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Scenario

@@ -7,8 +7,8 @@ from typing import Any
 
 from tgpi.arrays import Floats, finite_vector
 from tgpi.control.command import Command, Status
-from tgpi.control.observer import Observer
-from tgpi.control.tracker import Tracker
+from tgpi.control.estimation.observer import Observer
+from tgpi.control.references.tracker import Tracker
 from tgpi.errors import TgpiError
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.settings import Scenario

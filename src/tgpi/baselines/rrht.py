@@ -12,7 +12,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.baselines.incremental import GAIN, IncrementalPlanner, Node
-from tgpi.planning.signatures import cross, locate
+from tgpi.planning.topology.signatures import cross, locate
 from tgpi.scenario.settings import Scenario
 
 

@@ -15,11 +15,11 @@ from tgpi.arrays import Floats, in_3d
 from tgpi.baselines.budget import sample_budget
 from tgpi.baselines.pilot import BaselinePilot
 from tgpi.control.command import Command
-from tgpi.control.noise import draw
-from tgpi.control.path_integral import estimate_tape, sample_weights
-from tgpi.control.rollouts import Rollouts, Sampling, roll_out
-from tgpi.control.track import Track, build_track, spaced
-from tgpi.control.tracker import Nominal, fly_nominal
+from tgpi.control.references.track import Track, build_track, spaced
+from tgpi.control.references.tracker import Nominal, fly_nominal
+from tgpi.control.sampling.noise import draw
+from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
+from tgpi.control.sampling.rollouts import Rollouts, Sampling, roll_out
 from tgpi.planning.tree import Tree
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator

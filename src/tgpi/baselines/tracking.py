@@ -5,10 +5,10 @@ from dataclasses import replace
 from tgpi.arrays import Floats, in_3d
 from tgpi.baselines.pilot import BaselinePilot
 from tgpi.control.command import Command
-from tgpi.control.reference import HAZARD, make_reference, predicted_risk
-from tgpi.control.shelf import advance_all, shelve, take
-from tgpi.control.tracker import NO_TAPE, fly_nominal
-from tgpi.planning.shaping import shape
+from tgpi.control.references.packed import advance_all, shelve, take
+from tgpi.control.references.reference import HAZARD, make_reference, predicted_risk
+from tgpi.control.references.tracker import NO_TAPE, fly_nominal
+from tgpi.planning.routes.shaping import shape
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking import Tube

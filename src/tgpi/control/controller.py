@@ -9,11 +9,11 @@ import numpy as np
 
 from tgpi.arrays import Floats, finite_vector
 from tgpi.control.command import Command
+from tgpi.control.estimation.observer import Observer
+from tgpi.control.estimation.predictor import MAX_AGE
 from tgpi.control.execution import Execution
 from tgpi.control.methods import METHODS, Method
-from tgpi.control.observer import Observer
-from tgpi.control.predictor import MAX_AGE
-from tgpi.control.repertoire import Progress
+from tgpi.control.references.reference_set import Progress
 from tgpi.errors import TgpiError
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.settings import Scenario

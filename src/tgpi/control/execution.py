@@ -10,13 +10,14 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.methods import Method
-from tgpi.control.path_integral import estimate_tape, sample_weights
-from tgpi.control.repertoire import Progress, Repertoire
-from tgpi.control.risk import HOPELESS, choose
-from tgpi.control.safety import Refuge, Shield
-from tgpi.control.sampler import Batch, Sampler
-from tgpi.control.tracker import Tracker
-from tgpi.planning.extraction import Extractor
+from tgpi.control.references.reference_set import Progress, Repertoire
+from tgpi.control.references.tracker import Tracker
+from tgpi.control.safety.filter import Shield
+from tgpi.control.safety.hold import Refuge
+from tgpi.control.safety.risk import HOPELESS, choose
+from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
+from tgpi.control.sampling.sampler import Batch, Sampler
+from tgpi.planning.routes.extraction import Extractor
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import ReducedModel
 from tgpi.vehicles.tracking import Tube, tracker_gains

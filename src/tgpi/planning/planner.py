@@ -4,20 +4,20 @@ import numpy as np
 
 from tgpi.arrays import in_3d
 from tgpi.errors import NoRouteError
-from tgpi.planning.chords import as_chords
-from tgpi.planning.extraction import Extractor
-from tgpi.planning.fmht import fmht_star
-from tgpi.planning.kinodynamic import sample_kinodynamic_roadmap
-from tgpi.planning.neighbours import near_to_near
-from tgpi.planning.problem import Problem
-from tgpi.planning.roadmap import Roadmap, build_roadmap
-from tgpi.planning.sampling import (
+from tgpi.planning.graph.neighbours import near_to_near
+from tgpi.planning.graph.roadmap import Roadmap, build_roadmap
+from tgpi.planning.graph.sampling import (
     connection_radius,
     sample_bottlenecks,
     sample_counts,
     sample_free,
     sample_goal,
 )
+from tgpi.planning.problem import Problem
+from tgpi.planning.routes.chords import as_chords
+from tgpi.planning.routes.extraction import Extractor
+from tgpi.planning.search.fmht import fmht_star
+from tgpi.planning.search.kinodynamic import sample_kinodynamic_roadmap
 from tgpi.planning.tree import Tree
 from tgpi.progress import progress_bar
 from tgpi.scenario.planner import MAX_KINODYNAMIC_SAMPLES

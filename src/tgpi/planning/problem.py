@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tgpi.arrays import Floats, in_3d
-from tgpi.planning.allowed import Allowed, allowed_set
-from tgpi.planning.holes import Holes
-from tgpi.planning.shaping import clear_spot
-from tgpi.planning.signatures import Rays, cast_rays
+from tgpi.planning.topology.allowed import Allowed, allowed_set
+from tgpi.planning.topology.holes import Holes
+from tgpi.planning.topology.signatures import Rays, cast_rays
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking import Tube
+from tgpi.world.clear_spot import clear_spot
 from tgpi.world.queries import is_free
 from tgpi.world.world import World
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from tgpi.arrays import Records, in_3d
 from tgpi.errors import TgpiError
-from tgpi.planning.assembly import assemble
 from tgpi.planning.problem import TIERS, Problem
+from tgpi.planning.routes.assembly import assemble
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
 from tgpi.world.world import World

@@ -5,9 +5,9 @@ from typing import Any
 
 from tgpi.arrays import Floats, finite_vector, in_3d, path_length
 from tgpi.errors import NoRouteError, TgpiError
-from tgpi.planning.extraction import Extractor
-from tgpi.planning.shaping import shape
-from tgpi.planning.signatures import signature
+from tgpi.planning.routes.extraction import Extractor
+from tgpi.planning.routes.shaping import shape
+from tgpi.planning.topology.signatures import signature
 from tgpi.scenario.settings import Scenario
 from tgpi.world.world import World, describe
 

@@ -39,7 +39,7 @@ def _run(module: str, node_class: str) -> int:
     logging.getLogger("tgpi").setLevel(logging.INFO)
 
     def program(interrupted: Callable[[], bool]) -> int:
-        node = getattr(importlib.import_module(f"tgpi.ros.{module}"), node_class)()
+        node = getattr(importlib.import_module(f"tgpi.ros.nodes.{module}"), node_class)()
         spin([node], until=interrupted)
         return 0
 

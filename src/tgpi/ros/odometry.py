@@ -1,15 +1,14 @@
-"""The topic `odom`: the vehicle's state, and whether it can be trusted."""
-
-from dataclasses import dataclass
+"""The two ends of `odom`: publishing a state, and keeping one that can be trusted."""
 
 from geometry_msgs.msg import Transform, TransformStamped
 from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 
 from tgpi.arrays import Floats
-from tgpi.control.predictor import MAX_AGE
+from tgpi.control.estimation.predictor import MAX_AGE
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
+from tgpi.ros.messages.odometry import Fix, decode_odometry
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Number
 
@@ -17,31 +16,6 @@ try:
     from tf2_ros import TransformBroadcaster
 except ImportError:  # the ROS wheels have no TF
     TransformBroadcaster = None
-
-
-@dataclass(frozen=True, eq=False)
-class Fix:
-    """The vehicle's state at one time."""
-
-    time: float
-    """Seconds on the node's clock."""
-    position: Floats
-    """(3,), m."""
-    velocity: Floats
-    """(3,), m/s, in the world frame."""
-    attitude: Floats
-    """The quaternion (x, y, z, w) from the body frame to the world frame."""
-
-
-def decode_odometry(message: Odometry, frame: str) -> Fix:
-    """Raises a `TgpiError` if the message is in another frame, or holds no valid state."""
-    messages.check_frame(message, frame)
-    position = messages.read_vector(message.pose.pose.position, "position")
-    attitude = messages.read_quaternion(message.pose.pose.orientation, "orientation")
-    velocity = messages.read_vector(message.twist.twist.linear, "velocity")
-    if message.child_frame_id.lstrip("/") != frame:
-        velocity = Rotation.from_quat(attitude).apply(velocity)
-    return Fix(messages.seconds_of(message.header.stamp), position, velocity, attitude)
 
 
 class OdometryPublisher:

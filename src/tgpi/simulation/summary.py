@@ -8,7 +8,7 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from tgpi.control.risk import wilson_interval
+from tgpi.control.safety.risk import wilson_interval
 from tgpi.simulation.flight import Flight, Outcome
 
 Interval = tuple[float, float]

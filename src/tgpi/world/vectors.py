@@ -56,3 +56,9 @@ def distance(a: Point, b: Point) -> float:
 def direction(a: Point, b: Point) -> Point:
     """The unit vector from a to b, or zero where they are the same."""
     return scaled(minus(b, a), 1.0 / max(distance(a, b), 1e-300))
+
+
+@leaf
+def limited(a: Point, most: float) -> Point:
+    """The vector, scaled down to a norm of `most` if need be."""
+    return scaled(a, most / max(math.sqrt(dot(a, a)), most))

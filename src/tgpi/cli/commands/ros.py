@@ -31,7 +31,7 @@ def execute(arguments: Namespace) -> int:
     scenario = scenario_of(arguments)
 
     def fly(interrupted: Callable[[], bool]) -> int:
-        from tgpi.ros.together import fly_together
+        from tgpi.ros.nodes.together import fly_together
         from tgpi.simulation.flight import Outcome
 
         outcome, figures = fly_together(

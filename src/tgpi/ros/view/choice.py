@@ -7,13 +7,13 @@ from visualization_msgs.msg import Marker
 from tgpi.arrays import Floats
 from tgpi.control.command import Command
 from tgpi.errors import TgpiError
-from tgpi.planning.signatures import signature
+from tgpi.planning.topology.signatures import signature
 from tgpi.planning.tree import Route, extractor_of
 from tgpi.ros import messages
+from tgpi.ros.messages.odometry import Fix
+from tgpi.ros.messages.routes import TaggedRoute, decode_routes, tag_of
+from tgpi.ros.messages.trees import Plan
 from tgpi.ros.node import ScenarioNode
-from tgpi.ros.odometry import Fix
-from tgpi.ros.routes import TaggedRoute, decode_routes, tag_of
-from tgpi.ros.trees import Plan
 from tgpi.ros.view.markers import Display, class_colour, marker, pen, segments
 from tgpi.world.world import World
 

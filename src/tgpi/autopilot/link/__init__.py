@@ -1,0 +1,1 @@
+"""Reaching one autopilot: transports, discovery, its clock and what it has said."""

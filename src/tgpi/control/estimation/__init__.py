@@ -1,0 +1,1 @@
+"""What is true now: the state, the steady push and the noise."""

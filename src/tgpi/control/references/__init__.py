@@ -1,0 +1,1 @@
+"""Timed routes, one for each class, and the tracker that follows them."""

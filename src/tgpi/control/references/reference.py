@@ -1,0 +1,118 @@
+"""A route that is being followed or weighed up, and what lies ahead at each point of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats, Point, in_3d
+from tgpi.control.references.hazard import hazard_along, rooms_along
+from tgpi.control.references.track import Pace, Track, build_track, segment_at, spaced
+from tgpi.jit import inlined, kernel
+from tgpi.planning.tree import Route
+from tgpi.scenario.settings import Scenario
+from tgpi.vehicles.tracking import Deviation, Tube
+from tgpi.world.queries import Geometry
+from tgpi.world.vectors import distance, row
+
+SECONDS, COST, HAZARD, CAUTIOUS_HAZARD = range(4)
+"""Columns of an outlook: what is left to the edge of the goal, with no noise. Negative inside."""
+HEMMED_IN = 4
+"""One where there are walls on both sides, else zero. There the tracker alone steers."""
+LEISURE = 5
+"""The seconds until the route next runs close to an obstacle or the fence."""
+CLOSE, NARROW = 1.3, 1.5
+"""In margins: the room that is close, and that of the far side when the route is hemmed in."""
+
+
+class Reference(NamedTuple):
+    """A timed route, and where the vehicle is along it."""
+
+    track: Track
+    outlook: Floats
+    """(n, 6), a row for each of the track's."""
+    segment: int
+    arc: float
+    offset: float
+    """How far the vehicle is from the route, m."""
+
+
+def make_reference(
+    route: Route, scenario: Scenario, world: Geometry, tube: Tube, pace: Pace, slow: bool
+) -> Reference:
+    """The reference at the start of a route. With `slow`, the speed drops in turns."""
+    points, arc = spaced(in_3d(route.points), pace)
+    rooms = rooms_along(world, points, max(6 * tube.cautious.position, 2 * tube.margin))
+    track = build_track(points, arc, pace, rooms[:, 0].copy() if slow else None)
+    cost, goal = scenario.cost, scenario.goal
+    prices = cost.time, 0.0 if scenario.vehicle.is_quadrotor else cost.control
+    outlook = _outlook(track, rooms, prices, (tube.expected, tube.cautious), tube.margin)
+    _count_down(track, outlook, tuple(in_3d(goal.position).tolist()), goal.radius)
+    return Reference(track, outlook, 0, 0.0, 0.0)
+
+
+@kernel
+def _outlook(
+    track: Track,
+    rooms: Floats,
+    prices: tuple[float, float],
+    errors: tuple[Deviation, Deviation],
+    margin: float,
+) -> Floats:
+    """The outlook, with its first four columns counted from the start."""
+    outlook, seconds = np.zeros((len(rooms), 6)), np.zeros(len(rooms))
+    for i in range(1, len(rooms)):
+        speed = (track.speed[i - 1] + track.speed[i]) / 2
+        dt = (track.arc[i] - track.arc[i - 1]) / speed
+        seconds[i] = seconds[i - 1] + dt
+        outlook[i, COST] = outlook[i - 1, COST] + dt * (prices[0] + 0.5 * prices[1] * speed**2)
+    expected, cautious = (
+        hazard_along(rooms, seconds, errors[0]),
+        hazard_along(rooms, seconds, errors[1]),
+    )
+    until = seconds[-1]
+    for i in range(len(rooms) - 1, -1, -1):
+        if min(rooms[i, 0], rooms[i, 2], rooms[i, 3]) < CLOSE * margin:
+            until = seconds[i]
+        outlook[i, SECONDS], outlook[i, LEISURE] = seconds[i], until - seconds[i]
+        outlook[i, HAZARD], outlook[i, CAUTIOUS_HAZARD] = expected[i], cautious[i]
+        outlook[i, HEMMED_IN] = rooms[i, 1] < NARROW * margin
+    return outlook
+
+
+@kernel
+def _count_down(track: Track, outlook: Floats, goal: Point, radius: float) -> None:
+    """Turn the totals from the start into what is left to the edge of the goal."""
+    # The last entry counts: a route from inside the goal may leave it to go round an obstacle.
+    edge = 0.0
+    for i in range(len(outlook)):
+        gap = distance(row(track.points, i), goal) - radius
+        edge = track.arc[i] + gap if gap > 0 else edge
+    for column in range(CAUTIOUS_HAZARD + 1):
+        total = look_ahead(Reference(track, outlook, 0, 0.0, 0.0), column, edge)
+        for i in range(len(outlook)):
+            outlook[i, column] = total - outlook[i, column]
+
+
+@inlined
+def look_ahead(reference: Reference, column: int, arc: float) -> float:
+    """A column of the outlook, at a distance along the route."""
+    arcs, outlook = reference.track.arc, reference.outlook
+    i = segment_at(reference.track, reference.segment, arc)
+    fraction = min(max((arc - arcs[i]) / (arcs[i + 1] - arcs[i]), 0.0), 1.0)
+    return outlook[i, column] + fraction * (outlook[i + 1, column] - outlook[i, column])
+
+
+@inlined
+def is_hemmed_in(reference: Reference, arc: float) -> bool:
+    """Whether the route is, anywhere from the vehicle up to a distance along it."""
+    for i in range(reference.segment, segment_at(reference.track, reference.segment, arc) + 2):
+        if reference.outlook[i, HEMMED_IN]:
+            return True
+    return False
+
+
+@inlined
+def predicted_risk(reference: Reference, column: int, arc: float) -> float:
+    """The chance of a collision between `arc` and the goal in steady tracking, by a hazard."""
+    return -math.expm1(-max(look_ahead(reference, column, arc), 0.0))

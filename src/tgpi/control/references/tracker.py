@@ -1,0 +1,119 @@
+"""The tracker: the policy under which rollouts are drawn, and its noise-free flight.
+
+    u = feedforward + K_p (r_ref - r) + K_d (v_ref - v)
+
+The reference point r_ref is the vehicle's projection on the route, so the position error is the
+cross-track error, in the plane normal to the tangent. For the single integrator the feedforward is
+the reference velocity and K_d is zero. For the quadrotor this is the paper's path tracker, with its
+damping folded into K_d so that it does not lower the cruise speed.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats, Point
+from tgpi.control.references.track import Pace, Track, look_up, project
+from tgpi.jit import kernel, leaf
+from tgpi.vehicles.reduced import AxisStep, ReducedModel, advance
+from tgpi.vehicles.tracking import Gains
+from tgpi.world.vectors import along, direction, dot, limited, minus, row, scaled, set_row
+
+NO_TAPE = np.empty((0, 3))
+
+
+class Tracker(NamedTuple):
+    """The gains, with the model that they drive."""
+
+    gains: Gains
+    pace: Pace
+    steps: tuple[AxisStep, ...]
+    has_velocity: bool
+    lag: float
+    max_control: float
+
+    @classmethod
+    def of(cls, model: ReducedModel, gains: Gains, speed: float) -> "Tracker":
+        pace = Pace.of(speed, model, gains)
+        return cls(gains, pace, model.steps(), model.has_velocity, model.lag, model.max_control)
+
+
+class Nominal(NamedTuple):
+    """A noise-free flight. Row k is at the start of step k."""
+
+    positions: Floats
+    controls: Floats
+    aims: Floats
+    """The part of the law that does not depend on the state: u = aim - K_p r - K_d v."""
+    targets: Floats
+    """r_ref."""
+    velocities: Floats
+    """v_ref."""
+    arcs: Floats
+    """(n,): how far along the route r_ref is."""
+
+
+@leaf
+def _velocity_at(tracker: Tracker, track: Track, segment: int, arc: float, fastest: float) -> Point:
+    velocity = look_up(track, track.velocity, segment, arc)
+    most = min(fastest, max(track.arc[-1] - arc, 0.0) / tracker.pace.stopping_time)
+    return scaled(velocity, min(1.0, most / max(math.sqrt(dot(velocity, velocity)), 1e-12)))
+
+
+@leaf
+def aim_at(
+    tracker: Tracker, track: Track, segment: int, arc: float, velocity: Point
+) -> tuple[Point, Point, Point]:
+    """The aim, r_ref and v_ref for a vehicle that projects to `arc`."""
+    gains, dt = tracker.gains, tracker.pace.time_step
+    target = look_up(track, track.points, segment, arc)
+    if not tracker.has_velocity:
+        speed = min(track.speed[segment], track.speed[segment + 1])
+        chord = minus(look_up(track, track.points, segment, arc + speed * dt), target)
+        wanted = scaled(chord, 1 / dt)
+        return along(wanted, target, gains.position), target, wanted
+
+    # Ask for little more speed than there is, which leaves most of the control for steering.
+    tangent = direction(row(track.points, segment), row(track.points, segment + 1))
+    speed = max(dot(velocity, tangent), 0.0)
+    fastest = speed + tracker.pace.acceleration / gains.velocity
+    wanted = _velocity_at(tracker, track, segment, arc, fastest)
+    soon = arc + speed * tracker.lag
+    change = minus(
+        _velocity_at(tracker, track, segment, soon + speed * dt, fastest),
+        _velocity_at(tracker, track, segment, soon, fastest),
+    )
+    aim = along(along(scaled(change, 1 / dt), target, gains.position), wanted, gains.velocity)
+    return aim, target, wanted
+
+
+@kernel
+def fly_nominal(
+    tracker: Tracker, track: Track, segment: int, state: Floats, tape: Floats, steps: int
+) -> Nominal:
+    """Fly `steps` steps with no noise: first the controls of `tape`, then the tracker's.
+
+    `state` is (3, 3): position, velocity and acceleration. `tape` is (n, 3), and may be empty.
+    """
+    columns = np.empty((5, steps + 1, 3))
+    flight = Nominal(
+        columns[0], columns[1], columns[2], columns[3], columns[4], np.empty(steps + 1)
+    )
+    now, gains = state.copy(), tracker.gains
+    for k in range(steps + 1):
+        position, velocity = row(now, 0), row(now, 1)
+        segment, flight.arcs[k] = project(track, segment, position, tracker.pace.time_step)
+        aim, target, wanted = aim_at(tracker, track, segment, flight.arcs[k], velocity)
+        control = along(along(aim, position, -gains.position), velocity, -gains.velocity)
+        control = limited(row(tape, k) if k < len(tape) else control, tracker.max_control)
+        set_row(flight.positions, k, position)
+        set_row(flight.controls, k, control)
+        set_row(flight.aims, k, aim)
+        set_row(flight.targets, k, target)
+        set_row(flight.velocities, k, wanted)
+        for axis in range(3):
+            now[0, axis], now[1, axis], now[2, axis] = advance(
+                tracker.steps[axis], now[0, axis], now[1, axis], now[2, axis], control[axis], 0.0
+            )
+    return flight

@@ -1,0 +1,1 @@
+"""The risk of a route, the last check on a tape, and holding a position."""

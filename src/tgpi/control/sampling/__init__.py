@@ -1,0 +1,1 @@
+"""Rollouts round a reference, their costs, and the path integral's weights."""

@@ -1,0 +1,160 @@
+"""The importance sampler: rollouts round each reference, and what they show."""
+
+import functools
+import math
+from collections.abc import Container, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats, Ints, in_3d
+from tgpi.control.methods import Method
+from tgpi.control.references.packed import Shelf, take
+from tgpi.control.references.reference import (
+    CAUTIOUS_HAZARD,
+    COST,
+    HAZARD,
+    Reference,
+    look_ahead,
+    predicted_risk,
+)
+from tgpi.control.references.tracker import Tracker, fly_nominal
+from tgpi.control.safety.risk import Prospect, reconcile
+from tgpi.control.sampling.costs import Prices, fill_costs
+from tgpi.control.sampling.noise import Noise, draw
+from tgpi.control.sampling.rollouts import Sampling, roll_out
+from tgpi.jit import kernel, leaf
+from tgpi.scenario.settings import Scenario
+from tgpi.vehicles.reduced import ReducedModel
+from tgpi.world.queries import Geometry
+
+_WHOLE = 2**31
+"""A window that is longer than any horizon."""
+
+
+class Batch(NamedTuple):
+    """The rollouts of one class."""
+
+    prospect: Prospect
+    collided: float
+    """The share that did."""
+    steps: int
+    """How many sample steps were simulated."""
+    traces: Floats
+    tracked: Floats
+    """(tape_steps, 3): the tracker's own tape."""
+    costs: Floats
+    tapes: Floats
+    """As in `Rollouts`. This and `costs` hold no samples unless the class was to be weighed."""
+
+
+class Sampler:
+    """The paper's PathIntegral, up to the weights."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        method: Method,
+        model: ReducedModel,
+        tracker: Tracker,
+        world: Geometry,
+        margin: float,
+        rng: np.random.Generator,
+    ) -> None:
+        settings = self._settings = scenario.controller
+        self._method, self._model, self._rng = method, model, rng
+        self._head_start = 4 * tracker.pace.stopping_time
+        sampling = Sampling(
+            goal=tuple(in_3d(scenario.goal.position).tolist()),
+            goal_radius=scenario.goal.radius,
+            tape_steps=settings.tape_steps,
+            hold_steps=settings.tape_steps if method.real_loop else 1,
+            window=settings.tape_steps if method.short_window else _WHOLE,
+            own_projection=model.has_velocity and not method.tuned_tracker,
+        )
+        prices = Prices.of(scenario, method, model, tracker.gains, margin)
+        self._setup = world, tracker, sampling, prices
+
+    @functools.cached_property
+    def _pool(self) -> ThreadPoolExecutor:
+        """The kernels release the interpreter's lock. The threads end when this is collected."""
+        return ThreadPoolExecutor(self._settings.threads - 1)
+
+    def sample(
+        self,
+        shelf: Shelf,
+        classes: Sequence[int],
+        weighed: Container[int | None],
+        state: Floats,
+        samples: int,
+    ) -> list[Batch]:
+        """Roll out `samples` times round some references, from a free (3, 3) state."""
+        lengths, model = self._lengths(shelf), self._model
+        jobs = np.array([(i, lengths[i], i in weighed) for i in classes])
+        # One draw serves all classes, which is cheaper and makes their comparison sharper.
+        steps, mirrored = max(lengths[i] for i in classes), self._method.mirrored_pairs
+        noise = draw(self._rng, steps, model.dimensions, samples, model.step_disturbance, mirrored)
+
+        shared, threads = (*self._setup, shelf, state, noise), self._settings.threads
+        threads = min(threads, len(jobs))
+        others = [
+            self._pool.submit(_sample, *shared, jobs[t::threads].copy()) for t in range(1, threads)
+        ]
+        rows: list[Any] = [None] * len(jobs)
+        rows[::threads] = _sample(*shared, jobs[::threads].copy())
+        for t, other in enumerate(others, start=1):
+            rows[t::threads] = other.result()
+        return [Batch(Prospect(*row[0]), *row[1:]) for row in rows]
+
+    def _lengths(self, shelf: Shelf) -> list[int]:
+        """How many steps to sample along each reference."""
+        settings, seconds = self._settings, shelf.entries["seconds"].tolist()
+        if self._method.choice_by_risk:  # risk is judged all the way, with time to get going
+            seconds = [1.1 * s + self._head_start for s in seconds]
+        else:  # the paper's horizon is the shortest reference
+            seconds = [min(seconds)] * len(seconds)
+        horizon, dt, least = settings.horizon, settings.time_step, settings.tape_steps
+        return [max(math.ceil(min(s, horizon) / dt - 1e-9), least) for s in seconds]
+
+
+@kernel
+def _sample(
+    world: Geometry,
+    tracker: Tracker,
+    sampling: Sampling,
+    prices: Prices,
+    shelf: Shelf,
+    state: Floats,
+    noise: Noise,
+    jobs: Ints,
+) -> list[Any]:
+    """The fields of a `Batch` for each job: a class, its steps, and whether it is weighed."""
+    batches = []
+    for job in jobs:
+        reference, steps = take(shelf, job[0]), job[1]
+        track, segment, window = reference.track, reference.segment, min(sampling.window, steps)
+        nominal = fly_nominal(tracker, track, segment, state, np.empty((0, 3)), steps)
+        how = Sampling(*sampling[:4], window * job[2], sampling.own_projection)
+        out = roll_out(world, tracker, track, segment, state, nominal, noise, how)
+        costs, collided = np.empty(len(out.effort)), out.collided.sum()
+        if job[2]:
+            fill_costs(world, prices, reference, nominal, out, window, costs)
+        prospect = _prospect(reference, prices, nominal.arcs[-1], collided, noise.samples)
+        share, tracked = collided / noise.samples, nominal.controls[: sampling.tape_steps]
+        batches.append((prospect, share, out.simulated, out.traces, tracked, costs, out.tapes))
+    return batches
+
+
+@leaf
+def _prospect(
+    reference: Reference, prices: Prices, horizon: float, collided: int, samples: int
+) -> tuple[float, float, float]:
+    """The cost and risks of the rest of a route, whose rollouts went up to the arc `horizon`."""
+    whole = predicted_risk(reference, HAZARD, reference.arc)
+    beyond = predicted_risk(reference, HAZARD, horizon)
+    within = max(1 - (1 - whole) / max(1 - beyond, 1e-12), 0.0)
+    risk = 1 - (1 - reconcile(within, collided, samples)) * (1 - beyond)
+    cautious = max(risk, predicted_risk(reference, CAUTIOUS_HAZARD, reference.arc))
+    cost = max(look_ahead(reference, COST, reference.arc), 0.0) + prices.metre * reference.offset
+    return cost, risk, cautious

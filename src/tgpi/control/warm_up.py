@@ -1,0 +1,44 @@
+"""A flight in a toy world, so that no kernel is compiled or loaded during a real one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tgpi.control.controller import Controller
+from tgpi.control.hover import Hover
+from tgpi.planning.planner import plan
+from tgpi.planning.table import from_table, to_table
+from tgpi.scenario.obstacles import Obstacle
+from tgpi.scenario.planner import PlannerSettings
+from tgpi.scenario.settings import Goal, Scenario
+from tgpi.scenario.world import WorldSettings
+from tgpi.vehicles.tracking import Tube
+
+
+def rehearse(scenario: Scenario) -> None:
+    """Cruise, drift, brake, recover and arrive, with the scenario's vehicle and controller."""
+    unit = 5 * (1 + scenario.vehicle.safety_distance)
+    start, goal, inside = unit * np.array([[-3.0, 0, 2], [3, 0, 2], [0, 0, 2]])
+    toy = replace(
+        scenario,
+        start=tuple(start),
+        goal=Goal(tuple(goal), unit / 5),
+        world=WorldSettings(
+            bounds=(-4 * unit, -4 * unit, 4 * unit, 4 * unit),
+            altitude=(unit, 3 * unit),
+            obstacles=(Obstacle(box=(-unit, -unit, unit, unit)),),
+        ),
+        buildings=(),
+        noise=0.02,  # not 0, which would skip the sampling that a real disturbance may call for
+        controller=replace(scenario.controller, adapt=False),
+        planner=PlannerSettings(samples=500, max_classes=2),
+    )
+    at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
+    drifted = start + np.array([0, 0, 2.5 * Tube.of(toy).margin])
+    states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]
+    states += [(inside, at_rest), (goal, at_rest)]
+    learning = replace(toy, controller=scenario.controller)
+    for pilot in (Hover(learning), Controller(toy, from_table(toy, to_table(plan(toy))))):
+        for cycle, state in enumerate(states):
+            time = cycle * toy.controller.period
+            pilot.command(np.concatenate(state), time, measured_at=time)

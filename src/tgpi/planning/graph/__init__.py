@@ -1,0 +1,1 @@
+"""Samples, their neighbours, and the straight or curved edges between them."""

@@ -1,0 +1,1 @@
+"""From a grown tree to routes: extraction and shaping."""

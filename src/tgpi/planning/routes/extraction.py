@@ -1,0 +1,151 @@
+"""ExtractReference, the paper's Algorithm 3: the ways from any point into a grown tree."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from tgpi.arrays import Floats, Ints, Point, Records, in_3d
+from tgpi.jit import kernel, leaf
+from tgpi.planning.graph.roadmap import edge_cost
+from tgpi.planning.problem import TIERS, Problem
+from tgpi.planning.search.nodes import is_allowed
+from tgpi.planning.topology.allowed import Allowed
+from tgpi.planning.topology.signatures import Rays, Tally, cross, locate, locate_all, new_tally
+from tgpi.world.queries import Geometry, segment_room
+from tgpi.world.vectors import distance, row
+
+NEIGHBOURS = (48, 512, 8192)
+"""ChooseParent looks at this many vertices, and at more only if none of them will do."""
+
+
+class Branch(NamedTuple):
+    """A way from a point to the goal: its class, and the node by which it enters the tree."""
+
+    key: int
+    node: int
+
+
+class Forest(NamedTuple):
+    """The nodes of all tiers, indexed by vertex."""
+
+    vertices: Floats
+    places: Floats
+    nodes: Records
+    by_vertex: Ints
+    first: Ints
+    """Vertex v has the nodes by_vertex[first[v]:first[v + 1]]."""
+
+
+class Extractor:
+    """Finds branches. Points are (3,), and must be free."""
+
+    def __init__(self, problem: Problem, vertices: Floats, nodes: Records) -> None:
+        first = np.r_[0, np.cumsum(np.bincount(nodes["vertex"], minlength=len(vertices)))]
+        by_vertex = _by_vertex(nodes, first)
+        self.problem = problem
+        self.forest = Forest(vertices, locate_all(problem.rays, vertices), nodes, by_vertex, first)
+        self._reached = np.flatnonzero(np.diff(first))
+        self._roomiest = int(nodes["tier"].max())
+        self._index = cKDTree(vertices[self._reached], 32, compact_nodes=False, balanced_tree=False)
+
+    def branches(self, point: Floats, roomy: bool = True, margin: float = 0.0) -> list[Branch]:
+        """One branch for each of the best classes. With `roomy`, the safest are among them.
+
+        The best way for `margin` comes before all others, if that is wider than was planned for.
+        """
+        for count in NEIGHBOURS:
+            near = self._index.query(point, min(count, len(self._reached)))[1]
+            if found := self._best(point, self._reached[np.atleast_1d(near)], roomy, margin):
+                return found
+        return []
+
+    def path(self, point: Floats, branch: Branch) -> Floats:
+        """ReconstructPath: (n, 3) points from `point`, parent after parent, into the goal."""
+        problem, forest = self.problem, self.forest
+        inner = forest.vertices[_ancestry(forest.nodes, branch.node)]
+        return np.vstack([point, inner, in_3d(problem.scenario.goal.position), problem.rest])
+
+    def _best(self, point: Floats, near: Ints, roomy: bool, margin: float) -> list[Branch]:
+        problem, p = self.problem, tuple(point)
+        nodes, keys, costs = _offers(
+            problem.world.geometry, problem.rays, self.forest, p, near, problem.tier_margins
+        )
+        order = np.argsort(costs, kind="stable")
+        tiers, tally = self.forest.nodes["tier"][nodes[order]], new_tally(problem.rays)
+
+        def ranked(tier: int) -> Iterator[Branch]:
+            offers = order[tiers == tier]
+            for i in offers[np.sort(np.unique(keys[offers], return_index=True)[1])]:
+                if _is_allowed(problem.allowed, problem.rays, self.forest, p, nodes[i], tally):
+                    yield Branch(int(keys[i]), int(nodes[i]))
+
+        shortest = ranked(0)
+        heads = [next(shortest, None)]
+        if roomy:
+            for_noise = [next(ranked(tier), None) for tier in range(1, len(TIERS))]
+            suited = int(np.searchsorted(problem.tier_margins[1:-1], 0.9 * margin))
+            suited = min(suited, max(self._roomiest - 1, 0))
+            heads.insert(0 if problem.scenario.noise > 0 or suited else 1, for_noise.pop(suited))
+            heads += for_noise[suited:] + for_noise[:suited]
+        best: dict[int, Branch] = {}
+        for branch in itertools.chain(filter(None, heads), shortest):
+            best.setdefault(branch.key, branch)
+            if len(best) == problem.scenario.planner.max_classes:
+                break
+        return list(best.values())
+
+
+@kernel
+def _by_vertex(nodes: Records, first: Ints) -> Ints:
+    order, filled = np.empty(len(nodes), np.int32), first.copy()
+    for n in range(len(nodes)):
+        order[filled[nodes[n].vertex]] = n
+        filled[nodes[n].vertex] += 1
+    return order
+
+
+@kernel
+def _offers(
+    world: Geometry, rays: Rays, forest: Forest, p: Point, near: Ints, margins: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """Each node at a near vertex that p can see, with the key and the cost of going through it."""
+    most = 0
+    for v in near:
+        most += forest.first[v + 1] - forest.first[v]
+    nodes, keys, costs, count = (
+        np.empty(most, np.int64),
+        np.empty(most, np.int64),
+        np.empty(most),
+        0,
+    )
+    for v in near:
+        q = row(forest.vertices, v)
+        room = segment_room(world, p, q, margins[-1])
+        if room < 0:
+            continue
+        key = cross(rays, locate(rays, p), row(forest.places, v))
+        for n in forest.by_vertex[forest.first[v] : forest.first[v + 1]]:
+            node = forest.nodes[n]
+            nodes[count], keys[count] = n, node.key + key
+            costs[count] = node.cost + edge_cost(distance(p, q), room, margins[node.tier])
+            count += 1
+    return nodes[:count], keys[:count], costs[:count]
+
+
+@leaf
+def _is_allowed(
+    allowed: Allowed, rays: Rays, forest: Forest, p: Point, node: int, tally: Tally
+) -> bool:
+    return is_allowed(allowed, rays, forest.places, forest.nodes, locate(rays, p), node, tally)
+
+
+@kernel
+def _ancestry(nodes: Records, node: int) -> Ints:
+    vertices = [nodes[node].vertex]
+    while nodes[node].parent >= 0:
+        node = nodes[node].parent
+        vertices.append(nodes[node].vertex)
+    return np.array(vertices)

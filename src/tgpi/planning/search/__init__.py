@@ -1,0 +1,1 @@
+"""FMHT*, over a roadmap of straight or kinodynamic edges."""

@@ -1,0 +1,1 @@
+"""The planner, the controller, the simulator and the autopilot bridge, as nodes."""

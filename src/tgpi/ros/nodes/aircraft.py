@@ -1,0 +1,98 @@
+"""The simulated aircraft behind `simulator_node`: the model, its own hold, and what it hit."""
+
+import math
+from typing import cast
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.ros.messages.odometry import Fix
+from tgpi.ros.messages.setpoints import Schedule
+from tgpi.scenario.settings import Scenario
+from tgpi.simulation.flight import make_vehicle
+from tgpi.vehicles.attitude import Setpoint, rotation_of, setpoint_for
+from tgpi.vehicles.quadrotor import Quadrotor
+from tgpi.vehicles.reduced import ReducedModel
+from tgpi.world.world import World
+
+LONGEST_STEP = 0.02
+"""The hold is updated, and the clearance checked, at least this often, s."""
+
+
+class PositionHold:
+    """What an autopilot does without setpoints: a PID loop round the place where it can stop."""
+
+    def __init__(self, scenario: Scenario, state: Floats, yaw: float) -> None:
+        model = ReducedModel.of(scenario)
+        self._vehicle, self._yaw, self._limit = scenario.vehicle, yaw, model.max_control
+        delay = model.delay if scenario.simulator.delay is None else scenario.simulator.delay
+        self._rate = min(2.0, 0.25 / (model.lag + delay))
+        self._spot, self._trim = state[:3] + state[3:] / self._rate, np.zeros(3)
+
+    def setpoint(self, state: Floats, duration: float) -> Setpoint:
+        """For a position and a velocity, (6,)."""
+        pull = self._rate**2 * (self._spot - state[:3]) - 2 * self._rate * state[3:]
+        size = float(np.linalg.norm(wanted := pull + self._trim))
+        if size < self._limit:
+            self._trim += 0.1 * self._rate * pull * duration
+        return setpoint_for(wanted * self._limit / max(size, self._limit), self._yaw, self._vehicle)
+
+
+class Aircraft:
+    """Follows a schedule of setpoints, and holds its position whenever that has none."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._scenario, self._world = scenario, World.of(scenario)
+        if reason := self._world.why_not_free(scenario.start):
+            raise scenario.error("start", reason)
+        self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
+        self._hold: PositionHold | None = None
+        self._touching = False
+        self.started = False
+        """Until the first setpoint it stands still, undisturbed."""
+        self.collisions = 0
+        """How often it has come within the safety distance of an obstacle."""
+        self.collision_place = np.array(scenario.start)
+        self.least_clearance = float(self._world.clearance(scenario.start))
+        self.distance = self.seconds = 0.0
+        """Flown since the first setpoint."""
+
+    @property
+    def holding(self) -> bool:
+        return self._hold is not None
+
+    @property
+    def in_fence(self) -> bool:
+        return bool(self._world.in_fence(self._vehicle.state[:3]))
+
+    def measure(self, time: float) -> tuple[Fix, Floats]:
+        """What its sensors say: the state, and the body rates."""
+        measured, state = self._vehicle.measure(), self._vehicle.state
+        attitude = rotation_of(*state[6:9]).as_quat()
+        return Fix(time, measured[:3], measured[3:6], attitude), state[9:12]
+
+    def fly(self, schedule: Schedule, time: float, end: float) -> None:
+        """Advance from `time` to `end`, on the clock of the schedule."""
+        while time < end:
+            until = min(time + LONGEST_STEP + 1e-6, end, schedule.next_change(time))
+            if setpoint := schedule.at(time):
+                self.started, self._hold = True, None
+            elif self.started:
+                state = self._vehicle.measure()
+                yaw = float(self._vehicle.state[8])
+                self._hold = self._hold or PositionHold(self._scenario, state, yaw)
+                setpoint = self._hold.setpoint(state, until - time)
+            if setpoint:
+                before = self._vehicle.state[:3].copy()
+                self._vehicle.follow(setpoint, until - time)
+                self._judge(before, self._vehicle.state[:3])
+                self.seconds += until - time
+            time = until
+
+    def _judge(self, before: Floats, after: Floats) -> None:
+        clearance = float(self._world.clearance(before, after))
+        touching = clearance < self._world.geometry.keep_out
+        if touching and not self._touching:
+            self.collisions, self.collision_place = self.collisions + 1, after.copy()
+        self._touching, self.least_clearance = touching, min(self.least_clearance, clearance)
+        self.distance += math.dist(before, after)

@@ -1,0 +1,82 @@
+import math
+import threading
+
+import pytest
+from sensor_msgs.msg import PointCloud2
+
+import tgpi
+from tests.ros.stack import GOAL, LATCHED, SCENARIO, START
+from tests.ros.stranger import Stranger
+from tgpi.ros import decode_routes
+from tgpi.ros.nodes.planner_node import PlannerNode
+
+
+def latest_routes(stack):
+    clouds = stack.record(PointCloud2, "routes", LATCHED)
+    stack.wait(lambda: clouds)
+    return decode_routes(clouds[-1])
+
+
+def test_a_late_subscriber_gets_the_routes_that_the_library_finds(stack):
+    stack.host(PlannerNode, seed=3)
+    stack.hear("planner", "planned")
+    expected = tgpi.plan(tgpi.load_scenario(SCENARIO), seed=3).routes(START)
+    assert [r.length for r in latest_routes(stack)] == [r.length for r in expected]
+
+
+def test_it_replans_from_the_vehicle_even_if_that_is_too_near_a_wall(stack):
+    stack.host(PlannerNode)
+    stack.hear("planner", "planned")
+    vehicle = Stranger(stack, (15.8, 18, 9))
+    stack.wait(lambda: len(stack.odometry) > 20, vehicle.step)
+    stack.send_goal(30, 5)
+    stack.hear("planner", "planned to [30, 5, 6]")
+    points = latest_routes(stack)[0].points
+    assert math.dist(points[0], vehicle.position) < 0.5
+    assert math.dist(points[-1], (30, 5, 6)) < 0.5
+
+
+def test_of_the_goals_that_come_while_it_plans_the_last_good_one_wins(stack, monkeypatch):
+    go, goals, plan = threading.Event(), [], tgpi.plan
+
+    def slow(scenario, seed):
+        goals.append(scenario.goal.position)
+        go.wait(60)
+        return plan(scenario, seed)
+
+    monkeypatch.setattr(tgpi, "plan", slow)
+    stack.host(PlannerNode)
+    for y in (5, 10, 35):
+        stack.send_goal(30, y)
+        stack.hear("planner", f"planning to [30, {y}, 6]")
+    stack.send_goal(20, 19)
+    stack.hear("planner", "inside an obstacle")
+    go.set()
+    stack.hear("planner", "planned to [30, 35, 6]")
+    assert goals == [GOAL, (30, 35, 6)]
+
+
+def test_it_outlives_a_bad_goal_in_the_scenario(stack):
+    stack.host(PlannerNode, **{"goal.position": [20, 20, 6]})
+    stack.hear("planner", "inside an obstacle")
+    stack.send_goal(30, 5)
+    stack.hear("planner", "planned to [30, 5, 6]")
+    assert math.dist(latest_routes(stack)[0].points[0], START) < 0.1
+
+
+def test_it_saves_a_tree(stack, tmp_path):
+    stack.host(PlannerNode, save=str(tmp_path / "block.tree"))
+    stack.hear("planner", "planned")
+    saved = tgpi.load_tree(tmp_path / "block.tree", tgpi.load_scenario(SCENARIO))
+    assert saved.routes(START)[0].length == latest_routes(stack)[0].length
+    with pytest.raises(tgpi.TgpiError, match="nowhere"):
+        stack.host(PlannerNode, save=str(tmp_path / "nowhere" / "block.tree"))
+
+
+@pytest.mark.parametrize(("goal", "news"), [(GOAL, "planned"), ((30, 5, 6), "no tree")])
+def test_it_loads_a_tree_if_that_fits(stack, tmp_path, monkeypatch, goal, news):
+    tgpi.save_tree(tgpi.plan(tgpi.load_scenario(SCENARIO)), tmp_path / "block.tree")
+    monkeypatch.setattr(tgpi, "plan", None)
+    stack.host(PlannerNode, tree=str(tmp_path / "block.tree"), **{"goal.position": list(goal)})
+    stack.hear("planner", news)
+    assert "internal error" not in stack.says("planner")
