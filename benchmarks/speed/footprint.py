@@ -21,8 +21,8 @@ scenario = tgpi.load_scenario("quadrotor_urban")
 tgpi.Controller(scenario, tgpi.plan(scenario)).command([*scenario.start, 0, 0, 0], 0)
 """
 HOT_LOOPS = """
-from tgpi.control.sampling import cloud, path_integral
-for loop in (cloud.move, cloud.add_effort, cloud.flag_below, cloud.flag_between,
+from tgpi.control.sampling import particles, path_integral
+for loop in (particles.move, particles.add_effort, particles.flag_below, particles.flag_between,
              path_integral._weighted_sum):
     print("@@", loop.__name__, *loop.inspect_asm().values())
 """

@@ -108,17 +108,17 @@ def write_atomically(path: Path) -> Iterator[BinaryIO]:
     """Give a file that replaces `path` once it is complete, and vanishes if it is not."""
     check_writable(path)
     target = path.resolve()
-    draft = target.with_name(f".tgpi-{os.urandom(6).hex()}.part")
+    partial = target.with_name(f".tgpi-{os.urandom(6).hex()}.part")
     try:
-        with draft.open("wb") as file:
+        with partial.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        partial.replace(target)
     except OSError as error:
         raise TgpiError(f"{path}: cannot write the file: {_reason(error)}") from None
     finally:
-        draft.unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
 
 
 def _reason(error: Exception) -> str:

@@ -5,7 +5,7 @@ import tgpi
 from benchmarks.variants import turned_and_moved, without
 from tests.control.loop import Loop
 from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d
-from tgpi.control.safety.risk import Prospect, choose, reconcile
+from tgpi.control.safety.risk import Assessment, choose, reconcile
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.vehicles.reduced import control_limit
 
@@ -123,12 +123,12 @@ def test_the_papers_method_flies_the_quadrotor():
 
 
 def test_the_choice_is_the_cheapest_safe_route_and_changes_only_for_a_clear_gain():
-    routes = [Prospect(10, 0.2, 0.3), Prospect(20, 0.002, 0.004), Prospect(20.5, 0, 0)]
+    routes = [Assessment(10, 0.2, 0.3), Assessment(20, 0.002, 0.004), Assessment(20.5, 0, 0)]
     assert choose(routes, None, max_risk=0.01) == 1
     assert choose(routes, 2, max_risk=0.01) == 2
     assert choose(routes, 0, max_risk=0.01) == 1
     assert choose(routes, 2, max_risk=0.5) == 0
-    assert choose([routes[0], Prospect(50, 0.1, 0.1)], None, max_risk=0.01) == 1
+    assert choose([routes[0], Assessment(50, 0.1, 0.1)], None, max_risk=0.01) == 1
 
 
 def test_rollouts_overrule_the_predicted_risk_only_beyond_chance():

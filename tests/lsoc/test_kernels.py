@@ -61,7 +61,7 @@ def test_the_kernels_compute_the_general_estimate(flat, gain):
     model, gains = replace(ReducedModel.of(scenario), lag=0.0), tracker_gains(scenario)
     tracker, goal = Tracker.of(model, gains, scenario.vehicle.speed), in_3d(scenario.goal.position)
     state = np.vstack([in_3d(scenario.start), np.zeros((2, 3))])
-    track = build_track(*spaced(np.array([state[0], goal]), tracker.pace), tracker.pace)
+    track = build_track(*spaced(np.array([state[0], goal]), tracker.limits), tracker.limits)
     nominal = fly_nominal(tracker, track, 0, state, np.empty((0, 3)), steps)
 
     kicks = draw(np.random.default_rng(0), steps, d, SAMPLES, model.step_disturbance, False)

@@ -24,9 +24,9 @@ def ros(tmp_path_factory):
 
     from tests.ros.stack import SCENARIO
     from tgpi import load_scenario
-    from tgpi.control.warm_up import rehearse
+    from tgpi.control.warm_up import warm_up
 
-    rehearse(load_scenario(SCENARIO))  # compile once here, not in three processes at a time
+    warm_up(load_scenario(SCENARIO))  # compile once here, not in three processes at a time
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
         patch.setenv("ROS_LOCALHOST_ONLY", "1" if os.getenv("ROS_DISTRO") == "humble" else "0")

@@ -57,8 +57,8 @@ class TapeOptimiser(BaselinePilot):
         self._open_loop = self._tracker._replace(gains=Gains(0.0, 0.0))
 
     def _decide(self, state: Floats) -> Command:
-        pace, tuning = self._tracker.pace, self._tuning
-        beeline = build_track(*spaced(np.array([state[0], self._goal]), pace), pace)
+        limits, tuning = self._tracker.limits, self._tuning
+        beeline = build_track(*spaced(np.array([state[0], self._goal]), limits), limits)
         nominal, simulated, effective = self._fly(beeline, state, self._tape), 0, 0.0
         for _ in range(tuning.iterations):
             rollouts = self._roll_out(beeline, state, nominal)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from tgpi.arrays import Floats, in_3d
 from tgpi.baselines.pilot import BaselinePilot
 from tgpi.control.command import Command
-from tgpi.control.references.packed import advance_all, shelve, take
+from tgpi.control.references.packed import advance_all, pack, unpack
 from tgpi.control.references.reference import HAZARD, make_reference, predicted_risk
 from tgpi.control.references.tracker import NO_TAPE, fly_nominal
 from tgpi.planning.routes.shaping import shape
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import Tube
+from tgpi.vehicles.tracking import TrackingError
 
 
 class Tracking(BaselinePilot):
@@ -24,17 +24,20 @@ class Tracking(BaselinePilot):
     def __init__(self, scenario: Scenario, tree: Tree, seed: int = 0) -> None:
         super().__init__(scenario, tree)
         settings = replace(scenario.controller, position_gain=self._tracker.gains.position)
-        tube, world = Tube.of(replace(scenario, controller=settings)), self._world.geometry
+        error, world = (
+            TrackingError.of(replace(scenario, controller=settings)),
+            self._world.geometry,
+        )
         shortest, rays = tree.routes(scenario.start)[0], extractor_of(tree).problem.rays
-        points = shape(world, rays, in_3d(shortest.points), tube.margin)
+        points = shape(world, rays, in_3d(shortest.points), error.margin)
         self._route = route = replace(shortest, points=points[:, : scenario.dimensions])
-        reference = make_reference(route, scenario, world, tube, self._tracker.pace, slow=True)
-        self._shelf = shelve([reference])
+        reference = make_reference(route, scenario, world, error, self._tracker.limits, slow=True)
+        self._packed = pack([reference])
 
     def _decide(self, state: Floats) -> Command:
         settings, world = self._scenario.controller, self._world.geometry
-        advance_all(world, self._shelf, tuple(state[0]), settings.time_step)
-        reference, steps = take(self._shelf, 0), settings.tape_steps
+        advance_all(world, self._packed, tuple(state[0]), settings.time_step)
+        reference, steps = unpack(self._packed, 0), settings.tape_steps
         track, segment = reference.track, reference.segment
         tape = fly_nominal(self._tracker, track, segment, state, NO_TAPE, steps).controls[:steps]
         risk = predicted_risk(reference, HAZARD, reference.arc)

@@ -23,7 +23,7 @@ class Method:
     """Weigh the tape's steps only, with a relaxed tracker's value beyond them."""
     wall_cost: bool = False
     """Charge a sample for ending the window inside the margin."""
-    shield: bool = False
+    safety_filter: bool = False
     """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
     learning: bool = False
     """Estimate the steady push and the noise in flight."""

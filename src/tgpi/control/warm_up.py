@@ -12,10 +12,10 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.world import WorldSettings
-from tgpi.vehicles.tracking import Tube
+from tgpi.vehicles.tracking import TrackingError
 
 
-def rehearse(scenario: Scenario) -> None:
+def warm_up(scenario: Scenario) -> None:
     """Cruise, drift, brake, recover and arrive, with the scenario's vehicle and controller."""
     unit = 5 * (1 + scenario.vehicle.safety_distance)
     start, goal, inside = unit * np.array([[-3.0, 0, 2], [3, 0, 2], [0, 0, 2]])
@@ -34,7 +34,7 @@ def rehearse(scenario: Scenario) -> None:
         planner=PlannerSettings(samples=500, max_classes=2),
     )
     at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
-    drifted = start + np.array([0, 0, 2.5 * Tube.of(toy).margin])
+    drifted = start + np.array([0, 0, 2.5 * TrackingError.of(toy).margin])
     states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]
     states += [(inside, at_rest), (goal, at_rest)]
     learning = replace(toy, controller=scenario.controller)

@@ -10,7 +10,7 @@ from tgpi.planning.topology.allowed import Allowed, allowed_set
 from tgpi.planning.topology.holes import Holes
 from tgpi.planning.topology.signatures import Rays, cast_rays
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import Tube
+from tgpi.vehicles.tracking import TrackingError
 from tgpi.world.clear_spot import clear_spot
 from tgpi.world.queries import is_free
 from tgpi.world.world import World
@@ -38,7 +38,7 @@ class Problem:
     @classmethod
     def of(cls, scenario: Scenario) -> "Problem":
         """Raises a `TgpiError` if the goal is not free."""
-        world, goal, margin = World.of(scenario), scenario.goal, Tube.of(scenario).margin
+        world, goal, margin = World.of(scenario), scenario.goal, TrackingError.of(scenario).margin
         if problem := world.why_not_free(goal.position):
             raise scenario.error("goal.position", problem)
         holes = Holes(world)

@@ -31,11 +31,11 @@ def fingerprint(scenario: Scenario) -> str:
 
 def to_table(tree: Tree) -> Records:
     """A `ROW` for each node."""
-    forest = extractor_of(tree).forest
-    table = np.empty(len(forest.nodes), ROW)
-    table["x"], table["y"], table["z"] = forest.vertices[forest.nodes["vertex"]].T
+    indexed = extractor_of(tree).indexed
+    table = np.empty(len(indexed.nodes), ROW)
+    table["x"], table["y"], table["z"] = indexed.vertices[indexed.nodes["vertex"]].T
     for name in ("cost", "key", "parent", "tier"):
-        table[name] = forest.nodes[name]
+        table[name] = indexed.nodes[name]
     return table
 
 

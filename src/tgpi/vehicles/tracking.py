@@ -102,7 +102,7 @@ def hit_rate(spread: Deviation, room: float) -> float:
 
 
 @dataclass(frozen=True)
-class Tube:
+class TrackingError:
     """The space round a route that the vehicle needs."""
 
     expected: Deviation
@@ -112,7 +112,7 @@ class Tube:
     """The room that routes keep where they can, m."""
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Tube":
+    def of(cls, scenario: Scenario) -> "TrackingError":
         model, gains = ReducedModel.of(scenario), tracker_gains(scenario)
         settings, speed = scenario.controller, scenario.vehicle.speed
         expected, cautious = (

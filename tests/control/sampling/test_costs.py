@@ -9,7 +9,7 @@ from tgpi.control.methods import METHODS
 from tgpi.control.references.reference import make_reference
 from tgpi.control.sampling.costs import Prices, fill_costs
 from tgpi.planning.tree import Route
-from tgpi.vehicles.tracking import Tube
+from tgpi.vehicles.tracking import TrackingError
 
 WINDOW = 6
 
@@ -51,9 +51,9 @@ def test_each_sample_costs_its_time_its_effort_and_what_is_left(make, wall, star
     rollouts, (world, model, tracker, _, _, nominal, *_) = sample(
         scenario, path, 20, 500, window=WINDOW
     )
-    tube, geometry = Tube.of(scenario), world.geometry
-    reference = make_reference(Route(path, ()), scenario, geometry, tube, tracker.pace, False)
-    prices = Prices.of(scenario, METHODS[method], model, tracker.gains, tube.margin)
+    error, geometry = TrackingError.of(scenario), world.geometry
+    reference = make_reference(Route(path, ()), scenario, geometry, error, tracker.limits, False)
+    prices = Prices.of(scenario, METHODS[method], model, tracker.gains, error.margin)
     costs = np.empty(500)
     fill_costs(geometry, prices, reference, nominal, rollouts, WINDOW, costs)
 

@@ -13,7 +13,7 @@ from tgpi.control.sampling.noise import LANES, draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
 from tgpi.control.sampling.rollouts import TILE, Sampling, roll_out
 from tgpi.vehicles.reduced import ReducedModel
-from tgpi.vehicles.tracking import Gains, Tube, tracker_gains
+from tgpi.vehicles.tracking import Gains, TrackingError, tracker_gains
 from tgpi.world.world import World
 
 
@@ -21,7 +21,7 @@ def sample(scenario, path, steps, samples, *, gains=None, model=None, state=None
     """The kernel's rollouts, and the arguments that the oracle needs."""
     world, model = World.of(scenario), model or ReducedModel.of(scenario)
     tracker = Tracker.of(model, gains or tracker_gains(scenario), scenario.vehicle.speed)
-    track = build_track(*spaced(in_3d(path), tracker.pace), tracker.pace)
+    track = build_track(*spaced(in_3d(path), tracker.limits), tracker.limits)
     state = np.vstack([track.points[0], np.zeros((2, 3))]) if state is None else state
     nominal = fly_nominal(tracker, track, 0, state, np.empty((0, 3)), steps)
     kicks = draw(
@@ -139,4 +139,6 @@ def test_no_two_samples_axes_or_steps_are_correlated():
 def test_the_predicted_deviation_is_that_of_the_rollouts():
     scenario = scenario_3d([], {"noise": 0.1})
     ours, _ = sample(scenario, [(4, 20, 6), (36, 20, 6)], 60, 4000, hold_steps=2)
-    assert ours.final[0, 1].std() == pytest.approx(Tube.of(scenario).expected.position, rel=0.05)
+    assert ours.final[0, 1].std() == pytest.approx(
+        TrackingError.of(scenario).expected.position, rel=0.05
+    )

@@ -155,7 +155,7 @@ def test_keys_are_equal_just_when_the_curves_wind_alike():
     assert len(set(seen.values())) == len(seen) > 4
     assert np.abs(windings).max() < 1
 
-    chords = as_chords(problem, roadmap, curves, nodes).forest.nodes
+    chords = as_chords(problem, roadmap, curves, nodes).indexed.nodes
     assert set(zip(nodes["key"], nodes["cost"], strict=True)) <= set(
         zip(chords["key"], chords["cost"], strict=True)
     )

@@ -88,11 +88,11 @@ def test_a_tape_starts_when_it_will_be_ready(stack, slowed):
     assert time <= began + PERIOD / 2 + 1e-6
 
 
-def test_after_the_rehearsal_a_flight_needs_no_other_kernel():
+def test_after_warming_up_a_flight_needs_no_other_kernel():
     program = f"""
 import gc, numba, tgpi
 from tgpi.planning.table import from_table, to_table
-from tgpi.control.warm_up import rehearse
+from tgpi.control.warm_up import warm_up
 
 def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
@@ -100,7 +100,7 @@ def loaded():
 
 surprise = {{"noise": 0, "simulator.noise": 0.4, "time_limit": 30}}
 scenario = tgpi.load_scenario({str(SCENARIO)!r}, surprise)
-rehearse(scenario)
+warm_up(scenario)
 before = loaded()
 tgpi.simulate(scenario, from_table(scenario, to_table(tgpi.plan(scenario))))
 print(len(before), *{{module + "." + name for module, name, _ in loaded() - before}})

@@ -27,41 +27,43 @@ _ENTRY = np.dtype(
 )
 
 
-class Shelf(NamedTuple):
+class PackedReferences(NamedTuple):
     track: Track
-    outlook: Floats
+    profile: Floats
     entries: Records
 
 
-def shelve(references: Sequence[Reference]) -> Shelf:
+def pack(references: Sequence[Reference]) -> PackedReferences:
     """Copy one or more references."""
     entries, first = np.zeros(len(references), _ENTRY), 0
     for i, r in enumerate(references):
-        seconds = max(r.outlook[r.segment, SECONDS], 0.0)
-        entries[i] = first, first + len(r.outlook), r.segment, r.arc, r.offset, seconds, True
-        first += len(r.outlook)
+        seconds = max(r.profile[r.segment, SECONDS], 0.0)
+        entries[i] = first, first + len(r.profile), r.segment, r.arc, r.offset, seconds, True
+        first += len(r.profile)
     track = Track(*map(np.concatenate, zip(*(r.track for r in references), strict=True)))
-    return Shelf(track, np.concatenate([r.outlook for r in references]), entries)
+    return PackedReferences(track, np.concatenate([r.profile for r in references]), entries)
 
 
 @register_jitable
-def take(shelf: Shelf, i: int) -> Reference:
+def unpack(packed: PackedReferences, i: int) -> Reference:
     """Reference i, as a view. Both Python and a `kernel` may call this."""
-    entry, t = shelf.entries[i], shelf.track
+    entry, t = packed.entries[i], packed.track
     a, b = entry["first"], entry["end"]
     track = Track(t.points[a:b], t.arc[a:b], t.speed[a:b], t.velocity[a:b])
-    return Reference(track, shelf.outlook[a:b], entry["segment"], entry["arc"], entry["offset"])
+    return Reference(track, packed.profile[a:b], entry["segment"], entry["arc"], entry["offset"])
 
 
 @kernel
-def advance_all(world: Geometry, shelf: Shelf, position: Point, time_step: float) -> int:
+def advance_all(
+    world: Geometry, packed: PackedReferences, position: Point, time_step: float
+) -> int:
     """Slide along each route to the point nearest `position`. Returns how many are out of sight."""
     lost = 0
-    for i in range(len(shelf.entries)):
-        entry, track = shelf.entries[i], take(shelf, i).track
+    for i in range(len(packed.entries)):
+        entry, track = packed.entries[i], unpack(packed, i).track
         entry.segment, entry.arc = project(track, entry.segment, position, time_step)
         point = look_up(track, track.points, entry.segment, entry.arc)
         entry.offset, entry.in_sight = distance(position, point), is_free(world, position, point)
-        entry.seconds = max(look_ahead(take(shelf, i), SECONDS, entry.arc), 0.0)
+        entry.seconds = max(look_ahead(unpack(packed, i), SECONDS, entry.arc), 0.0)
         lost += not entry.in_sight
     return lost

@@ -7,29 +7,29 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point, in_3d
 from tgpi.control.references.hazard import hazard_along, rooms_along
-from tgpi.control.references.track import Pace, Track, build_track, segment_at, spaced
+from tgpi.control.references.track import SpeedLimits, Track, build_track, segment_at, spaced
 from tgpi.jit import inlined, kernel
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import Deviation, Tube
+from tgpi.vehicles.tracking import Deviation, TrackingError
 from tgpi.world.queries import Geometry
 from tgpi.world.vectors import distance, row
 
 SECONDS, COST, HAZARD, CAUTIOUS_HAZARD = range(4)
-"""Columns of an outlook: what is left to the edge of the goal, with no noise. Negative inside."""
-HEMMED_IN = 4
+"""Columns of a profile: what is left to the edge of the goal, with no noise. Negative inside."""
+BETWEEN_WALLS = 4
 """One where there are walls on both sides, else zero. There the tracker alone steers."""
-LEISURE = 5
+TIME_TO_WALL = 5
 """The seconds until the route next runs close to an obstacle or the fence."""
 CLOSE, NARROW = 1.3, 1.5
-"""In margins: the room that is close, and that of the far side when the route is hemmed in."""
+"""In margins: the room that is close, and that of the far side when the route is between walls."""
 
 
 class Reference(NamedTuple):
     """A timed route, and where the vehicle is along it."""
 
     track: Track
-    outlook: Floats
+    profile: Floats
     """(n, 6), a row for each of the track's."""
     segment: int
     arc: float
@@ -38,34 +38,39 @@ class Reference(NamedTuple):
 
 
 def make_reference(
-    route: Route, scenario: Scenario, world: Geometry, tube: Tube, pace: Pace, slow: bool
+    route: Route,
+    scenario: Scenario,
+    world: Geometry,
+    error: TrackingError,
+    limits: SpeedLimits,
+    slow: bool,
 ) -> Reference:
     """The reference at the start of a route. With `slow`, the speed drops in turns."""
-    points, arc = spaced(in_3d(route.points), pace)
-    rooms = rooms_along(world, points, max(6 * tube.cautious.position, 2 * tube.margin))
-    track = build_track(points, arc, pace, rooms[:, 0].copy() if slow else None)
+    points, arc = spaced(in_3d(route.points), limits)
+    rooms = rooms_along(world, points, max(6 * error.cautious.position, 2 * error.margin))
+    track = build_track(points, arc, limits, rooms[:, 0].copy() if slow else None)
     cost, goal = scenario.cost, scenario.goal
     prices = cost.time, 0.0 if scenario.vehicle.is_quadrotor else cost.control
-    outlook = _outlook(track, rooms, prices, (tube.expected, tube.cautious), tube.margin)
-    _count_down(track, outlook, tuple(in_3d(goal.position).tolist()), goal.radius)
-    return Reference(track, outlook, 0, 0.0, 0.0)
+    profile = _profile(track, rooms, prices, (error.expected, error.cautious), error.margin)
+    _count_down(track, profile, tuple(in_3d(goal.position).tolist()), goal.radius)
+    return Reference(track, profile, 0, 0.0, 0.0)
 
 
 @kernel
-def _outlook(
+def _profile(
     track: Track,
     rooms: Floats,
     prices: tuple[float, float],
     errors: tuple[Deviation, Deviation],
     margin: float,
 ) -> Floats:
-    """The outlook, with its first four columns counted from the start."""
-    outlook, seconds = np.zeros((len(rooms), 6)), np.zeros(len(rooms))
+    """The profile, with its first four columns counted from the start."""
+    profile, seconds = np.zeros((len(rooms), 6)), np.zeros(len(rooms))
     for i in range(1, len(rooms)):
         speed = (track.speed[i - 1] + track.speed[i]) / 2
         dt = (track.arc[i] - track.arc[i - 1]) / speed
         seconds[i] = seconds[i - 1] + dt
-        outlook[i, COST] = outlook[i - 1, COST] + dt * (prices[0] + 0.5 * prices[1] * speed**2)
+        profile[i, COST] = profile[i - 1, COST] + dt * (prices[0] + 0.5 * prices[1] * speed**2)
     expected, cautious = (
         hazard_along(rooms, seconds, errors[0]),
         hazard_along(rooms, seconds, errors[1]),
@@ -74,40 +79,40 @@ def _outlook(
     for i in range(len(rooms) - 1, -1, -1):
         if min(rooms[i, 0], rooms[i, 2], rooms[i, 3]) < CLOSE * margin:
             until = seconds[i]
-        outlook[i, SECONDS], outlook[i, LEISURE] = seconds[i], until - seconds[i]
-        outlook[i, HAZARD], outlook[i, CAUTIOUS_HAZARD] = expected[i], cautious[i]
-        outlook[i, HEMMED_IN] = rooms[i, 1] < NARROW * margin
-    return outlook
+        profile[i, SECONDS], profile[i, TIME_TO_WALL] = seconds[i], until - seconds[i]
+        profile[i, HAZARD], profile[i, CAUTIOUS_HAZARD] = expected[i], cautious[i]
+        profile[i, BETWEEN_WALLS] = rooms[i, 1] < NARROW * margin
+    return profile
 
 
 @kernel
-def _count_down(track: Track, outlook: Floats, goal: Point, radius: float) -> None:
+def _count_down(track: Track, profile: Floats, goal: Point, radius: float) -> None:
     """Turn the totals from the start into what is left to the edge of the goal."""
     # The last entry counts: a route from inside the goal may leave it to go round an obstacle.
     edge = 0.0
-    for i in range(len(outlook)):
+    for i in range(len(profile)):
         gap = distance(row(track.points, i), goal) - radius
         edge = track.arc[i] + gap if gap > 0 else edge
     for column in range(CAUTIOUS_HAZARD + 1):
-        total = look_ahead(Reference(track, outlook, 0, 0.0, 0.0), column, edge)
-        for i in range(len(outlook)):
-            outlook[i, column] = total - outlook[i, column]
+        total = look_ahead(Reference(track, profile, 0, 0.0, 0.0), column, edge)
+        for i in range(len(profile)):
+            profile[i, column] = total - profile[i, column]
 
 
 @inlined
 def look_ahead(reference: Reference, column: int, arc: float) -> float:
-    """A column of the outlook, at a distance along the route."""
-    arcs, outlook = reference.track.arc, reference.outlook
+    """A column of the profile, at a distance along the route."""
+    arcs, profile = reference.track.arc, reference.profile
     i = segment_at(reference.track, reference.segment, arc)
     fraction = min(max((arc - arcs[i]) / (arcs[i + 1] - arcs[i]), 0.0), 1.0)
-    return outlook[i, column] + fraction * (outlook[i + 1, column] - outlook[i, column])
+    return profile[i, column] + fraction * (profile[i + 1, column] - profile[i, column])
 
 
 @inlined
-def is_hemmed_in(reference: Reference, arc: float) -> bool:
+def is_between_walls(reference: Reference, arc: float) -> bool:
     """Whether the route is, anywhere from the vehicle up to a distance along it."""
     for i in range(reference.segment, segment_at(reference.track, reference.segment, arc) + 2):
-        if reference.outlook[i, HEMMED_IN]:
+        if reference.profile[i, BETWEEN_WALLS]:
             return True
     return False
 

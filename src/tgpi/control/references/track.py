@@ -28,7 +28,7 @@ class Track(NamedTuple):
     """(n, 3): the speed along the tangent, smoothed over a time step."""
 
 
-class Pace(NamedTuple):
+class SpeedLimits(NamedTuple):
     """How fast a route may be flown."""
 
     speed: float
@@ -41,16 +41,16 @@ class Pace(NamedTuple):
     time_step: float
 
     @classmethod
-    def of(cls, speed: float, model: ReducedModel, gains: Gains) -> "Pace":
+    def of(cls, speed: float, model: ReducedModel, gains: Gains) -> "SpeedLimits":
         dt = model.time_step
         if not model.has_velocity:
             return cls(speed, FAR, dt, dt, dt)
         return cls(speed, 0.4 * model.max_control, 2 * (dt + model.lag), 2 / gains.velocity, dt)
 
 
-def spaced(path: Floats, pace: Pace) -> tuple[Floats, Floats]:
+def spaced(path: Floats, limits: SpeedLimits) -> tuple[Floats, Floats]:
     """Points at most a time step apart along an (n, 3) path, its corners among them; their arc."""
-    return _spaced(path, pace.speed * pace.time_step)
+    return _spaced(path, limits.speed * limits.time_step)
 
 
 @kernel
@@ -74,17 +74,19 @@ def _spaced(path: Floats, spacing: float) -> tuple[Floats, Floats]:
     return points[:n].copy(), arc[:n].copy()
 
 
-def build_track(points: Floats, arc: Floats, pace: Pace, room: Floats | None = None) -> Track:
+def build_track(
+    points: Floats, arc: Floats, limits: SpeedLimits, room: Floats | None = None
+) -> Track:
     """Time a spaced path. Given the `room` at each row, it slows down for turns."""
-    track = Track(points, arc, np.full(len(arc), pace.speed), np.empty_like(points))
+    track = Track(points, arc, np.full(len(arc), limits.speed), np.empty_like(points))
     if room is not None:
-        _slow_for_turns(track, pace, room)
-    _finish(track, pace)
+        _slow_for_turns(track, limits, room)
+    _finish(track, limits)
     return track
 
 
 @kernel
-def _slow_for_turns(track: Track, pace: Pace, room: Floats) -> None:
+def _slow_for_turns(track: Track, limits: SpeedLimits, room: Floats) -> None:
     """Limit the change of velocity in one response time: by the vehicle, and by the room."""
     points, arc, n = track.points, track.arc, len(track.arc)
     turned = np.zeros(n)  # the total turn before each segment
@@ -93,9 +95,9 @@ def _slow_for_turns(track: Track, pace: Pace, room: Floats) -> None:
         after = direction(row(points, i), row(points, i + 1))
         turned[i] = turned[i - 1] + math.acos(min(max(dot(before, after), -1.0), 1.0))
     for i in range(n):
-        change = min(pace.acceleration * pace.response, room[i] / pace.response)
-        while track.speed[i] > 0.05 * pace.speed:
-            reach = track.speed[i] * pace.response / 2
+        change = min(limits.acceleration * limits.response, room[i] / limits.response)
+        while track.speed[i] > 0.05 * limits.speed:
+            reach = track.speed[i] * limits.response / 2
             first = segment_at(track, min(i, n - 2), arc[i] - reach)
             last = segment_at(track, min(i, n - 2), arc[i] + reach)
             if track.speed[i] * (turned[last] - turned[first]) <= change:
@@ -104,18 +106,18 @@ def _slow_for_turns(track: Track, pace: Pace, room: Floats) -> None:
 
 
 @leaf
-def _finish(track: Track, pace: Pace) -> None:
+def _finish(track: Track, limits: SpeedLimits) -> None:
     """Limit how fast the speed changes, down to a stop at the end, and fill in the velocity."""
     arc, speed, n = track.arc, track.speed, len(track.arc)
-    speed[n - 1] = min(speed[n - 1], pace.acceleration * pace.time_step)
+    speed[n - 1] = min(speed[n - 1], limits.acceleration * limits.time_step)
     for i in range(n - 2, -1, -1):
-        gain = pace.acceleration * (arc[i + 1] - arc[i])
+        gain = limits.acceleration * (arc[i + 1] - arc[i])
         speed[i] = min(speed[i], math.sqrt(speed[i + 1] ** 2 + gain))
     for i in range(n):
         if i > 0:
-            gain = pace.acceleration * (arc[i] - arc[i - 1])
+            gain = limits.acceleration * (arc[i] - arc[i - 1])
             speed[i] = min(speed[i], math.sqrt(speed[i - 1] ** 2 + gain))
-        half, near = speed[i] * pace.time_step / 2, min(i, n - 2)
+        half, near = speed[i] * limits.time_step / 2, min(i, n - 2)
         behind = look_up(track, track.points, near, arc[i] - half)
         ahead = look_up(track, track.points, near, arc[i] + half)
         set_row(track.velocity, i, scaled(direction(behind, ahead), speed[i]))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats, Point
-from tgpi.control.references.track import Pace, Track, look_up, project
+from tgpi.control.references.track import SpeedLimits, Track, look_up, project
 from tgpi.jit import kernel, leaf
 from tgpi.vehicles.reduced import AxisStep, ReducedModel, advance
 from tgpi.vehicles.tracking import Gains
@@ -27,7 +27,7 @@ class Tracker(NamedTuple):
     """The gains, with the model that they drive."""
 
     gains: Gains
-    pace: Pace
+    limits: SpeedLimits
     steps: tuple[AxisStep, ...]
     has_velocity: bool
     lag: float
@@ -35,8 +35,8 @@ class Tracker(NamedTuple):
 
     @classmethod
     def of(cls, model: ReducedModel, gains: Gains, speed: float) -> "Tracker":
-        pace = Pace.of(speed, model, gains)
-        return cls(gains, pace, model.steps(), model.has_velocity, model.lag, model.max_control)
+        limits = SpeedLimits.of(speed, model, gains)
+        return cls(gains, limits, model.steps(), model.has_velocity, model.lag, model.max_control)
 
 
 class Nominal(NamedTuple):
@@ -57,7 +57,7 @@ class Nominal(NamedTuple):
 @leaf
 def _velocity_at(tracker: Tracker, track: Track, segment: int, arc: float, fastest: float) -> Point:
     velocity = look_up(track, track.velocity, segment, arc)
-    most = min(fastest, max(track.arc[-1] - arc, 0.0) / tracker.pace.stopping_time)
+    most = min(fastest, max(track.arc[-1] - arc, 0.0) / tracker.limits.stopping_time)
     return scaled(velocity, min(1.0, most / max(math.sqrt(dot(velocity, velocity)), 1e-12)))
 
 
@@ -66,7 +66,7 @@ def aim_at(
     tracker: Tracker, track: Track, segment: int, arc: float, velocity: Point
 ) -> tuple[Point, Point, Point]:
     """The aim, r_ref and v_ref for a vehicle that projects to `arc`."""
-    gains, dt = tracker.gains, tracker.pace.time_step
+    gains, dt = tracker.gains, tracker.limits.time_step
     target = look_up(track, track.points, segment, arc)
     if not tracker.has_velocity:
         speed = min(track.speed[segment], track.speed[segment + 1])
@@ -77,7 +77,7 @@ def aim_at(
     # Ask for little more speed than there is, which leaves most of the control for steering.
     tangent = direction(row(track.points, segment), row(track.points, segment + 1))
     speed = max(dot(velocity, tangent), 0.0)
-    fastest = speed + tracker.pace.acceleration / gains.velocity
+    fastest = speed + tracker.limits.acceleration / gains.velocity
     wanted = _velocity_at(tracker, track, segment, arc, fastest)
     soon = arc + speed * tracker.lag
     change = minus(
@@ -103,7 +103,7 @@ def fly_nominal(
     now, gains = state.copy(), tracker.gains
     for k in range(steps + 1):
         position, velocity = row(now, 0), row(now, 1)
-        segment, flight.arcs[k] = project(track, segment, position, tracker.pace.time_step)
+        segment, flight.arcs[k] = project(track, segment, position, tracker.limits.time_step)
         aim, target, wanted = aim_at(tracker, track, segment, flight.arcs[k], velocity)
         control = along(along(aim, position, -gains.position), velocity, -gains.velocity)
         control = limited(row(tape, k) if k < len(tape) else control, tracker.max_control)

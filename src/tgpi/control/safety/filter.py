@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.control.references.packed import Shelf, take
-from tgpi.control.references.reference import is_hemmed_in
+from tgpi.control.references.packed import PackedReferences, unpack
+from tgpi.control.references.reference import is_between_walls
 from tgpi.control.references.tracker import Tracker, fly_nominal
 from tgpi.jit import kernel
 from tgpi.world.queries import Geometry, fence_room, segment_room
@@ -16,40 +16,40 @@ GUARDED = 0.85
 """The share of the margin that is guarded beside one wall, since routes run along the margin."""
 
 
-class Shield:
+class SafetyFilter:
     """Flies a tape ahead with no noise, and then the tracker until that has settled."""
 
     def __init__(self, world: Geometry, tracker: Tracker, margin: float, tape_steps: int) -> None:
-        settling = 3 * tracker.pace.stopping_time / tracker.pace.time_step
+        settling = 3 * tracker.limits.stopping_time / tracker.limits.time_step
         self._setup = world, tracker, margin, tape_steps + min(math.ceil(settling), 200)
 
-    def vet(
-        self, shelf: Shelf, chosen: int, state: Floats, tracked: Floats, tape: Floats
+    def apply(
+        self, packed: PackedReferences, chosen: int, state: Floats, tracked: Floats, tape: Floats
     ) -> Floats | None:
         """As much of the way from the tracker's tape to `tape` as is safe; None if neither is.
 
         The path integral assumes that feedback is continuous and unlimited, and so will drift
         right up to a wall. Inside the margin, no correction may give up any of the tracker's room.
         """
-        return _vet(*self._setup, shelf, chosen, state, tracked, tape)
+        return _filtered(*self._setup, packed, chosen, state, tracked, tape)
 
 
 @kernel
-def _vet(
+def _filtered(
     world: Geometry,
     tracker: Tracker,
     margin: float,
     steps: int,
-    shelf: Shelf,
+    packed: PackedReferences,
     chosen: int,
     state: Floats,
     tracked: Floats,
     tape: Floats,
 ) -> Floats | None:
-    reference = take(shelf, chosen)
+    reference = unpack(packed, chosen)
     track, segment = reference.track, reference.segment
     backup = fly_nominal(tracker, track, segment, state, tracked, steps)
-    guarded = margin * (1.0 if is_hemmed_in(reference, backup.arcs[-1]) else GUARDED)
+    guarded = margin * (1.0 if is_between_walls(reference, backup.arcs[-1]) else GUARDED)
     least = _step_rooms(world, backup.positions, guarded)
     for share in (1.0, 0.75, 0.5, 0.25):
         blend = tracked + share * (tape - tracked)

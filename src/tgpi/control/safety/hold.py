@@ -10,7 +10,7 @@ from tgpi.world.queries import is_free
 from tgpi.world.world import World
 
 
-class Refuge:
+class PositionHold:
     """Stops the vehicle at a nearby spot that has room, and keeps it there."""
 
     def __init__(self, world: World, tracker: Tracker, margin: float, tape_steps: int) -> None:
@@ -27,8 +27,8 @@ class Refuge:
         position, geometry = state[0], self._world.geometry
         if self._spot is None or not is_free(geometry, tuple(position), tuple(self._spot)):
             self._spot = self._find(position)
-        pace = self._tracker.pace
-        track = build_track(*spaced(np.array([position, self._spot]), pace), pace)
+        limits = self._tracker.limits
+        track = build_track(*spaced(np.array([position, self._spot]), limits), limits)
         return fly_nominal(self._tracker, track, 0, state, NO_TAPE, self._steps).controls[:-1]
 
     def _find(self, position: Floats) -> Floats:

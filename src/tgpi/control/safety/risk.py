@@ -18,7 +18,7 @@ CLEAR_GAIN = 0.05
 """The share of the cost that another route must save before the controller switches to it."""
 
 
-class Prospect(NamedTuple):
+class Assessment(NamedTuple):
     """What a route promises."""
 
     cost: float
@@ -43,15 +43,15 @@ def reconcile(predicted: float, collisions: int, samples: int) -> float:
     return 1.0 if collisions == samples else min(max(predicted, low), high)
 
 
-def choose(prospects: Sequence[Prospect], current: int | None, max_risk: float) -> int:
+def choose(assessments: Sequence[Assessment], current: int | None, max_risk: float) -> int:
     """The cheapest route within `max_risk`, else the safest; `current` unless clearly beaten."""
-    safest = min(prospect.cautious_risk for prospect in prospects)
+    safest = min(assessment.cautious_risk for assessment in assessments)
     # A risk that all routes share, such as a goal by a wall, is no reason for a detour.
     limit = max_risk if safest <= max_risk / 2 else safest + max_risk / 2
-    fit = [i for i, prospect in enumerate(prospects) if prospect.cautious_risk <= limit]
-    best = min(fit, key=lambda i: prospects[i].cost)
-    if current is None or prospects[current].risk >= HOPELESS:
+    fit = [i for i, assessment in enumerate(assessments) if assessment.cautious_risk <= limit]
+    best = min(fit, key=lambda i: assessments[i].cost)
+    if current is None or assessments[current].risk >= HOPELESS:
         return best
-    still_fit = prospects[current].cautious_risk <= min(2 * limit, limit + 0.1)
-    beaten = prospects[best].cost < (1 - CLEAR_GAIN) * prospects[current].cost
+    still_fit = assessments[current].cautious_risk <= min(2 * limit, limit + 0.1)
+    beaten = assessments[best].cost < (1 - CLEAR_GAIN) * assessments[current].cost
     return current if still_fit and not beaten else best

@@ -1,4 +1,4 @@
-"""The exact collision test for one step of a whole cloud of samples.
+"""The exact collision test for one step of all the particles.
 
 The samples move close together, so the index is asked once for the obstacles near all of them.
 Each such wall is convex and so lies behind a plane, and a vector loop clears the samples that stay
@@ -20,14 +20,14 @@ class Sweep(NamedTuple):
     """A step of every sample. All of it is within `spread` of the segment from `a` to `b`."""
 
     origin: Point
-    """What the cloud's positions are measured from."""
+    """What the particles' positions are measured from."""
     a: Point
     b: Point
     spread: float
 
 
 @inlined
-def flag_suspects(world: Geometry, sweep: Sweep, cloud: Floats) -> bool:
+def flag_suspects(world: Geometry, sweep: Sweep, particles: Floats) -> bool:
     """Flag every live sample that may have collided, and return whether there is one."""
     # Far more than float32 can be out by.
     rounding = 1e-5 * (1 + distance(sweep.b, sweep.origin) + sweep.spread)
@@ -35,8 +35,8 @@ def flag_suspects(world: Geometry, sweep: Sweep, cloud: Floats) -> bool:
     if min(fence_room(world, sweep.a), fence_room(world, sweep.b)) <= sweep.spread + rounding:
         for axis in range(3):
             inward = (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2))
-            found |= _flag_behind(sweep, world.low, inward, rounding, cloud)
-            found |= _flag_behind(sweep, world.high, scaled(inward, -1.0), rounding, cloud)
+            found |= _flag_behind(sweep, world.low, inward, rounding, particles)
+            found |= _flag_behind(sweep, world.high, scaled(inward, -1.0), rounding, particles)
 
     reach, middle = sweep.spread + keep_out, between(sweep.a, sweep.b, 0.5)
     node = next_leaf(world.wall_tree, FIRST, sweep.a, sweep.b, reach)
@@ -44,7 +44,7 @@ def flag_suspects(world: Geometry, sweep: Sweep, cloud: Floats) -> bool:
         foot = nearest_on_wall(world.walls, world.wall_tree.item[node], middle)
         if distance(foot, middle) < rounding:  # no plane parts them: a zero normal flags all
             foot = middle
-        found |= _flag_behind(sweep, foot, direction(foot, middle), keep_out, cloud)
+        found |= _flag_behind(sweep, foot, direction(foot, middle), keep_out, particles)
         node = next_leaf(world.wall_tree, node, sweep.a, sweep.b, reach)
 
     # A sample that was free and keeps clear of all walls can only come through a roof or underside.
@@ -55,15 +55,17 @@ def flag_suspects(world: Geometry, sweep: Sweep, cloud: Floats) -> bool:
         for level in (boxes[node, 2] - world.keep_out, boxes[node, 5] + world.keep_out):
             if lowest <= level <= highest:
                 height = level - sweep.origin[2]
-                found |= flag_between(cloud, height - rounding, height + rounding)
+                found |= flag_between(particles, height - rounding, height + rounding)
         node = next_leaf(world.polygon_tree, node, sweep.a, sweep.b, reach)
     return found
 
 
 @inlined
-def _flag_behind(sweep: Sweep, on_plane: Point, normal: Point, gap: float, cloud: Floats) -> bool:
-    """Flag the samples that come within `gap` of a plane, unless the whole cloud stays clear."""
+def _flag_behind(
+    sweep: Sweep, on_plane: Point, normal: Point, gap: float, particles: Floats
+) -> bool:
+    """Flag the samples that come within `gap` of a plane, unless all particles stay clear."""
     nearest = min(dot(minus(sweep.a, on_plane), normal), dot(minus(sweep.b, on_plane), normal))
     if nearest - sweep.spread > gap:
         return False
-    return flag_below(cloud, normal, dot(minus(on_plane, sweep.origin), normal) + gap)
+    return flag_below(particles, normal, dot(minus(on_plane, sweep.origin), normal) + gap)

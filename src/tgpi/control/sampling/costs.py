@@ -7,7 +7,13 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.control.methods import Method
-from tgpi.control.references.reference import COST, LEISURE, Reference, is_hemmed_in, look_ahead
+from tgpi.control.references.reference import (
+    COST,
+    TIME_TO_WALL,
+    Reference,
+    is_between_walls,
+    look_ahead,
+)
 from tgpi.control.references.tracker import Nominal
 from tgpi.control.sampling.rollouts import Rollouts
 from tgpi.jit import inlined, leaf
@@ -101,11 +107,11 @@ def fill_costs(
     tangent, left = direction((0.0, 0.0, 0.0), wanted), reference.track.arc[-1] - arc
     to_go = look_ahead(reference, COST, arc)
     # The longer until the route needs the vehicle back on it, the more slowly it may return.
-    stretch = 1 + look_ahead(reference, LEISURE, arc) / prices.settling
+    stretch = 1 + look_ahead(reference, TIME_TO_WALL, arc) / prices.settling
     centre = row(nominal.positions, window)
     in_open = room_at(world, centre, 3 * prices.reach) - prices.reach  # this near the centre
     # Between two walls it would act as a higher gain, which the risk and a slow attitude rule out.
-    charged = prices.wall > 0 and not is_hemmed_in(reference, arc + prices.preview)
+    charged = prices.wall > 0 and not is_between_walls(reference, arc + prices.preview)
     for i in range(len(costs)):
         costs[i] = prices.time * min(rollouts.ended[i], window) + prices.effort * rollouts.effort[i]
         if rollouts.ended[i] <= window and (rollouts.collided[i] or rollouts.arrived[i]):

@@ -1,6 +1,6 @@
-"""A cloud of samples, and the vector loops over it.
+"""Particles: the states of a batch of samples, and the vector loops over them.
 
-A cloud is a float32 array with a row for each block of `LANES` samples. A row holds one field after
+They are a float32 array with a row for each block of `LANES` samples. A row holds one field after
 another, each a lane wide. With every offset known, the compiler can keep a whole step in registers.
 Positions are measured from where the samples began, so that float32 is enough.
 """
@@ -44,31 +44,31 @@ class Step(NamedTuple):
 
 
 @kernel
-def new_cloud(state: Floats, samples: int) -> Floats:
+def new_particles(state: Floats, samples: int) -> Floats:
     """Live samples at the origin, with the velocity and acceleration of a (3, 3) state."""
     size = (samples + LANES - 1) // LANES * FIELDS * LANES
     memory = np.zeros(size + 16, f32)
     skip = -np.int64(memory.ctypes.data) % 64 // 4  # so that no vector straddles two cache lines
-    cloud = memory[skip : skip + size].reshape(-1, FIELDS * LANES)
-    for b in range(len(cloud)):
+    particles = memory[skip : skip + size].reshape(-1, FIELDS * LANES)
+    for b in range(len(particles)):
         for j in range(LANES):
-            put(cloud, b, VELOCITY, j, (state[1, 0], state[1, 1], state[1, 2]))
-            put(cloud, b, ACCELERATION, j, (state[2, 0], state[2, 1], state[2, 2]))
-            cloud[b, LIVE * LANES + j] = b * LANES + j < samples
-    return cloud
+            put(particles, b, VELOCITY, j, (state[1, 0], state[1, 1], state[1, 2]))
+            put(particles, b, ACCELERATION, j, (state[2, 0], state[2, 1], state[2, 2]))
+            particles[b, LIVE * LANES + j] = b * LANES + j < samples
+    return particles
 
 
 @vector_inlined
-def get(cloud: Floats, b: int, field: int, j: int) -> Point:
+def get(particles: Floats, b: int, field: int, j: int) -> Point:
     """A field of three numbers, of lane j in block b."""
     at = field * LANES + j
-    return cloud[b, at], cloud[b, at + LANES], cloud[b, at + 2 * LANES]
+    return particles[b, at], particles[b, at + LANES], particles[b, at + 2 * LANES]
 
 
 @vector_inlined
-def put(cloud: Floats, b: int, field: int, j: int, value: Point) -> None:
+def put(particles: Floats, b: int, field: int, j: int, value: Point) -> None:
     at = field * LANES + j
-    cloud[b, at], cloud[b, at + LANES], cloud[b, at + 2 * LANES] = value
+    particles[b, at], particles[b, at + LANES], particles[b, at + 2 * LANES] = value
 
 
 @vector_inlined
@@ -91,46 +91,46 @@ def _narrowed(s: AxisStep) -> AxisStep:
 
 
 @vector_inlined
-def _wanted(cloud: Floats, b: int, axis: int, j: int, tracker: Tracker, step: Step) -> float:
+def _wanted(particles: Floats, b: int, axis: int, j: int, tracker: Tracker, step: Step) -> float:
     """The tracker's control on one axis, before its limit."""
     at = axis * LANES + j
-    x = cloud[b, POSITION * LANES + at] - cloud[b, UNSEEN_POSITION * LANES + at]
-    v = cloud[b, VELOCITY * LANES + at] - cloud[b, UNSEEN_VELOCITY * LANES + at]
-    aim = f32(step.aim[axis]) + f32(step.own_aims) * cloud[b, CONTROL * LANES + at]
+    x = particles[b, POSITION * LANES + at] - particles[b, UNSEEN_POSITION * LANES + at]
+    v = particles[b, VELOCITY * LANES + at] - particles[b, UNSEEN_VELOCITY * LANES + at]
+    aim = f32(step.aim[axis]) + f32(step.own_aims) * particles[b, CONTROL * LANES + at]
     return aim - f32(tracker.gains.position) * x - f32(tracker.gains.velocity) * v
 
 
 @vector_inlined
 def _move_on(
-    cloud: Floats, b: int, at: int, model: AxisStep, u: float, push: float, hidden: bool
+    particles: Floats, b: int, at: int, model: AxisStep, u: float, push: float, hidden: bool
 ) -> float:
     """Move one lane along one axis, and return its position."""
     x, v, a = POSITION * LANES + at, VELOCITY * LANES + at, ACCELERATION * LANES + at
     dx, dv = UNSEEN_POSITION * LANES + at, UNSEEN_VELOCITY * LANES + at
-    cloud[b, BEFORE * LANES + at], cloud[b, CONTROL * LANES + at] = cloud[b, x], u
-    moved = advance(model, cloud[b, x], cloud[b, v], cloud[b, a], u, push)
-    cloud[b, x], cloud[b, v], cloud[b, a] = moved
-    unseen = advance(model, cloud[b, dx], cloud[b, dv], f32(0), f32(0), push)
-    cloud[b, dx], cloud[b, dv] = f32(hidden) * unseen[0], f32(hidden) * unseen[1]
+    particles[b, BEFORE * LANES + at], particles[b, CONTROL * LANES + at] = particles[b, x], u
+    moved = advance(model, particles[b, x], particles[b, v], particles[b, a], u, push)
+    particles[b, x], particles[b, v], particles[b, a] = moved
+    unseen = advance(model, particles[b, dx], particles[b, dv], f32(0), f32(0), push)
+    particles[b, dx], particles[b, dv] = f32(hidden) * unseen[0], f32(hidden) * unseen[1]
     return moved[0]
 
 
 @vector_leaf
-def move(cloud: Floats, tracker: Tracker, noise: Noise, k: int, step: Step) -> float:
+def move(particles: Floats, tracker: Tracker, noise: Noise, k: int, step: Step) -> float:
     """Step k of every sample. Returns how far the farthest then is from the centre."""
     level, upright = _narrowed(tracker.steps[0]), _narrowed(tracker.steps[2])
     most, bits, hidden = f32(tracker.max_control), np.int32(0), step.hidden
-    for b in range(len(cloud)):
+    for b in range(len(particles)):
         starts = _starts(noise, k, b)
         for j in range(LANES):
-            ux = _wanted(cloud, b, 0, j, tracker, step)
-            uy = _wanted(cloud, b, 1, j, tracker, step)
-            uz = _wanted(cloud, b, 2, j, tracker, step)
+            ux = _wanted(particles, b, 0, j, tracker, step)
+            uy = _wanted(particles, b, 1, j, tracker, step)
+            uz = _wanted(particles, b, 2, j, tracker, step)
             share = most / np.sqrt(max(ux * ux + uy * uy + uz * uz, most * most))
             push = kick(noise, starts, j)
-            x = _move_on(cloud, b, j, level, share * ux, push[0], hidden)
-            y = _move_on(cloud, b, LANES + j, level, share * uy, push[1], hidden)
-            z = _move_on(cloud, b, 2 * LANES + j, upright, share * uz, push[2], hidden)
+            x = _move_on(particles, b, j, level, share * ux, push[0], hidden)
+            y = _move_on(particles, b, LANES + j, level, share * uy, push[1], hidden)
+            z = _move_on(particles, b, 2 * LANES + j, upright, share * uz, push[2], hidden)
             x, y, z = x - f32(step.centre[0]), y - f32(step.centre[1]), z - f32(step.centre[2])
             # Positive floats sort like their bits, and unlike floats, integers reduce in vectors.
             bits = np.int32(max(bits, f32(x * x + y * y + z * z).view(np.int32)))
@@ -138,42 +138,42 @@ def move(cloud: Floats, tracker: Tracker, noise: Noise, k: int, step: Step) -> f
 
 
 @vector_leaf
-def add_effort(cloud: Floats, noise: Noise, k: int) -> None:
+def add_effort(particles: Floats, noise: Noise, k: int) -> None:
     """Add |u|^2 / 2 + u . disturbance of step k, for the live samples."""
-    for b in range(len(cloud)):
+    for b in range(len(particles)):
         starts = _starts(noise, k, b)
         for j in range(LANES):
-            u, push, half = get(cloud, b, CONTROL, j), kick(noise, starts, j), f32(0.5)
+            u, push, half = get(particles, b, CONTROL, j), kick(noise, starts, j), f32(0.5)
             effort = u[0] * (half * u[0] + push[0]) + u[1] * (half * u[1] + push[1])
             effort += u[2] * (half * u[2] + push[2])
-            cloud[b, EFFORT * LANES + j] += cloud[b, LIVE * LANES + j] * effort
+            particles[b, EFFORT * LANES + j] += particles[b, LIVE * LANES + j] * effort
 
 
 @vector_leaf
-def flag_below(cloud: Floats, normal: Point, level: float) -> bool:
+def flag_below(particles: Floats, normal: Point, level: float) -> bool:
     """Suspect the live samples whose step has an end with normal . position <= level."""
     x, y, z, found = f32(normal[0]), f32(normal[1]), f32(normal[2]), f32(0)
-    for b in range(len(cloud)):
+    for b in range(len(particles)):
         for j in range(LANES):
-            p, q = get(cloud, b, BEFORE, j), get(cloud, b, POSITION, j)
+            p, q = get(particles, b, BEFORE, j), get(particles, b, POSITION, j)
             least = min(x * p[0] + y * p[1] + z * p[2], x * q[0] + y * q[1] + z * q[2])
-            found += _suspect(cloud, b, j, least <= f32(level))
+            found += _suspect(particles, b, j, least <= f32(level))
     return found > 0
 
 
 @vector_leaf
-def flag_between(cloud: Floats, low: float, high: float) -> bool:
+def flag_between(particles: Floats, low: float, high: float) -> bool:
     """Suspect the live samples whose step touches the heights from `low` to `high`."""
     found = f32(0)
-    for b in range(len(cloud)):
+    for b in range(len(particles)):
         for j in range(LANES):
-            p, q = get(cloud, b, BEFORE, j)[2], get(cloud, b, POSITION, j)[2]
-            found += _suspect(cloud, b, j, (min(p, q) <= f32(high)) & (max(p, q) >= f32(low)))
+            p, q = get(particles, b, BEFORE, j)[2], get(particles, b, POSITION, j)[2]
+            found += _suspect(particles, b, j, (min(p, q) <= f32(high)) & (max(p, q) >= f32(low)))
     return found > 0
 
 
 @vector_inlined
-def _suspect(cloud: Floats, b: int, j: int, holds: bool) -> float:
-    flag = f32(holds) * cloud[b, LIVE * LANES + j]
-    cloud[b, SUSPECT * LANES + j] += flag
+def _suspect(particles: Floats, b: int, j: int, holds: bool) -> float:
+    flag = f32(holds) * particles[b, LIVE * LANES + j]
+    particles[b, SUSPECT * LANES + j] += flag
     return flag

@@ -28,7 +28,7 @@ from tgpi.control.sampling.particles import (
     get,
     kick,
     move,
-    new_cloud,
+    new_particles,
     put,
 )
 from tgpi.jit import inlined, kernel, leaf
@@ -38,7 +38,7 @@ from tgpi.world.vectors import along, distance, minus, row
 TRACES = 12
 """This many rollouts of each class are kept whole, to be drawn."""
 TILE = 32
-"""Samples are flown at most this many blocks at a time, so that their cloud stays in the cache."""
+"""Samples are flown at most this many blocks at a time, so that they stay in the cache."""
 
 
 class Sampling(NamedTuple):
@@ -105,8 +105,8 @@ def roll_out(
         starts = noise.starts[:, first // LANES : (first + size) // LANES].copy()
         draws, part = Noise(noise.pool, starts, noise.scale, end - first), _part(out, first, end)
         segments = np.full(draws.samples * sampling.own_projection, segment)
-        cloud = new_cloud(state, draws.samples)
-        flown = _run(world, tracker, track, segments, nominal, draws, sampling, cloud, part)
+        particles = new_particles(state, draws.samples)
+        flown = _run(world, tracker, track, segments, nominal, draws, sampling, particles, part)
         simulated += flown * draws.samples
         if first == 0:
             traced = flown
@@ -137,69 +137,69 @@ def _run(
     nominal: Nominal,
     noise: Noise,
     sampling: Sampling,
-    cloud: Floats,
+    particles: Floats,
     out: Rollouts,
 ) -> int:
     """Step until every sample has ended, and return how many steps that took."""
     origin, remaining, steps = row(nominal.positions, 0), noise.samples, len(nominal.arcs) - 1
     spread = room = 0.0
-    _trace(cloud, origin, 0, out)
+    _trace(particles, origin, 0, out)
     for k in range(steps):
         a, b = row(nominal.positions, k), row(nominal.positions, k + 1)
         aim = along(row(nominal.aims, k), origin, -tracker.gains.position)
         if sampling.own_projection:
-            aim = _aim_each(tracker, track, segments, origin, cloud)
+            aim = _aim_each(tracker, track, segments, origin, particles)
         hidden = (k + 1) % sampling.hold_steps != 0
         step = Step(aim, sampling.own_projection, hidden, minus(b, origin))
-        last_spread, spread = spread, move(cloud, tracker, noise, k, step)
-        _trace(cloud, origin, k + 1, out)
+        last_spread, spread = spread, move(particles, tracker, noise, k, step)
+        _trace(particles, origin, k + 1, out)
         if k < sampling.window:
-            _record(cloud, noise, k, k + 1 == min(sampling.window, steps), out)
+            _record(particles, noise, k, k + 1 == min(sampling.window, steps), out)
 
-        # After a query finds room, none is needed until the cloud has used that room up.
+        # After a query finds room, none is needed until the particles have used that room up.
         sweep = Sweep(origin, a, b, max(last_spread, spread))
         room -= distance(a, b)
         if room < 1.01 * sweep.spread + 1e-3:
-            if flag_suspects(world, sweep, cloud):
-                remaining -= _end_collided(world, origin, k + 1, cloud, out)
+            if flag_suspects(world, sweep, particles):
+                remaining -= _end_collided(world, origin, k + 1, particles, out)
             if k % 4 == 0:
                 room = room_at(world, b, 20 * distance(a, b))
         if distance(b, sampling.goal) <= sampling.goal_radius + sweep.spread + 1e-3:
-            remaining -= _end_arrived(origin, sampling, k + 1, cloud, out)
+            remaining -= _end_arrived(origin, sampling, k + 1, particles, out)
         if remaining == 0 and k + 1 >= sampling.tape_steps:
             steps = k + 1
             break
     for i in range(len(out.effort)):
-        out.effort[i] = cloud[i // LANES, EFFORT * LANES + i % LANES]
+        out.effort[i] = particles[i // LANES, EFFORT * LANES + i % LANES]
     return steps
 
 
 @inlined
-def _sample(cloud: Floats, field: int, i: int, origin: Point) -> Point:
+def _sample(particles: Floats, field: int, i: int, origin: Point) -> Point:
     """A field of sample i, plus `origin`, in float64."""
-    x, y, z = get(cloud, i // LANES, field, i % LANES)
+    x, y, z = get(particles, i // LANES, field, i % LANES)
     return origin[0] + x, origin[1] + y, origin[2] + z
 
 
 @inlined
-def _trace(cloud: Floats, origin: Point, k: int, out: Rollouts) -> None:
+def _trace(particles: Floats, origin: Point, k: int, out: Rollouts) -> None:
     traces, stride = out.traces, 1 + (len(out.ended) >= 2 * TRACES)  # one of each mirrored pair
     for t in range(len(traces)):
-        if cloud[0, LIVE * LANES + stride * t]:
-            x, y, z = _sample(cloud, POSITION, stride * t, origin)
+        if particles[0, LIVE * LANES + stride * t]:
+            x, y, z = _sample(particles, POSITION, stride * t, origin)
         else:
             x, y, z = traces[t, k - 1, 0], traces[t, k - 1, 1], traces[t, k - 1, 2]
         traces[t, k, 0], traces[t, k, 1], traces[t, k, 2] = x, y, z
 
 
 @leaf
-def _record(cloud: Floats, noise: Noise, k: int, last: bool, out: Rollouts) -> None:
+def _record(particles: Floats, noise: Noise, k: int, last: bool, out: Rollouts) -> None:
     """Keep what the weights need of step k, which may be the `last` of the window."""
-    add_effort(cloud, noise, k)
+    add_effort(particles, noise, k)
     for i in range(noise.samples if k < len(out.tapes) or last else 0):
         b, j = i // LANES, i % LANES
-        u, push = get(cloud, b, CONTROL, j), kick(noise, noise.starts[k, b], j)
-        position, velocity = get(cloud, b, POSITION, j), get(cloud, b, VELOCITY, j)
+        u, push = get(particles, b, CONTROL, j), kick(noise, noise.starts[k, b], j)
+        position, velocity = get(particles, b, POSITION, j), get(particles, b, VELOCITY, j)
         for axis in range(3):
             if k < len(out.tapes):
                 out.tapes[k, axis, i] = u[axis] + push[axis]
@@ -209,46 +209,52 @@ def _record(cloud: Floats, noise: Noise, k: int, last: bool, out: Rollouts) -> N
 
 @leaf
 def _aim_each(
-    tracker: Tracker, track: Track, segments: Ints, origin: Point, cloud: Floats
+    tracker: Tracker, track: Track, segments: Ints, origin: Point, particles: Floats
 ) -> Point:
     """Give each sample its own aim. Returns what is left to add to all, which is nothing."""
     zero = (0.0, 0.0, 0.0)
     for i in range(len(segments)):
-        p = minus(_sample(cloud, POSITION, i, origin), _sample(cloud, UNSEEN_POSITION, i, zero))
-        v = minus(_sample(cloud, VELOCITY, i, zero), _sample(cloud, UNSEEN_VELOCITY, i, zero))
-        segments[i], arc = project(track, segments[i], p, tracker.pace.time_step)
+        p = minus(
+            _sample(particles, POSITION, i, origin), _sample(particles, UNSEEN_POSITION, i, zero)
+        )
+        v = minus(
+            _sample(particles, VELOCITY, i, zero), _sample(particles, UNSEEN_VELOCITY, i, zero)
+        )
+        segments[i], arc = project(track, segments[i], p, tracker.limits.time_step)
         aim = aim_at(tracker, track, segments[i], arc, v)[0]
-        put(cloud, i // LANES, CONTROL, i % LANES, along(aim, origin, -tracker.gains.position))
-    for lane in range((len(segments) - 1) % LANES + 1, LANES):  # keep the spare lanes in the cloud
-        put(cloud, len(cloud) - 1, CONTROL, lane, get(cloud, 0, CONTROL, 0))
+        put(particles, i // LANES, CONTROL, i % LANES, along(aim, origin, -tracker.gains.position))
+    for lane in range((len(segments) - 1) % LANES + 1, LANES):  # keep the spare lanes near the rest
+        put(particles, len(particles) - 1, CONTROL, lane, get(particles, 0, CONTROL, 0))
     return zero
 
 
 @leaf
-def _end_collided(world: Geometry, origin: Point, steps: int, cloud: Floats, out: Rollouts) -> int:
+def _end_collided(
+    world: Geometry, origin: Point, steps: int, particles: Floats, out: Rollouts
+) -> int:
     """End the suspects that did collide in this step, and return how many."""
     count = 0
     for i in range(len(out.ended)):
         b, j = i // LANES, i % LANES
-        if cloud[b, SUSPECT * LANES + j]:
-            cloud[b, SUSPECT * LANES + j] = 0
-            p, q = _sample(cloud, BEFORE, i, origin), _sample(cloud, POSITION, i, origin)
+        if particles[b, SUSPECT * LANES + j]:
+            particles[b, SUSPECT * LANES + j] = 0
+            p, q = _sample(particles, BEFORE, i, origin), _sample(particles, POSITION, i, origin)
             if not is_free(world, p, q):
-                cloud[b, LIVE * LANES + j], out.collided[i], out.ended[i] = 0, True, steps
+                particles[b, LIVE * LANES + j], out.collided[i], out.ended[i] = 0, True, steps
                 count += 1
     return count
 
 
 @leaf
 def _end_arrived(
-    origin: Point, sampling: Sampling, steps: int, cloud: Floats, out: Rollouts
+    origin: Point, sampling: Sampling, steps: int, particles: Floats, out: Rollouts
 ) -> int:
     """End the samples that reached the goal in this step, and return how many did."""
     count = 0
     for i in range(len(out.ended)):
         b, live = i // LANES, LIVE * LANES + i % LANES
-        gap = distance(_sample(cloud, POSITION, i, origin), sampling.goal)
-        if cloud[b, live] and gap <= sampling.goal_radius:
-            cloud[b, live], out.arrived[i], out.ended[i] = 0, True, steps
+        gap = distance(_sample(particles, POSITION, i, origin), sampling.goal)
+        if particles[b, live] and gap <= sampling.goal_radius:
+            particles[b, live], out.arrived[i], out.ended[i] = 0, True, steps
             count += 1
     return count

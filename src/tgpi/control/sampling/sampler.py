@@ -10,7 +10,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, Ints, in_3d
 from tgpi.control.methods import Method
-from tgpi.control.references.packed import Shelf, take
+from tgpi.control.references.packed import PackedReferences, unpack
 from tgpi.control.references.reference import (
     CAUTIOUS_HAZARD,
     COST,
@@ -20,7 +20,7 @@ from tgpi.control.references.reference import (
     predicted_risk,
 )
 from tgpi.control.references.tracker import Tracker, fly_nominal
-from tgpi.control.safety.risk import Prospect, reconcile
+from tgpi.control.safety.risk import Assessment, reconcile
 from tgpi.control.sampling.costs import Prices, fill_costs
 from tgpi.control.sampling.noise import Noise, draw
 from tgpi.control.sampling.rollouts import Sampling, roll_out
@@ -36,7 +36,7 @@ _WHOLE = 2**31
 class Batch(NamedTuple):
     """The rollouts of one class."""
 
-    prospect: Prospect
+    assessment: Assessment
     collided: float
     """The share that did."""
     steps: int
@@ -64,7 +64,7 @@ class Sampler:
     ) -> None:
         settings = self._settings = scenario.controller
         self._method, self._model, self._rng = method, model, rng
-        self._head_start = 4 * tracker.pace.stopping_time
+        self._head_start = 4 * tracker.limits.stopping_time
         sampling = Sampling(
             goal=tuple(in_3d(scenario.goal.position).tolist()),
             goal_radius=scenario.goal.radius,
@@ -83,20 +83,20 @@ class Sampler:
 
     def sample(
         self,
-        shelf: Shelf,
+        packed: PackedReferences,
         classes: Sequence[int],
         weighed: Container[int | None],
         state: Floats,
         samples: int,
     ) -> list[Batch]:
         """Roll out `samples` times round some references, from a free (3, 3) state."""
-        lengths, model = self._lengths(shelf), self._model
+        lengths, model = self._lengths(packed), self._model
         jobs = np.array([(i, lengths[i], i in weighed) for i in classes])
         # One draw serves all classes, which is cheaper and makes their comparison sharper.
         steps, mirrored = max(lengths[i] for i in classes), self._method.mirrored_pairs
         noise = draw(self._rng, steps, model.dimensions, samples, model.step_disturbance, mirrored)
 
-        shared, threads = (*self._setup, shelf, state, noise), self._settings.threads
+        shared, threads = (*self._setup, packed, state, noise), self._settings.threads
         threads = min(threads, len(jobs))
         others = [
             self._pool.submit(_sample, *shared, jobs[t::threads].copy()) for t in range(1, threads)
@@ -105,11 +105,11 @@ class Sampler:
         rows[::threads] = _sample(*shared, jobs[::threads].copy())
         for t, other in enumerate(others, start=1):
             rows[t::threads] = other.result()
-        return [Batch(Prospect(*row[0]), *row[1:]) for row in rows]
+        return [Batch(Assessment(*row[0]), *row[1:]) for row in rows]
 
-    def _lengths(self, shelf: Shelf) -> list[int]:
+    def _lengths(self, packed: PackedReferences) -> list[int]:
         """How many steps to sample along each reference."""
-        settings, seconds = self._settings, shelf.entries["seconds"].tolist()
+        settings, seconds = self._settings, packed.entries["seconds"].tolist()
         if self._method.choice_by_risk:  # risk is judged all the way, with time to get going
             seconds = [1.1 * s + self._head_start for s in seconds]
         else:  # the paper's horizon is the shortest reference
@@ -124,7 +124,7 @@ def _sample(
     tracker: Tracker,
     sampling: Sampling,
     prices: Prices,
-    shelf: Shelf,
+    packed: PackedReferences,
     state: Floats,
     noise: Noise,
     jobs: Ints,
@@ -132,7 +132,7 @@ def _sample(
     """The fields of a `Batch` for each job: a class, its steps, and whether it is weighed."""
     batches = []
     for job in jobs:
-        reference, steps = take(shelf, job[0]), job[1]
+        reference, steps = unpack(packed, job[0]), job[1]
         track, segment, window = reference.track, reference.segment, min(sampling.window, steps)
         nominal = fly_nominal(tracker, track, segment, state, np.empty((0, 3)), steps)
         how = Sampling(*sampling[:4], window * job[2], sampling.own_projection)
@@ -140,14 +140,14 @@ def _sample(
         costs, collided = np.empty(len(out.effort)), out.collided.sum()
         if job[2]:
             fill_costs(world, prices, reference, nominal, out, window, costs)
-        prospect = _prospect(reference, prices, nominal.arcs[-1], collided, noise.samples)
+        assessment = _assessment(reference, prices, nominal.arcs[-1], collided, noise.samples)
         share, tracked = collided / noise.samples, nominal.controls[: sampling.tape_steps]
-        batches.append((prospect, share, out.simulated, out.traces, tracked, costs, out.tapes))
+        batches.append((assessment, share, out.simulated, out.traces, tracked, costs, out.tapes))
     return batches
 
 
 @leaf
-def _prospect(
+def _assessment(
     reference: Reference, prices: Prices, horizon: float, collided: int, samples: int
 ) -> tuple[float, float, float]:
     """The cost and risks of the rest of a route, whose rollouts went up to the arc `horizon`."""

@@ -28,7 +28,7 @@ class Branch(NamedTuple):
     node: int
 
 
-class Forest(NamedTuple):
+class NodeIndex(NamedTuple):
     """The nodes of all tiers, indexed by vertex."""
 
     vertices: Floats
@@ -46,7 +46,9 @@ class Extractor:
         first = np.r_[0, np.cumsum(np.bincount(nodes["vertex"], minlength=len(vertices)))]
         by_vertex = _by_vertex(nodes, first)
         self.problem = problem
-        self.forest = Forest(vertices, locate_all(problem.rays, vertices), nodes, by_vertex, first)
+        self.indexed = NodeIndex(
+            vertices, locate_all(problem.rays, vertices), nodes, by_vertex, first
+        )
         self._reached = np.flatnonzero(np.diff(first))
         self._roomiest = int(nodes["tier"].max())
         self._index = cKDTree(vertices[self._reached], 32, compact_nodes=False, balanced_tree=False)
@@ -64,22 +66,22 @@ class Extractor:
 
     def path(self, point: Floats, branch: Branch) -> Floats:
         """ReconstructPath: (n, 3) points from `point`, parent after parent, into the goal."""
-        problem, forest = self.problem, self.forest
-        inner = forest.vertices[_ancestry(forest.nodes, branch.node)]
+        problem, indexed = self.problem, self.indexed
+        inner = indexed.vertices[_ancestry(indexed.nodes, branch.node)]
         return np.vstack([point, inner, in_3d(problem.scenario.goal.position), problem.rest])
 
     def _best(self, point: Floats, near: Ints, roomy: bool, margin: float) -> list[Branch]:
         problem, p = self.problem, tuple(point)
         nodes, keys, costs = _offers(
-            problem.world.geometry, problem.rays, self.forest, p, near, problem.tier_margins
+            problem.world.geometry, problem.rays, self.indexed, p, near, problem.tier_margins
         )
         order = np.argsort(costs, kind="stable")
-        tiers, tally = self.forest.nodes["tier"][nodes[order]], new_tally(problem.rays)
+        tiers, tally = self.indexed.nodes["tier"][nodes[order]], new_tally(problem.rays)
 
         def ranked(tier: int) -> Iterator[Branch]:
             offers = order[tiers == tier]
             for i in offers[np.sort(np.unique(keys[offers], return_index=True)[1])]:
-                if _is_allowed(problem.allowed, problem.rays, self.forest, p, nodes[i], tally):
+                if _is_allowed(problem.allowed, problem.rays, self.indexed, p, nodes[i], tally):
                     yield Branch(int(keys[i]), int(nodes[i]))
 
         shortest = ranked(0)
@@ -109,12 +111,12 @@ def _by_vertex(nodes: Records, first: Ints) -> Ints:
 
 @kernel
 def _offers(
-    world: Geometry, rays: Rays, forest: Forest, p: Point, near: Ints, margins: Floats
+    world: Geometry, rays: Rays, indexed: NodeIndex, p: Point, near: Ints, margins: Floats
 ) -> tuple[Ints, Ints, Floats]:
     """Each node at a near vertex that p can see, with the key and the cost of going through it."""
     most = 0
     for v in near:
-        most += forest.first[v + 1] - forest.first[v]
+        most += indexed.first[v + 1] - indexed.first[v]
     nodes, keys, costs, count = (
         np.empty(most, np.int64),
         np.empty(most, np.int64),
@@ -122,13 +124,13 @@ def _offers(
         0,
     )
     for v in near:
-        q = row(forest.vertices, v)
+        q = row(indexed.vertices, v)
         room = segment_room(world, p, q, margins[-1])
         if room < 0:
             continue
-        key = cross(rays, locate(rays, p), row(forest.places, v))
-        for n in forest.by_vertex[forest.first[v] : forest.first[v + 1]]:
-            node = forest.nodes[n]
+        key = cross(rays, locate(rays, p), row(indexed.places, v))
+        for n in indexed.by_vertex[indexed.first[v] : indexed.first[v + 1]]:
+            node = indexed.nodes[n]
             nodes[count], keys[count] = n, node.key + key
             costs[count] = node.cost + edge_cost(distance(p, q), room, margins[node.tier])
             count += 1
@@ -137,9 +139,9 @@ def _offers(
 
 @leaf
 def _is_allowed(
-    allowed: Allowed, rays: Rays, forest: Forest, p: Point, node: int, tally: Tally
+    allowed: Allowed, rays: Rays, indexed: NodeIndex, p: Point, node: int, tally: Tally
 ) -> bool:
-    return is_allowed(allowed, rays, forest.places, forest.nodes, locate(rays, p), node, tally)
+    return is_allowed(allowed, rays, indexed.places, indexed.nodes, locate(rays, p), node, tally)
 
 
 @kernel

@@ -23,7 +23,7 @@ SLACK = 0.9
 """A shortcut may keep this share of the room. Without slack, no chord could follow a curve."""
 
 
-class Wish(NamedTuple):
+class RoomWanted(NamedTuple):
     """The room wanted. It tapers towards the two ends, which cannot move."""
 
     margin: float
@@ -65,9 +65,9 @@ def _finish(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
 
 
 @leaf
-def _wanted(wish: Wish, p: Point) -> float:
-    from_start = wish.start_room + 0.5 * distance(p, wish.start)
-    return min(wish.margin, from_start, wish.end_room + 0.5 * distance(p, wish.end))
+def _wanted(target: RoomWanted, p: Point) -> float:
+    from_start = target.start_room + 0.5 * distance(p, target.start)
+    return min(target.margin, from_start, target.end_room + 0.5 * distance(p, target.end))
 
 
 @leaf
@@ -87,14 +87,16 @@ def _as_array(points: list[Point]) -> Floats:
 def _push_clear(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
     """Split the segments that lack room, and move their points away from the obstacles."""
     start, end = row(path, 0), row(path, len(path) - 1)
-    wish = Wish(margin, start, room_at(world, start, margin), end, room_at(world, end, margin))
+    target = RoomWanted(
+        margin, start, room_at(world, start, margin), end, room_at(world, end, margin)
+    )
     # A chord this long cuts a twentieth of the margin from the arc round a corner.
-    finest = math.sqrt(0.4 * wish.margin * (wish.margin + world.keep_out))
+    finest = math.sqrt(0.4 * target.margin * (target.margin + world.keep_out))
     points, ahead = [row(path, 0)], [row(path, i) for i in range(len(path) - 1, 0, -1)]
     while ahead:
         a, b = points[-1], ahead[-1]
         middle = between(a, b, 0.5)
-        least = 0.98 * SLACK * max(_wanted(wish, a), _wanted(wish, middle), _wanted(wish, b))
+        least = 0.98 * SLACK * max(_wanted(target, a), _wanted(target, middle), _wanted(target, b))
         cramped = within_band(world, middle[2], least) != middle[2]
         cramped = cramped or segment_room(world, a, b, least) < least
         if cramped and distance(a, b) > finest and len(points) < 100_000:
@@ -104,7 +106,7 @@ def _push_clear(world: Geometry, rays: Rays, path: Floats, margin: float) -> Flo
 
     for i in range(1, len(points) - 1):
         a, p, b = points[i - 1], points[i], points[i + 1]
-        wanted = _wanted(wish, p)
+        wanted = _wanted(target, p)
         if room_at(world, p, wanted) < 0.98 * SLACK * wanted:
             spot = clear_spot(world, p, 0.95 * wanted)
             if distance(spot, p) < 0.002 * wanted:  # already in the middle of its gap

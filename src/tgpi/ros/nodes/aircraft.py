@@ -19,7 +19,7 @@ LONGEST_STEP = 0.02
 """The hold is updated, and the clearance checked, at least this often, s."""
 
 
-class PositionHold:
+class AutopilotHold:
     """What an autopilot does without setpoints: a PID loop round the place where it can stop."""
 
     def __init__(self, scenario: Scenario, state: Floats, yaw: float) -> None:
@@ -46,7 +46,7 @@ class Aircraft:
         if reason := self._world.why_not_free(scenario.start):
             raise scenario.error("start", reason)
         self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
-        self._hold: PositionHold | None = None
+        self._hold: AutopilotHold | None = None
         self._touching = False
         self.started = False
         """Until the first setpoint it stands still, undisturbed."""
@@ -80,7 +80,7 @@ class Aircraft:
             elif self.started:
                 state = self._vehicle.measure()
                 yaw = float(self._vehicle.state[8])
-                self._hold = self._hold or PositionHold(self._scenario, state, yaw)
+                self._hold = self._hold or AutopilotHold(self._scenario, state, yaw)
                 setpoint = self._hold.setpoint(state, until - time)
             if setpoint:
                 before = self._vehicle.state[:3].copy()

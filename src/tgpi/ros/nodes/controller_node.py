@@ -17,7 +17,7 @@ from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.controller import Controller
 from tgpi.control.hover import Hover
-from tgpi.control.warm_up import rehearse
+from tgpi.control.warm_up import warm_up
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
 from tgpi.ros.messages.odometry import Fix
@@ -62,7 +62,7 @@ class ControllerNode(ScenarioNode):
         self._cycles = Worker(self, lambda error: self._abstain(str(error)))
         self._loader = Worker(self, self._refuse_tree)
         self.report(WARN, "warming up")
-        Worker(self, self._begin).submit(partial(rehearse, self.scenario), self._begin)
+        Worker(self, self._begin).submit(partial(warm_up, self.scenario), self._begin)
 
     def _begin(self, error: TgpiError | None) -> None:
         if error:
