@@ -3,12 +3,12 @@
 import errno
 import math
 import os
-import re
 import socket
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 
 from tgpi.autopilot.link.address import Address
+from tgpi.autopilot.link.framing import Framing
 from tgpi.autopilot.link.transports import Transport, open_transport
 from tgpi.autopilot.mavlink import Message, mavlink
 from tgpi.errors import TgpiError
@@ -16,7 +16,6 @@ from tgpi.errors import TgpiError
 REOPEN_PERIOD = 1.0
 MAX_READS = 500
 """Per call of `receive`, so that a flood cannot hold up the setpoints for long."""
-FRAME_START = re.compile(b"[\xfd\xfe]")
 
 ADVICE = {
     errno.ENOENT: "Plug the autopilot in, and look for its port with: ls /dev/serial/by-id/",
@@ -36,16 +35,19 @@ class Link:
         """Whom a listening UDP socket answers."""
         self.problem: str | None = None
         """Why the transport last broke, until bytes arrive again."""
-        self.bad_bytes = 0
         self._codec = mavlink.MAVLink(self, system, mavlink.MAV_COMP_ID_PATHPLANNER)
-        self._unfinished: dict[Hashable, bytes] = {}
-        self._opened_at = -math.inf
+        self._framing, self._opened_at = Framing(), -math.inf
         self._resolved = _resolved(address)
         try:
             self._transport: Transport | None = open_transport(self._resolved)
         except OSError as error:
             advice = ADVICE.get(error.errno or 0, "Check the address")
             raise TgpiError(f"connection: cannot open {address}: {_why(error)}. {advice}") from None
+
+    @property
+    def bad_bytes(self) -> int:
+        """How many bytes were part of no intact message."""
+        return self._framing.bad_bytes
 
     def join(self, system: int, peer: Hashable) -> None:
         """Speak to this peer from now on, as a component of its system."""
@@ -67,7 +69,7 @@ class Link:
                 if self._transport is None or (arrival := self._transport.read()) is None:
                     break
                 peer, data = arrival
-                messages += [(peer, message) for message in self._frames(peer, data)]
+                messages += [(peer, message) for message in self._framing.messages(peer, data)]
                 self.problem = None
         except OSError as error:
             self._broke(error)
@@ -88,42 +90,11 @@ class Link:
         if self._transport:
             self._transport.close()
         self._transport = None
-        self._unfinished.clear()
+        self._framing.clear()
 
     def _broke(self, error: OSError) -> None:
         self.problem = _why(error)
         self.close()
-
-    def _frames(self, peer: Hashable, data: bytes) -> Iterator[Message]:
-        """A false start costs one byte here. pymavlink's parser would skip good frames with it."""
-        data, start = self._unfinished.pop(peer, b"") + data, 0
-        while marker := FRAME_START.search(data, start):
-            self.bad_bytes += marker.start() - start
-            start = marker.start()
-            end = start + _frame_length(data[start : start + 3])
-            if end > len(data):
-                self._unfinished[peer] = data[start:]
-                return
-            try:
-                message = self._codec.decode(bytearray(data[start:end]))
-            except mavlink.MAVError:
-                message = None
-            if message is None or message.get_msgId() not in mavlink.mavlink_map:
-                self.bad_bytes, start = self.bad_bytes + 1, start + 1
-            else:
-                yield message
-                start = end
-        self.bad_bytes += len(data) - start
-
-
-def _frame_length(head: bytes) -> int:
-    """From the first three bytes: the version, the payload's length and the flags."""
-    if len(head) < 3:
-        return 3
-    if head[0] == mavlink.PROTOCOL_MARKER_V1:
-        return mavlink.HEADER_LEN_V1 + head[1] + 2
-    signature = mavlink.MAVLINK_SIGNATURE_BLOCK_LEN * (head[2] & mavlink.MAVLINK_IFLAG_SIGNED)
-    return mavlink.HEADER_LEN_V2 + head[1] + 2 + signature
 
 
 def _resolved(address: Address) -> Address:
