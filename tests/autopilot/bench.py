@@ -115,6 +115,6 @@ class Bench:
         assert reason in self.report.message
 
     def close(self):
-        self.bridge.close()
+        self.bridge.close(timeout=0)
         for emulator in (self.vehicle, *self.others):
             emulator.wire.close()

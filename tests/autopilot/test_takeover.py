@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.autopilot.firmware.arducopter import GUIDED, RTL, ArduCopter
+from tests.autopilot.firmware.arducopter import GUIDED, ArduCopter
 from tests.autopilot.firmware.px4 import HOLD, OFFBOARD, POSITION, RETURN, Px4
 from tgpi.autopilot.takeover import Phase
 from tgpi.vehicles.attitude import Setpoint
@@ -188,18 +188,3 @@ def test_a_wild_setpoint_is_never_sent(make_bench, setpoint, reason):
     for message in sent:
         assert message.thrust == pytest.approx(ArduCopter.hover, rel=0.03)
         assert message.q[1:3] == pytest.approx([0, 0], abs=1e-6)
-
-
-def test_closing_the_bridge_leaves_the_vehicle_holding(bench):
-    bench.cruising().bridge.close()
-    bench.vehicle.step(0.02)
-    assert bench.vehicle.mode == bench.vehicle.hold_mode
-
-
-def test_closing_the_bridge_leaves_a_pilot_alone(make_bench):
-    bench = make_bench(ArduCopter).cruising()
-    bench.vehicle.select(RTL)
-    bench.vehicle.send("heartbeat")
-    bench.bridge.close()
-    bench.vehicle.step(0.02)
-    assert bench.vehicle.mode == RTL

@@ -1,6 +1,7 @@
 """The bridge: states from the autopilot, and setpoints to it while the user wants that."""
 
 import math
+import time
 from dataclasses import replace
 
 from tgpi.autopilot import checks
@@ -28,6 +29,7 @@ INTRODUCTION_TIME = 0.5
 """Until then, what the autopilot has not sent is no sign of trouble, s."""
 NEWS_TIME = 0.05
 """The controller knows of a take-over after this long, s."""
+CLOSE_TIMEOUT = 1.0
 HEARTBEAT = mavlink.MAVLink_heartbeat_message(
     mavlink.MAV_TYPE_ONBOARD_CONTROLLER,
     mavlink.MAV_AUTOPILOT_INVALID,
@@ -39,7 +41,7 @@ HEARTBEAT = mavlink.MAVLink_heartbeat_message(
 
 
 class Bridge:
-    """Never waits, and reads no clock: all times are those given to `step`.
+    """Only `close` waits or reads a clock: all other times are those given to `step`.
 
     Raises:
         TgpiError: The connection cannot be opened, or the settings do not suit the scenario.
@@ -105,16 +107,24 @@ class Bridge:
         """Begin to give the vehicle back, if we have it."""
         self.takeover.release("disengaged on request", self._now, failed=False)
 
-    def close(self) -> None:
-        """Leave the vehicle holding its position. There is no time to wait for an answer."""
+    def close(self, timeout: float = CLOSE_TIMEOUT) -> bool:
+        """Leave the vehicle holding its position, and wait up to `timeout` s to see that it does.
+
+        A TCP stream that is closed at once can take the request with it, unread.
+
+        Returns:
+            False if the vehicle may still be in our mode, with nobody to fly it.
+        """
         autopilot, takeover = self._discovery.autopilot, self.takeover
         if autopilot and takeover.phase is not Phase.STANDBY:
             self._listen()
+            takeover.release("the bridge was closed", self._now, failed=False)
             if takeover.may_have_vehicle(autopilot, self._now):
-                for _ in range(3):  # one may be lost
-                    self._hover_level(autopilot)
-                    autopilot.ask_for(autopilot.firmware.hold_modes[0])
+                self._hover_level(autopilot)
+                autopilot.ask_for(autopilot.firmware.hold_modes[0])
+            self._step_until_released(timeout)
         self._link.close()
+        return takeover.phase is Phase.STANDBY
 
     def report(self) -> Report:
         autopilot, standing_by = self._discovery.autopilot, self.takeover.phase is Phase.STANDBY
@@ -133,6 +143,13 @@ class Bridge:
                 hover_thrust=(measured if standing_by else self._hover) or math.nan,
             )
         return report
+
+    def _step_until_released(self, timeout: float) -> None:
+        """On the wall clock, since the caller's may have stopped."""
+        began, start = time.monotonic(), self._now - self._rewound
+        while self.takeover.phase is not Phase.STANDBY and time.monotonic() - began < timeout:
+            time.sleep(PERIOD)
+            self.step(start + time.monotonic() - began, None, -math.inf)
 
     def _set_clock(self, now: float) -> None:
         """Our own time never falls, so that no timeout outlives a clock that jumps back."""

@@ -52,8 +52,9 @@ class AutopilotNode(ScenarioNode):
         self.report(WARN, "connecting" if self.now() else "waiting for /clock")
 
     def destroy_node(self) -> None:
-        if hasattr(self, "_bridge"):  # ROS also destroys a node whose constructor has failed
-            self._bridge.close()
+        # ROS also destroys a node whose constructor has failed.
+        if hasattr(self, "_bridge") and not self._bridge.close():
+            self.get_logger().error("the autopilot has not confirmed a hold: take over by hand now")
         super().destroy_node()
 
     def _read_settings(self) -> BridgeSettings:
