@@ -58,7 +58,16 @@ class ControllerSettings(Settings):
         Number(1, 256, whole=True), "Classes rolled out at once. The results are the same.", 1
     )
     adapt: bool = setting(
-        Flag(), "The method tgpi learns the wind, the thrust error and the noise in flight.", True
+        Flag(),
+        "The method tgpi learns the wind, the noise, the thrust error, the lag and the drag in "
+        "flight.",
+        True,
+    )
+    hold_risk: float = setting(
+        Number(0, 1),
+        "The quadrotor holds its position when every route's risk is above this, and holding is "
+        "safer.",
+        otherwise="0.1, or max_risk if that is higher",
     )
 
     @property
@@ -67,6 +76,7 @@ class ControllerSettings(Settings):
         return self.time_step * self.tape_steps
 
     def _complete(self) -> None:
+        self._default("hold_risk", max(0.1, self.max_risk))
         if self.time_step is None:
             return  # the scenario picks the step, and makes these settings again
         steps = self.horizon / self.time_step

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
-from tgpi.scenario.fields import Number, Settings, setting, vector
+from tgpi.scenario.fields import Flag, Number, SettingError, Settings, setting, vector
+from tgpi.scenario.vehicle import DRAG, LAG, PositionError
+
+USUAL_DRAG = 0.3
+"""That of ArduCopter's simulated quadrotor, 1/s."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,7 @@ class SimulatorSettings(Settings):
     )
     wind: tuple[float, ...] = setting(
         vector("x", "y", "z", item=Number(-50, 50)),
-        "The steady push of the wind on the quadrotor, m/s^2.",
+        "A steady push on the quadrotor, m/s^2. For a wind in m/s, see wind_velocity.",
         (0.0, 0.0, 0.0),
     )
     gusts: float = setting(
@@ -33,3 +37,37 @@ class SimulatorSettings(Settings):
     mass_error: float = setting(
         Number(-0.9, 10), "The quadrotor is this share heavier than `vehicle.mass`.", 0.0
     )
+    wind_velocity: tuple[float, ...] = setting(
+        vector("x", "y", "z", item=Number(-100, 100)),
+        "The velocity of the air, m/s: [8, 0, 0] blows towards the east. It acts through the drag.",
+        (0.0, 0.0, 0.0),
+    )
+    turbulence: bool = setting(
+        Flag(), "Add Dryden's turbulence for that wind, at the quadrotor's height.", False
+    )
+    drag: float | None = setting(
+        DRAG,
+        "The quadrotor's true deceleration per unit of airspeed, 1/s.",
+        otherwise=f"as `vehicle.drag`; without that, {USUAL_DRAG} in a wind_velocity, else 0",
+    )
+    attitude_lag: float | None = setting(
+        LAG, "The quadrotor's true attitude lag, s.", otherwise="as `vehicle.attitude_lag`"
+    )
+    position_drift: float | tuple[float, float] = setting(
+        PositionError(),
+        "Standard deviation of a slowly wandering error in the measured position, m. "
+        "`vehicle.position_error` tells the controller of it.",
+        0.0,
+    )
+    drift_time: float = setting(
+        Number(0.1, 1e9), "How long that error lasts: its correlation, s.", 100.0
+    )
+
+    def true_drag(self, stated: float | None) -> float:
+        """The drag of a vehicle that states this one, 1/s."""
+        usual = USUAL_DRAG if any(self.wind_velocity) else 0.0
+        return next(drag for drag in (self.drag, stated, usual) if drag is not None)
+
+    def _complete(self) -> None:
+        if self.turbulence and not any(self.wind_velocity[:2]):
+            raise SettingError("turbulence", "grows with the wind; give a level wind_velocity too")

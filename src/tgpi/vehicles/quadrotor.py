@@ -12,9 +12,11 @@ import numpy as np
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
 from tgpi.scenario.simulator import SimulatorSettings
-from tgpi.scenario.vehicle import VehicleSettings
+from tgpi.scenario.vehicle import DAMPING, VehicleSettings
+from tgpi.vehicles.air import Air
 from tgpi.vehicles.attitude import Setpoint, setpoint_for
 from tgpi.vehicles.delay import DelayLine
+from tgpi.vehicles.odometry import Odometry
 from tgpi.vehicles.reduced import GRAVITY
 
 Forces = tuple[float, float, float, float]
@@ -97,21 +99,26 @@ def integrate(frame: Airframe, state: Floats, forces: Forces, dt: float) -> None
 
 
 @kernel
-def _fly(frame: Airframe, state: Floats, setpoints: Floats, kicks: Floats, dt: float) -> Floats:
+def _fly(
+    frame: Airframe, state: Floats, setpoints: Floats, kicks: Floats, drag: float, dt: float
+) -> Floats:
     states = np.empty((len(kicks), 12))
     for k in range(len(kicks)):
         setpoint = Setpoint(setpoints[k, 0], setpoints[k, 1], setpoints[k, 2], setpoints[k, 3])
         moments = attitude_loop(frame, state, setpoint)
         integrate(frame, state, rotor_forces(frame, frame.mass * setpoint.thrust, moments), dt)
         for i in range(3):
-            state[3 + i] += kicks[k, i]
+            state[3 + i] += kicks[k, i] - drag * dt * state[3 + i]
         for i in range(12):
             states[k, i] = state[i]
     return states
 
 
 class Quadrotor:
-    """A simulated quadrotor that starts in hover. The disturbance is dv = push dt + noise dw."""
+    """A simulated quadrotor that starts in hover.
+
+    The air adds dv = (push - drag v) dt + noise dw.
+    """
 
     state_names = ("x", "y", "z", "vx", "vy", "vz", "roll", "pitch", "yaw", "p", "q", "r")
 
@@ -128,21 +135,23 @@ class Quadrotor:
         self.state[:3], self.state[8] = position, yaw
         self._settings, self._truth = settings, truth or SimulatorSettings()
         self._noise, self._rng, self._heading = noise, rng, yaw
-        # A stream of its own, so that how often the vehicle is measured does not change its flight.
-        self._sensor = np.random.default_rng(rng.integers(2**63))
+        self._odometry = Odometry(self._truth, 3, int(rng.integers(2**63)))
         self._line = DelayLine(self._truth.delay or 0.0, Setpoint(0.0, 0.0, yaw, GRAVITY))
-        self._gust = self._truth.gusts * rng.standard_normal(3)
+        self._drag = self._truth.true_drag(settings.drag)
+        self._air = Air(self._truth, self._drag, rng)
         heavier = 1 + self._truth.mass_error
         self._frame = Airframe.of(settings)._replace(
             mass=settings.mass * heavier, thrust_to_weight=settings.thrust_to_weight / heavier
         )
-        stiffest = max(settings.attitude_kd, settings.attitude_kp**0.5, settings.yaw_kd)
+        if lag := self._truth.attitude_lag or settings.attitude_lag:
+            kp = (DAMPING / lag) ** 2
+            self._frame = self._frame._replace(attitude_kp=kp, attitude_kd=kp * lag)
+        stiffest = max(self._frame.attitude_kd, self._frame.attitude_kp**0.5, settings.yaw_kd)
         self._longest_step = min(0.005, 0.2 / stiffest)
 
     def measure(self) -> Floats:
         """Position and velocity, as odometry gives them: the controller's state."""
-        spread = np.repeat([self._truth.position_noise, self._truth.velocity_noise], 3)
-        return self.state[:6] + spread * self._sensor.standard_normal(6)
+        return self._odometry.measure(self.state[:6])
 
     def apply(self, control: Floats, duration: float) -> Floats:
         """Ask for an acceleration, keeping the heading. Returns the states passed, (n, 12)."""
@@ -154,14 +163,6 @@ class Quadrotor:
         dt, setpoints = duration / steps, self._line.hold(setpoint, duration, steps)
         setpoints[:, 3] /= 1 + self._truth.mass_error
         kicks = self._noise * math.sqrt(dt) * self._rng.standard_normal((steps, 3))
-        return _fly(self._frame, self.state, setpoints, kicks + dt * self._pushes(steps, dt), dt)
-
-    def _pushes(self, steps: int, dt: float) -> Floats:
-        """The wind, and gusts as an Ornstein-Uhlenbeck process."""
-        pushes, kept = np.tile(self._truth.wind, (steps, 1)), math.exp(-dt / self._truth.gust_time)
-        if self._truth.gusts:
-            fresh = self._truth.gusts * math.sqrt(1 - kept**2)
-            for push, normal in zip(pushes, self._rng.standard_normal((steps, 3)), strict=True):
-                self._gust = kept * self._gust + fresh * normal
-                push += self._gust
-        return pushes
+        kicks += dt * self._air.pushes(self.state, steps, dt)
+        self._odometry.advance(duration)
+        return _fly(self._frame, self.state, setpoints, kicks, self._drag, dt)

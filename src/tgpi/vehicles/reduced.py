@@ -61,7 +61,7 @@ class ReducedModel:
             time_step=scenario.controller.time_step,
             noise=scenario.noise,
             max_control=control_limit(vehicle),
-            lag=vehicle.attitude_kd / vehicle.attitude_kp if vehicle.is_quadrotor else 0.0,
+            lag=vehicle.lag,
             delay=scenario.controller.delay,
         )
 
