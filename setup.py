@@ -50,7 +50,7 @@ setup(
         "dask": ["distributed"],
         "mavlink": ["pymavlink", "pyserial"],
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
-        "test": ["pytest", "pytest-xdist", "transforms3d>=0.4.2"],
+        "test": ["pytest", "pytest-timeout", "pytest-xdist", "transforms3d>=0.4.2"],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "types-tqdm"],
     },
     entry_points={

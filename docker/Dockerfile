@@ -4,12 +4,13 @@ SHELL ["/bin/bash", "-c"]
 WORKDIR /ws
 
 COPY package.xml src/tgpi/
-# Ubuntu 24.04 has no numba. NumPy stays at 1, which ROS's own packages were built against.
+# Ubuntu 24.04 has no numba, and from 0.61 on, numba cannot be imported beside apt's coverage 7.4.
+# NumPy stays at 1, which ROS's own packages were built against.
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends python3-pip \
     && rosdep update --rosdistro jazzy \
     && rosdep install --from-paths src --ignore-src --rosdistro jazzy --default-yes \
-    && pip install --no-cache-dir --break-system-packages numba "numpy<2" pymavlink pyserial \
+    && pip install --no-cache-dir --break-system-packages "numba<0.61" "numpy<2" pymavlink pyserial \
     && rm -rf /var/lib/apt/lists/*
 
 COPY . src/tgpi/

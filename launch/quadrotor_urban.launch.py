@@ -1,26 +1,33 @@
 """Start the planner, the controller, the simulated quadrotor or the autopilot bridge, and RViz."""
 
+import atexit
+import shutil
 import tempfile
 from pathlib import Path
 
-import yaml
-from ament_index_python import get_package_prefix
+from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
-from launch.conditions import IfCondition
-from launch.events.process import ProcessExited
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.logging import get_logger
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
+from launch_ros.utilities import make_namespace_absolute, prefix_namespace
+
+from tgpi.errors import TgpiError
+from tgpi.ros.launching.arguments import Arguments
+from tgpi.ros.launching.processes import Exits, end_with_parent, find_program
+from tgpi.ros.launching.rviz import rviz_file
+from tgpi.ros.launching.stack import Stack
 
 ARGUMENTS = {
-    "scenario": ("", "A scenario file or a built-in name. If empty, quadrotor_urban."),
+    "scenario": ("", "A file or a built-in name. Only the simulator has one by default, the demo."),
     "map": ("", "A map file. With start and goal, it needs no scenario."),
     "noise": ("", "The disturbance, in place of the scenario's."),
     "start": ("", "[x, y, z] or {lat, lon, height}, in place of the scenario's."),
     "goal": ("", "[x, y, z] or {lat, lon, height}, in place of the scenario's."),
     "seed": ("", "The seed of all randomness. If empty, 0."),
-    "rviz": ("true", "Start RViz."),
+    "set": ("", "KEY=VALUE, for any scenario key. It may be repeated. KEY:=VALUE works too."),
+    "frame": ("", "The frame that the scenario is in, and RViz's fixed frame. If empty, map."),
+    "rviz": ("true", "Start RViz, if it is installed."),
     "simulator": ("true", "Start the simulated quadrotor. Without it, bring a vehicle."),
     "connection": ("", "With simulator:=false, the autopilot, such as udpin:127.0.0.1:14540."),
     "system_id": ("", "The MAVLink system to fly, if the link has several."),
@@ -31,16 +38,6 @@ ARGUMENTS = {
     "real_time_factor": ("1", "With use_sim_time: the clock's speed, or 0 if another node has it."),
     "params_file": ("", "A ROS parameter file. The arguments above override it."),
 }
-PARAMETER_OF = {
-    "scenario": "scenario",
-    "map": "world.map.file",
-    "noise": "noise",
-    "start": "start",
-    "goal": "goal.position",
-    "seed": "seed",
-}
-OF_AUTOPILOT = ("connection", "system_id", "map_offset", "map_yaw")
-BAD_INPUT = 2
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -48,82 +45,56 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(name, default_value=default, description=meaning)
         for name, (default, meaning) in ARGUMENTS.items()
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes)])
+    return LaunchDescription([*arguments, OpaqueFunction(function=_processes)])
 
 
-def _nodes(context: LaunchContext) -> list[Action]:
-    given = {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS}
-    if given["map"]:  # relative to here, not to the scenario file
-        given["map"] = str(Path(given["map"]).expanduser().absolute())
-    values = {key: given[name] for name, key in PARAMETER_OF.items() if given[name]}
-    files = [Path(given["params_file"]).expanduser()] if given["params_file"] else []
-    if files and not files[0].is_file():  # launch would only warn, and fly without it
-        raise FileNotFoundError(f"params_file: {files[0]} is not a file")
+def _processes(context: LaunchContext) -> list[Action]:
+    """All that can fail happens in here: `launch` loses the nodes it has started if one fails."""
+    given, log = context.launch_configurations, get_logger("tgpi")
+    arguments = Arguments(given, ARGUMENTS, context.argv)
+    for warning in arguments.unknown():
+        log.warning(warning)
+    namespace = prefix_namespace(given.get("ros_namespace"), given["namespace"])
+    stack = Stack(arguments, make_namespace_absolute(namespace) or "/")
+    for warning in stack.warnings:
+        log.warning(warning)
 
-    def is_on(name: str) -> bool:
-        return IfCondition(LaunchConfiguration(name)).evaluate(context)
+    folder = Path(tempfile.mkdtemp(prefix="tgpi-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    shared = {"namespace": given["namespace"]}
+    if not given.get("launch-prefix"):
+        shared["prefix"] = end_with_parent()
+    exits = Exits(stack.nodes)
 
-    clock = {"use_sim_time": is_on("use_sim_time")}
-
-    def node(name: str, **own: str) -> Node:
-        # As text, so that it is the node that reads each value, and that explains a bad one.
-        texts = {key: ParameterValue(text, value_type=str) for key, text in (values | own).items()}
+    def node(name: str) -> Node:
+        if not (program := _program("tgpi", name)):
+            raise TgpiError(f"{name} is not installed; build tgpi again")
         return Node(
-            executable=_executable(name),
+            executable=program,
             exec_name=name,
             name=name,
-            namespace=given["namespace"],
-            parameters=[*files, texts | clock],
+            parameters=[stack.parameter_file(name, folder)],
             output="screen",
-            on_exit=_end_all_on_bad_input,
+            on_exit=lambda event, _: exits.note(name, event.returncode, context.is_shutdown),
+            **shared,
         )
 
-    nodes = [node("planner_node"), node("controller_node")]
-    if is_on("simulator"):
-        own = {"real_time_factor": given["real_time_factor"]} if clock["use_sim_time"] else {}
-        nodes.append(node("simulator_node", **own))
-    if autopilot := {name: given[name] for name in OF_AUTOPILOT if given[name]}:
-        if is_on("simulator") or "connection" not in autopilot:
-            raise ValueError("to fly an autopilot, give both simulator:=false and connection:=...")
-        nodes.append(node("autopilot_node", **autopilot))
-    if is_on("rviz"):
-        nodes.append(
-            Node(
-                package="rviz2",
-                executable="rviz2",
-                namespace=given["namespace"],
-                arguments=["--display-config", _rviz_config(values)],
-                parameters=[clock],
+    processes = [node(name) for name in stack.nodes]
+    if arguments.is_on("rviz"):
+        if program := _program("rviz2", "rviz2"):
+            installed = Path(get_package_prefix("tgpi"), "share/tgpi/rviz/quadrotor_urban.rviz")
+            words = ["--display-config", str(rviz_file(installed, stack, folder))]
+            clock = ["-p", f"use_sim_time:={stack.use_sim_time}"]
+            processes.append(
+                Node(executable=program, arguments=words, ros_arguments=clock, **shared)
             )
-        )
-    return nodes
+        else:
+            log.warning("RViz is not installed (the package rviz2), so there is no view")
+    return processes
 
 
-def _executable(name: str) -> str:
-    """colcon installs it in lib/tgpi, and pip in bin."""
-    prefix = Path(get_package_prefix("tgpi"))
-    path = prefix / "lib" / "tgpi" / name
-    return str(path if path.exists() else prefix / "bin" / name)
-
-
-def _end_all_on_bad_input(event: ProcessExited, _: LaunchContext) -> Action | None:
-    """Any other exit leaves the rest running, since the vehicle may be in the air."""
-    return Shutdown(reason="bad input") if event.returncode == BAD_INPUT else None
-
-
-def _rviz_config(values: dict[str, str]) -> str:
-    """The RViz file, or a copy with its camera moved to another scenario's world."""
-    path = Path(get_package_prefix("tgpi"), "share", "tgpi", "rviz", "quadrotor_urban.rviz")
-    if not values.keys() & {"scenario", "world.map.file"}:
-        return str(path)
-    from tgpi import TgpiError
-    from tgpi.ros.view.camera import camera_for
-
-    config = yaml.safe_load(path.read_text(encoding="utf-8"))
+def _program(package: str, name: str) -> str | None:
     try:
-        config["Visualization Manager"]["Views"]["Current"].update(camera_for(values))
-    except TgpiError:  # the nodes will say what is wrong
-        return str(path)
-    with tempfile.NamedTemporaryFile("w", prefix="tgpi_", suffix=".rviz", delete=False) as copy:
-        yaml.safe_dump(config, copy)
-    return copy.name
+        return find_program(get_package_prefix(package), package, name)
+    except PackageNotFoundError:
+        return None

@@ -1,5 +1,7 @@
 """`tgpi ros`."""
 
+import os
+import signal
 import subprocess
 import sys
 
@@ -7,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests.ros.stack import PERIOD, SCENARIO, executable, seconds
+from tgpi.cli.main import main
 from tgpi.ros.main import advice
 
 
@@ -54,3 +57,34 @@ def test_without_ros_it_says_what_to_use():
     assert "docker compose" in result.stderr
     assert "pip install" in advice("linux", "x86_64")
     assert "no wheels for darwin on arm64" in advice("darwin", "arm64")
+
+
+def test_a_terminal_that_closes_ends_it_as_ctrl_c_does(stack):
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
+    start(stack, "--set", "vehicle.speed=0.2")
+    signal.signal(signal.SIGHUP, before)
+    stack.wait(lambda: "planning" in stack.log("tgpi"))
+    assert stack.stop("tgpi", signal.SIGHUP) == 130
+
+
+JAZZY = {"ROS_DISTRO": "jazzy", "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
+HUMBLE = {"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "0"}
+PEERS = {"ROS_STATIC_PEERS": "127.0.0.2", "ROS_DISCOVERY_SERVER": "127.0.0.2:11811"}
+LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+@pytest.mark.parametrize(
+    ("sourced", "flags", "expected"),
+    [
+        (JAZZY | PEERS, [], JAZZY | LOCAL),
+        (HUMBLE, [], HUMBLE | LOCAL | {"ROS_LOCALHOST_ONLY": "1"}),
+        (JAZZY | PEERS, ["--network"], JAZZY | PEERS),
+    ],
+    ids=["jazzy", "humble", "asked"],
+)
+def test_it_stays_on_loopback_unless_a_flag_asks_otherwise(monkeypatch, sourced, flags, expected):
+    """ROS is not started, so that a failure reaches no network either."""
+    monkeypatch.setattr(os, "environ", dict(sourced))
+    monkeypatch.setattr("tgpi.ros.main.run_with_ros", lambda *_: 0)
+    assert main(["ros", str(SCENARIO), *flags]) == 0
+    assert os.environ == expected

@@ -5,6 +5,7 @@ import importlib.util
 import os
 import shutil
 import signal
+import subprocess
 
 import pytest
 
@@ -16,28 +17,45 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-@pytest.fixture
-def launch(stack):
-    groups = []
+def left_in(group):
+    """The processes of a group that still run."""
+    table = subprocess.run(["ps", "-eo", "pgid=,stat=,args="], capture_output=True, text=True)
+    rows = (row.split(maxsplit=2) for row in table.stdout.splitlines())
+    return [command for pgid, state, command in rows if int(pgid) == group and state[0] != "Z"]
 
-    def start(**arguments):
+
+@pytest.fixture
+def launch(stack, tmp_path):
+    """Starts a launch, and returns its process group. It must leave no process and no file."""
+    groups, temporary = [], tmp_path / "temporary"
+    temporary.mkdir()
+
+    def start(*words, **arguments):
         given = {"rviz": "false", "scenario": SCENARIO, "namespace": stack.namespace} | arguments
-        command = ["ros2", "launch", "tgpi", "quadrotor_urban.launch.py"]
-        command += [f"{name}:={value}" for name, value in given.items()]
-        stack.run("launch", command, start_new_session=True)
+        command = ["ros2", "launch", "tgpi", "quadrotor_urban.launch.py", *words]
+        command += [f"{name}:={value}" for name, value in given.items() if value is not None]
+        environment = os.environ | {"TMPDIR": str(temporary)}
+        stack.run("launch", command, start_new_session=True, env=environment)
         groups.append(stack.processes["launch"].pid)
         return groups[-1]
 
     yield start
+    if "launch" in stack.processes:
+        os.killpg(groups[-1], signal.SIGINT)
+        stack.stop("launch", how=None)
+    left = [command for group in groups for command in left_in(group)]
     for group in groups:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(group, signal.SIGKILL)
+    assert left == []
+    assert list(temporary.iterdir()) == []
 
 
 @pytest.mark.parametrize("noise", ["0", "0.0"])
 def test_it_flies_to_the_goal_and_ctrl_c_ends_every_node_cleanly(stack, launch, tmp_path, noise):
     file = tmp_path / "params.yaml"
     file.write_text(
+        f"{stack.namespace}/controller_node:\n  ros__parameters: {{noise: 0.4}}\n"
         "/**:\n  ros__parameters: {goal.position: [30, 20, 6]}\n"
         "/**/controller_node:\n  ros__parameters: {noise: 0.5}\n"
     )
@@ -60,9 +78,61 @@ def test_without_the_simulator_it_waits_for_a_vehicle(stack, launch):
 
 @pytest.mark.parametrize(
     ("arguments", "why"),
-    [({"noise": "loud"}, "noise: must be a number"), ({"params_file": "no.yaml"}, "not a file")],
+    [
+        ({"noise": "abc"}, "argument noise: must be a number"),
+        ({"goal": "[20, 20, 6]"}, "argument goal: [20, 20, 6] is inside an obstacle"),
+        ({"start": "[20, 20, 6]"}, "parameter start: [20, 20, 6] is inside an obstacle"),
+        ({"seed": "abc"}, "parameter seed: must be"),
+        ({"set": "world.obstacles=[{box: [16, -1, 24, 41], height: 20}]"}, "no tree: "),
+        ({"rviz": "maybe"}, "argument rviz: must be true or false"),
+        ({"namespace": "1 2"}, "namespace"),
+        ({"params_file": "no.yaml"}, "no.yaml: cannot read the file"),
+        ({"scenario": None, "simulator": "false"}, "never falls back on the demo"),
+    ],
+    ids=lambda value: "-".join(value) if isinstance(value, dict) else "",
 )
-def test_bad_input_ends_the_launch(stack, launch, arguments, why):
+def test_bad_input_ends_the_launch_with_a_failing_status(stack, launch, arguments, why):
     launch(**arguments)
-    stack.stop("launch", how=None)
+    assert stack.stop("launch", how=None) == 1
     assert why in stack.log("launch")
+
+
+def test_arguments_set_any_key_and_the_frame_and_a_misspelt_one_is_named(stack, launch):
+    words = ["set:=goal.position=[9, 20, 6]", "set:=goal.position[2]=8", "vehicle.speed:=1"]
+    launch(*words, nosie=0.3, frame="site")
+    stack.wait(lambda: stack.has_arrived((9, 20, 8)))
+    assert stack.odometry[0].header.frame_id == "site"
+    assert "ignored the argument 'nosie'; did you mean 'noise'?" in stack.log("launch")
+    assert stack.log("launch").count("goal.position[2], vehicle.speed") == 3
+
+
+@pytest.fixture
+def prefix(tmp_path, monkeypatch):
+    """A package rviz2 that hides any real one, and has no program yet."""
+    index = tmp_path / "prefix/share/ament_index/resource_index/packages"
+    index.mkdir(parents=True)
+    (index / "rviz2").touch()
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "prefix"), prepend=os.pathsep)
+    return tmp_path / "prefix"
+
+
+def test_with_no_rviz_it_says_so_and_flies(stack, launch, prefix):
+    launch(rviz="true", goal="[8, 20, 6]")
+    stack.wait(lambda: stack.has_arrived((8, 20, 6)))
+    assert "RViz is not installed" in stack.log("launch")
+
+
+@pytest.mark.skipif(not shutil.which("setpriv"), reason="needs util-linux")
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=lambda how: how.name)
+def test_a_launch_that_is_killed_takes_its_processes_along(stack, launch, prefix, tmp_path, how):
+    program = prefix / "lib/rviz2/rviz2"
+    program.parent.mkdir(parents=True)
+    program.write_text(f'#!/bin/sh\ncp "$2" {prefix}/shown.rviz\nexec sleep 600\n')
+    program.chmod(0o755)
+    group = launch(rviz="true", frame="site")
+    stack.wait(lambda: stack.setpoints)
+    assert "Fixed Frame: site" in (prefix / "shown.rviz").read_text()
+    stack.stop("launch", how)
+    stack.wait(lambda: not left_in(group))
+    if how == signal.SIGKILL:  # which gives it no chance to tidy up
+        shutil.rmtree(next((tmp_path / "temporary").iterdir()))

@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import pytest
 from scipy import stats
 
 import tgpi
+from tests.worlds import ROOT
 from tgpi.simulation.campaign import run_campaign
 from tgpi.simulation.summary import Result, Summary
 
@@ -51,6 +53,32 @@ def test_a_campaign_that_is_cut_short_keeps_its_finished_flights(spider, saboteu
     campaign = run_campaign(*spider[:2], 0, 10_000, workers=2, pilot=saboteur)
     assert campaign.stopped == reason and 3 <= campaign.summary.runs < 100
     assert not multiprocessing.active_children()
+
+
+def test_the_interrupted_campaign_ends_in_a_scripts_background_job_too(pytestconfig):
+    assert float(pytestconfig.getini("timeout")) > 0
+    command = [sys.executable, "-m", "pytest", "-q", __file__, "-k", "cut_short and interrupted"]
+    script = ["sh", "-c", '"$@" & wait $!', "sh", *command, "-pno:cacheprovider", "--timeout=120"]
+    result = subprocess.run(script, cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+
+
+def test_a_campaign_that_is_killed_leaves_no_worker_and_no_file(tmp_path):
+    program = """
+import os, signal
+from tgpi.simulation.workers import process_pool
+
+with process_pool(abs, 2) as pool:
+    pool.submit(1)
+    pool.submit(2).result()
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    # The pipe closes only when the last worker has ended.
+    subprocess.run(
+        [sys.executable, "-c", program], env=environment, capture_output=True, timeout=60
+    )
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_dask_cluster_gives_the_same_results_and_its_loss_is_reported(spider, monkeypatch):

@@ -9,11 +9,13 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from tgpi.errors import NoRouteError, TgpiError
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+BAD_INPUT = 2
+"""The exit status."""
 WORKER_THREAD = "tgpi worker"
 
 
@@ -39,6 +41,7 @@ def _run(module: str, node_class: str) -> int:
     logging.getLogger("tgpi").setLevel(logging.INFO)
 
     def program(interrupted: Callable[[], bool]) -> int:
+        check_arguments(sys.argv)
         node = getattr(importlib.import_module(f"tgpi.ros.nodes.{module}"), node_class)()
         spin([node], until=interrupted)
         return 0
@@ -46,29 +49,53 @@ def _run(module: str, node_class: str) -> int:
     return run_with_ros(program, sys.argv)
 
 
+def check_arguments(arguments: Sequence[str]) -> None:
+    """Refuse what ROS would ignore, or take for a topic's new name, though it names a scenario."""
+    from rclpy.utilities import remove_ros_args
+
+    from tgpi.ros.overrides import is_key
+
+    stray = remove_ros_args(list(arguments))[1:]
+    for before, word in pairwise(arguments):
+        name, assigns, _ = word.partition(":=")
+        if assigns and before not in ("-p", "--param") and (name == "scenario" or is_key(name)):
+            stray.append(word)
+    if stray:
+        raise TgpiError(
+            f"cannot use the argument '{stray[0]}'; write --ros-args, "
+            "and then -p NAME:=VALUE or --params-file FILE"
+        )
+
+
 def run_with_ros(program: Callable[[Callable[[], bool]], int], arguments: Sequence[str]) -> int:
     """Start ROS, run `program`, and return the exit status.
 
-    The program gets a function that tells whether SIGINT or SIGTERM has come. rclpy's own handlers
+    The program gets a function that tells whether a signal to stop has come. rclpy's own handlers
     would shut ROS down in the middle of a callback, before a node could let go of its vehicle.
     """
     signals: list[int] = []
-    for number in STOP_SIGNALS:
+    for number in _stop_signals():
         signal.signal(number, lambda received, _: signals.append(received))
     try:
         with _ros(arguments):
             status = program(lambda: bool(signals))
     except TgpiError as error:
         logging.getLogger("tgpi").error("%s", error)
-        status = 1 if isinstance(error, NoRouteError) else 2
+        status = 1 if isinstance(error, NoRouteError) else BAD_INPUT
 
-    for number in STOP_SIGNALS:  # launch may repeat the terminal's Ctrl-C
+    for number in _stop_signals():  # launch may repeat the terminal's Ctrl-C
         signal.signal(number, signal.SIG_IGN)
     if any(thread.name == WORKER_THREAD for thread in threading.enumerate()):
         # Compiled code cannot be interrupted, and may crash if Python is torn down round it.
         sys.stdout.flush()
         os._exit(status)
     return status
+
+
+def _stop_signals() -> list[int]:
+    """A terminal that closes is one of them, except under nohup."""
+    hears_hangup = hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN
+    return [signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if hears_hangup else [])]
 
 
 @contextlib.contextmanager

@@ -1,12 +1,18 @@
 """What all nodes share: the scenario, parameters, the clock and diagnostics."""
 
+import contextlib
+import sys
+from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
+from rclpy.node import Node, SubscriptionEventCallbacks  # whose own module differs by distribution
+from rclpy.qos import QoSProfile
 
-from tgpi.ros.messages import header
+from tgpi.errors import TgpiError
+from tgpi.ros.messages import NEWEST, header
+from tgpi.ros.overrides import NO_DEMO, no_remarks, with_origin
 from tgpi.ros.parameters import Parameters
 from tgpi.scenario.fields import Number, Text
 from tgpi.scenario.settings import Scenario
@@ -29,7 +35,15 @@ class ScenarioNode(Node):
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         parameters = Parameters(self)
         self.option = parameters.option
-        self.scenario = parameters.scenario(scenario)
+        parameters.check_files([*sys.argv, *(options.get("cli_args") or [])])
+        self.on_demo = not (scenario or parameters.names_source)
+        """Whether it flies the built-in city only because it was given nothing else."""
+        if self.on_demo and name == "autopilot_node":
+            raise TgpiError(f"give the parameter scenario or world.map.file: {NO_DEMO}")
+        with contextlib.nullcontext() if name == "planner_node" else no_remarks():
+            self.scenario = parameters.scenario(scenario)
+        self._origins = parameters.origins
+        self._log_scenario()
         if not self.scenario.vehicle.is_quadrotor:
             raise self.scenario.error(
                 "vehicle.model", "the ROS nodes fly a quadrotor in 3D; use `tgpi run` for this one"
@@ -50,6 +64,24 @@ class ScenarioNode(Node):
         self._unused = parameters.unused
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.create_timer(HEARTBEAT, self._beat, clock=self.wall_clock)
+
+    def _log_scenario(self) -> None:
+        words = f"scenario: {self.scenario.source}"
+        if map_settings := self.scenario.world.map:
+            words += f"; map: {map_settings.file}"
+        if self._origins:
+            words += f"; parameters set {', '.join(self._origins)}"
+        self.get_logger().info(words + "; this is the demo, since none was given" * self.on_demo)
+
+    def with_origin(self, error: TgpiError) -> TgpiError:
+        """The same error, naming the parameter if that is where its key came from."""
+        return with_origin(error, self._origins)
+
+    def hear_all(self, kind: Any, topic: str, hear: Callable[[Any], None], qos: QoSProfile) -> None:
+        """Subscribe with `qos`, and to publishers that offer less. A message may come twice."""
+        self.create_subscription(kind, topic, hear, NEWEST)
+        no_mismatch_warning = SubscriptionEventCallbacks(use_default_callbacks=False)
+        self.create_subscription(kind, topic, hear, qos, event_callbacks=no_mismatch_warning)
 
     def now(self) -> float:
         """Seconds on the node's clock, which is simulated if `use_sim_time` is set."""

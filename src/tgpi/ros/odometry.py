@@ -32,6 +32,9 @@ class OdometryPublisher:
         header = messages.header(self._frame, fix.time)
         message = Odometry(header=header, child_frame_id=self._body)
         message.pose.pose = messages.pose(fix.position, fix.attitude)
+        if fix.position_error:
+            horizontal, vertical = fix.position_error
+            message.pose.covariance[[0, 7, 14]] = horizontal**2, horizontal**2, vertical**2
         in_body = Rotation.from_quat(fix.attitude).apply(fix.velocity, inverse=True)
         message.twist.twist.linear = messages.xyz(in_body)
         message.twist.twist.angular = messages.xyz(body_rates)

@@ -1,17 +1,24 @@
 """A node's parameters: one for each scenario key, and its own options."""
 
-from collections.abc import Iterator
-from dataclasses import Field
+from collections.abc import Sequence
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from tgpi.errors import TgpiError
-from tgpi.loading import load_scenario
-from tgpi.scenario.fields import Kind, Section, SettingError, Settings, Text, parse_at, suggest
+from tgpi.ros.overrides import (
+    DEMO,
+    is_key,
+    names_source,
+    read_value,
+    scenario_from,
+    scenario_keys,
+    with_origin,
+)
+from tgpi.ros.parameter_files import beside, files_in
+from tgpi.scenario.fields import Kind, Settings, Text, parse_at, suggest
 from tgpi.scenario.settings import Scenario
-from tgpi.scenario.yaml_text import parse_yaml
 
 OF_ROS = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
@@ -30,43 +37,50 @@ class Parameters:
             if name.split(".")[0] not in OF_ROS and parameter.value is not None
         }
         self._declared: list[str] = []
+        self.names_source = names_source(self._given)
+        """Whether a scenario or a map was given."""
+        self.origins = {name: f"parameter {name}" for name in self._given if is_key(name)}
+        """The scenario keys that were given, as errors are to name them."""
 
     def option(self, name: str, kind: Kind, default: Any, meaning: str) -> Any:
         """The checked value of a parameter that is no scenario key."""
         value = default
         if name in self._given:
             try:
-                value = parse_at(name, kind, _read(name, kind, self._given.pop(name)))
-            except SettingError as error:
+                value = parse_at(name, kind, read_value(name, kind, self._given.pop(name)))
+            except TgpiError as error:
                 raise TgpiError(f"parameter {error}") from None
         self._declare(name, kind, value, meaning)
         return value
 
+    def check_files(self, arguments: Sequence[str]) -> None:
+        """Refuse a parameter file of this command line that was meant for other nodes."""
+        name = self._node.get_fully_qualified_name()
+        for file in files_in(arguments):
+            file.check_applies(beside(name))
+            file.check_source(name, self._given)
+            for warning in file.near_misses(name):
+                self._node.get_logger().warning(warning)
+
     def scenario(self, loaded: Scenario | None = None) -> Scenario:
         """The scenario that the parameters describe, unless one is `loaded` already."""
-        default = None if "world.map.file" in self._given else "quadrotor_urban"
         source = self.option(
             "scenario",
             Text(),
-            loaded.source if loaded else default,
+            loaded.source if loaded else None if self.names_source else DEMO,
             "A scenario file, or the name of a built-in one. Not needed with world.map.file.",
         )
-        keys = dict(scenario_keys())
-        overrides: dict[str, Any] = {}
-        for name in sorted(n for n in self._given if n.split(".")[0] in Scenario.keys()):  # noqa: SIM118
-            place, _, last = name.rpartition(".")
-            if last in ("lat", "lon", "height") and f"{place}.lat" in self._given:
-                overrides.setdefault(place, {})  # in place of a position in metres
-            kind = keys[name].metadata["kind"] if name in keys else None
-            overrides[name] = _read(name, kind, self._given[name])
-        scenario = loaded or load_scenario(source or {}, overrides)
+        try:
+            scenario = loaded or scenario_from(source, self._given)
+        except TgpiError as error:
+            raise with_origin(error, self.origins) from None
 
-        for name, field in keys.items():
+        for name, field in scenario_keys():
             meaning, otherwise = field.metadata["meaning"], field.metadata["otherwise"]
             value = _plain(_look_up(scenario, name), otherwise=self._given.get(name))
             meaning += f" If unset: {otherwise}." if otherwise else ""
             self._declare(name, field.metadata["kind"], value, meaning)
-        self._given = {name: v for name, v in self._given.items() if name not in overrides}
+        self._given = {name: v for name, v in self._given.items() if not is_key(name)}
         return scenario
 
     def unused(self) -> list[str]:
@@ -89,24 +103,6 @@ class Parameters:
         )
         self._node.declare_parameter(name, _plain(value), descriptor, ignore_override=True)
         self._declared.append(name)
-
-
-def scenario_keys(
-    settings: type[Settings] = Scenario, prefix: str = ""
-) -> Iterator[tuple[str, Field]]:
-    """Each dotted key that is a parameter, with its field."""
-    for key, field in settings.keys().items():
-        if isinstance(kind := field.metadata["kind"], Section):
-            yield from scenario_keys(kind.settings, f"{prefix}{key}.")
-        elif prefix + key != "world.obstacles":
-            yield prefix + key, field
-
-
-def _read(name: str, kind: Kind | None, value: Any) -> Any:
-    """A string is YAML, for what ROS cannot hold: mappings, and lists of mixed types."""
-    if isinstance(value, str):
-        return value if isinstance(kind, Text) else parse_yaml(value, f"parameter {name}")
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _look_up(scenario: Scenario, name: str) -> Any:

@@ -6,6 +6,7 @@ import functools
 import multiprocessing
 import os
 import pickle
+import shutil
 import signal
 import tempfile
 import threading
@@ -38,12 +39,12 @@ class Pool(NamedTuple):
 def process_pool(job: Job, workers: int) -> Iterator[Pool]:
     """Fresh processes, which are ended on the way out whatever they are doing."""
     context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
-    executor = ProcessPoolExecutor(workers, context)
     # The job goes through a file: a large argument to a worker that dies while starting would
     # leave this process waiting on a full pipe for ever.
     with tempfile.TemporaryDirectory(prefix="tgpi-") as folder:
         path = Path(folder, "job")
         path.write_bytes(pickle.dumps(job))
+        executor = ProcessPoolExecutor(workers, context, _watch_parent, (folder,))
 
         def submit(seed: int) -> Future:
             with _interrupts_held():
@@ -73,19 +74,24 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _run(path: Path, seed: int) -> Any:
-    return _start_worker(path)(seed)
+    return _load(path)(seed)
 
 
 @functools.cache
-def _start_worker(path: Path) -> Job:
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+def _load(path: Path) -> Job:
     return pickle.loads(path.read_bytes())
 
 
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _watch_parent(folder: str) -> None:
+    """A parent that is killed can neither end its workers nor remove its folder."""
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            shutil.rmtree(folder, ignore_errors=True)
+            os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
 @contextlib.contextmanager

@@ -2,10 +2,11 @@ import math
 import threading
 
 import pytest
+from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import PointCloud2
 
 import tgpi
-from tests.ros.stack import GOAL, LATCHED, SCENARIO, START
+from tests.ros.stack import BEST_EFFORT, GOAL, LATCHED, SCENARIO, START, goal_pose
 from tests.ros.stranger import Stranger
 from tgpi.ros import decode_routes
 from tgpi.ros.nodes.planner_node import PlannerNode
@@ -54,6 +55,57 @@ def test_of_the_goals_that_come_while_it_plans_the_last_good_one_wins(stack, mon
     go.set()
     stack.hear("planner", "planned to [30, 35, 6]")
     assert goals == [GOAL, (30, 35, 6)]
+
+
+@pytest.mark.parametrize("reachable", [True, False])
+def test_a_goal_that_is_sent_over_and_over_is_planned_once(stack, monkeypatch, reachable):
+    stack.host(PlannerNode)
+    stack.hear("planner", "planned")
+    goals, plan = [], tgpi.plan
+
+    def counted(scenario, seed):
+        goals.append(scenario.goal.position)
+        if not reachable:
+            raise tgpi.NoRouteError("sealed off")
+        return plan(scenario, seed)
+
+    monkeypatch.setattr(tgpi, "plan", counted)
+    for _ in range(20):
+        stack.send_goal(30, 5)
+        stack.spin(0.05)
+    assert goals == [(30, 5, 6)]
+    monkeypatch.setattr("tgpi.ros.nodes.planner_node.RETRY_PAUSE", 0.3)
+    stack.spin(0.4)
+    stack.send_goal(30, 5)
+    stack.spin(0.2)
+    assert len(goals) == (1 if reachable else 2)
+
+
+@pytest.mark.parametrize("z", [1e-7, -1e-7])
+def test_a_goal_within_rounding_of_the_ground_keeps_the_height(stack, z):
+    stack.host(PlannerNode)
+    stack.hear("planner", "planned")
+    stack.send_goal(30, 5, z)
+    stack.wait(lambda: "[36, 20, 6]" not in stack.says("planner"))
+    assert "to [30, 5, 6]" in stack.says("planner")
+
+
+def test_a_best_effort_goal_is_heard(stack):
+    stack.host(PlannerNode)
+    stack.hear("planner", "planned")
+    goals = stack.probe.create_publisher(PoseStamped, "goal_pose", BEST_EFFORT)
+    for _ in range(200):
+        goals.publish(goal_pose(30, 5))
+        stack.spin(0.05)
+        if "[30, 5, 6]" in stack.says("planner"):
+            break
+    assert "[30, 5, 6]" in stack.says("planner")
+
+
+def test_a_planner_that_must_find_a_route_exits_without_one(stack):
+    stack.start("planner", require_route="true", **{"goal.position": [20, 20, 6]})
+    assert stack.stop("planner", how=None) == 2
+    assert "no tree: parameter goal.position: " in stack.log("planner")
 
 
 def test_it_outlives_a_bad_goal_in_the_scenario(stack):

@@ -10,6 +10,7 @@ from shapely.geometry import Point, Polygon
 from shapely.ops import unary_union
 from visualization_msgs.msg import Marker
 
+import tgpi
 from tests.ros.stack import xyz
 from tests.ros.stranger import Stranger
 from tests.worlds import ROOT, scenario_3d
@@ -96,7 +97,7 @@ def test_the_city_is_sent_again_when_the_clock_jumps_back_and_rviz_resets(stack)
 
 
 def test_the_rviz_file_opens_on_the_whole_city():
-    view, camera = RVIZ["Views"]["Current"], camera_for({"scenario": "quadrotor_urban"})
+    view, camera = RVIZ["Views"]["Current"], camera_for(tgpi.load_scenario("quadrotor_urban").world)
     assert {key: view[key] for key in camera} == camera
     pitch, yaw = view["Pitch"], view["Yaw"]
     focus = np.array([view["Focal Point"][axis] for axis in "XYZ"])

@@ -17,6 +17,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="publish /clock and run up to X times as fast as real time",
     )
     parser.add_argument("--namespace", default="", metavar="NAME", help="for nodes and topics")
+    parser.add_argument(
+        "--network",
+        action="store_true",
+        help="reach as far as ROS's environment variables say, and not only this computer",
+    )
 
 
 def factor(text: str) -> float:
@@ -26,6 +31,7 @@ def factor(text: str) -> float:
 
 
 def execute(arguments: Namespace) -> int:
+    from tgpi.ros.loopback import stay_on_loopback
     from tgpi.ros.main import run_with_ros
 
     scenario = scenario_of(arguments)
@@ -40,6 +46,6 @@ def execute(arguments: Namespace) -> int:
         print(f"{(outcome.value if outcome else 'interrupted').capitalize()} after {figures}.")
         return {Outcome.ARRIVED: 0, None: 130}.get(outcome, 1)
 
-    # Simulated setpoints must not reach an aircraft on the network by accident.
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    if not arguments.network:  # simulated setpoints must not reach an aircraft by accident
+        stay_on_loopback(os.environ)
     return run_with_ros(fly, [])

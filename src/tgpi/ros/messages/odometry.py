@@ -21,6 +21,8 @@ class Fix:
     """(3,), m/s, in the world frame."""
     attitude: Floats
     """The quaternion (x, y, z, w) from the body frame to the world frame."""
+    position_error: tuple[float, float] | None = None
+    """The standard deviation on each horizontal axis and on the vertical one, m, if it is known."""
 
 
 def decode_odometry(message: Odometry, frame: str) -> Fix:

@@ -25,6 +25,7 @@ from tgpi.ros.messages.setpoints import encode_setpoints
 from tgpi.ros.messages.trees import Plan, decode_tree
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.odometry import OdometryListener
+from tgpi.ros.overrides import NO_DEMO
 from tgpi.ros.view.choice import ChoiceView
 from tgpi.ros.worker import Worker
 from tgpi.vehicles.attitude import angles_of, setpoint_for
@@ -50,6 +51,7 @@ class ControllerNode(ScenarioNode):
         self._plan: Plan | None = None
         self._next: tuple[Plan, Controller] | None = None
         self._engaged = self._obeyed = True
+        self._real_vehicle = False
         self._tree_data, self._tree_problem, self._requested = None, "", False
         self._heading: float | None = None
         self._delays = deque([0.0] * 5, maxlen=5)
@@ -58,7 +60,7 @@ class ControllerNode(ScenarioNode):
         self._odometry, self._view = OdometryListener(self), ChoiceView(self)
         self._setpoint = self.create_publisher(MultiDOFJointTrajectory, "setpoint", messages.STREAM)
         self._goal = self.create_publisher(PoseStamped, "requested_goal", messages.LATCHED)
-        self.create_subscription(Bool, "engaged", self._receive_engaged, messages.LATCHED)
+        self.hear_all(Bool, "engaged", self._receive_engaged, messages.LATCHED)
         self._cycles = Worker(self, lambda error: self._abstain(str(error)))
         self._loader = Worker(self, self._refuse_tree)
         self.report(WARN, "warming up")
@@ -73,6 +75,7 @@ class ControllerNode(ScenarioNode):
 
     def _receive_engaged(self, message: Bool) -> None:
         self._engaged, self._obeyed = message.data, self._obeyed and message.data
+        self._real_vehicle = True  # the simulator always obeys, so it does not say
 
     def _receive_tree(self, cloud: PointCloud2) -> None:
         fix = self._odometry.fresh()
@@ -103,6 +106,9 @@ class ControllerNode(ScenarioNode):
 
     def _start_cycle(self) -> None:
         if self._cycles.busy:
+            return
+        if self.on_demo and self._real_vehicle:
+            self._abstain(f"this node has no scenario, and {NO_DEMO}")
             return
         if not (fix := self._odometry.fresh()):
             self._abstain(self._odometry.problem)

@@ -1,5 +1,6 @@
 """`planner_node`: a goal in, a tree and its routes out."""
 
+import math
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -22,8 +23,13 @@ from tgpi.ros.view.city import CityView
 from tgpi.ros.view.plan import PlanView
 from tgpi.ros.view.vehicle import VehicleView
 from tgpi.ros.worker import Worker
-from tgpi.scenario.fields import Text
+from tgpi.scenario.fields import Flag, Text
 from tgpi.world.world import World, describe
+
+TOLERANCE = 1e-3
+"""Goals closer than this are the same, and a goal closer than this to z = 0 is on the ground, m."""
+RETRY_PAUSE = 2.0
+"""A goal that failed is tried again if it comes after a pause this long, in wall seconds."""
 
 
 @dataclass(frozen=True)
@@ -43,13 +49,18 @@ class PlannerNode(ScenarioNode):
         """Why there is no tree at all, if planning has failed."""
         self._plan: Plan | None = None
         self._values: dict[str, Any] = {}
-        self._world, self._asked = World.of(self.scenario), False
+        self._world = World.of(self.scenario)
+        self._asked: Floats | None = None
+        self._heard_at, self._failed = -math.inf, False
 
         self._load: str | None = self.option(
             "tree", Text(), None, "A saved tree, in place of planning for the scenario's goal."
         )
         self._save: str | None = self.option(
             "save", Text(), None, "Where to save the tree for the scenario's goal."
+        )
+        self._required: bool = self.option(
+            "require_route", Flag(), False, "Exit if the scenario's goal cannot be reached."
         )
         if self._save:
             check_writable(as_path(self._save))
@@ -59,7 +70,7 @@ class PlannerNode(ScenarioNode):
         VehicleView(self, self._world, self._odometry)
         self._tree = self.create_publisher(PointCloud2, "tree", messages.LATCHED)
         self._routes = self.create_publisher(PointCloud2, "routes", messages.LATCHED)
-        self.create_subscription(PoseStamped, "goal_pose", self._request, messages.STREAM)
+        self.hear_all(PoseStamped, "goal_pose", self._request, messages.STREAM)
         self.create_subscription(PoseStamped, "requested_goal", self._resume, messages.LATCHED)
         self._worker = Worker(self, self._fail)
         self.report(OK, f"planning to {describe(self.scenario.goal.position)}")
@@ -67,28 +78,39 @@ class PlannerNode(ScenarioNode):
 
     def _resume(self, message: PoseStamped) -> None:
         """After a restart, the controller still knows where the user last sent the vehicle."""
-        if not self._asked:
+        if self._asked is None:
             self._request(message)
 
     def _request(self, message: PoseStamped) -> None:
         try:
-            goal = self._goal_in(message)
+            messages.check_frame(message, self.frame)
+            asked = messages.read_vector(message.pose.position, "position")
+            if self._repeats(asked):
+                return
+            goal = self._goal_at(asked)
         except TgpiError as error:
             self._refuse(error)
             return
+        self._asked, self._heard_at, self._failed = asked, time.monotonic(), False
         if self.scenario.planner.allowed or self.scenario.planner.blocked:
             self.get_logger().warning("planner.allowed and blocked do not apply to a new goal")
-        fix, self._asked = self._odometry.fresh(), True
+        fix = self._odometry.fresh()
         self.report(OK, f"planning to {describe(goal)}", **self._values)
         self._worker.submit(
             partial(self._solve, fix.position if fix else None, goal), self._publish
         )
 
-    def _goal_in(self, message: PoseStamped) -> Floats:
+    def _repeats(self, asked: Floats) -> bool:
+        """Many publishers send their goal over and over."""
+        if self._asked is None or math.dist(asked, self._asked) > TOLERANCE:
+            return False
+        before, self._heard_at = self._heard_at, time.monotonic()
+        return not self._failed or self._heard_at - before < RETRY_PAUSE
+
+    def _goal_at(self, asked: Floats) -> Floats:
         """Checked here, so that a bad goal cannot displace a good one that waits for the worker."""
-        messages.check_frame(message, self.frame)
-        goal = messages.read_vector(message.pose.position, "position")
-        if goal[2] == 0:  # RViz's goal tool points at the ground
+        goal = asked.copy()
+        if abs(goal[2]) < TOLERANCE:  # RViz's goal tool points at the ground
             goal[2] = (self._plan or self).scenario.goal.position[2]
         if reason := self._world.why_not_free(goal):
             raise TgpiError(reason)
@@ -117,7 +139,7 @@ class PlannerNode(ScenarioNode):
         return tree
 
     def _publish(self, result: _Result) -> None:
-        self._plan, self.failure = result.plan, None
+        self._plan, self.failure, self._failed = result.plan, None, False
         result.cloud.header = messages.header(self.frame, self.now())
         self._routes.publish(encode_routes(result.routes, result.cloud.header))
         self._tree.publish(result.cloud)
@@ -135,8 +157,11 @@ class PlannerNode(ScenarioNode):
         self.report(WARN, f"goal refused, and the old one kept: {error}", **self._values)
 
     def _fail(self, error: TgpiError) -> None:
+        self._failed = True
         if self._plan:
             self._refuse(error)
+        elif self._required and self._asked is None:
+            raise TgpiError(f"no tree: {self.with_origin(error)}")
         else:
             self.failure = error
-            self.report(ERROR, f"no tree: {error}")
+            self.report(ERROR, f"no tree: {self.with_origin(error)}")

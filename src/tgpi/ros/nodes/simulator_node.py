@@ -38,7 +38,10 @@ class SimulatorNode(ScenarioNode):
             0.0,
             "Publish /clock, at most this many times as fast as real time. 0 publishes none.",
         )
-        self.aircraft = Aircraft(self.scenario, self.seed)
+        try:
+            self.aircraft = Aircraft(self.scenario, self.seed)
+        except TgpiError as error:
+            raise self.with_origin(error) from None
         self._schedule = Schedule(self.scenario.controller, self.frame)
         self._time, self._problem = 0.0, ""
         self._tape_due, self._ticked_at = math.inf, 0.0

@@ -1,0 +1,1 @@
+"""What the launch file starts, worked out and checked with no help from `launch`."""
