@@ -1,8 +1,5 @@
 """Start the planner, the controller, the simulated quadrotor or the autopilot bridge, and RViz."""
 
-import atexit
-import shutil
-import tempfile
 from pathlib import Path
 
 from ament_index_python import PackageNotFoundError, get_package_prefix
@@ -14,7 +11,7 @@ from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
 from tgpi.errors import TgpiError
 from tgpi.ros.launching.arguments import Arguments
-from tgpi.ros.launching.processes import Exits, end_with_parent, find_program
+from tgpi.ros.launching.processes import Exits, end_with_parent, find_program, temporary_folder
 from tgpi.ros.launching.rviz import rviz_file
 from tgpi.ros.launching.stack import Stack
 
@@ -59,12 +56,10 @@ def _processes(context: LaunchContext) -> list[Action]:
     for warning in stack.warnings:
         log.warning(warning)
 
-    folder = Path(tempfile.mkdtemp(prefix="tgpi-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    folder, exits = temporary_folder(), Exits(stack.nodes)
     shared = {"namespace": given["namespace"]}
     if not given.get("launch-prefix"):
         shared["prefix"] = end_with_parent()
-    exits = Exits(stack.nodes)
 
     def node(name: str) -> Node:
         if not (program := _program("tgpi", name)):
@@ -84,10 +79,8 @@ def _processes(context: LaunchContext) -> list[Action]:
         if program := _program("rviz2", "rviz2"):
             installed = Path(get_package_prefix("tgpi"), "share/tgpi/rviz/quadrotor_urban.rviz")
             words = ["--display-config", str(rviz_file(installed, stack, folder))]
-            clock = ["-p", f"use_sim_time:={stack.use_sim_time}"]
-            processes.append(
-                Node(executable=program, arguments=words, ros_arguments=clock, **shared)
-            )
+            words += ["--ros-args", "-p", f"use_sim_time:={stack.use_sim_time}"]
+            processes.append(Node(executable=program, exec_name="rviz2", arguments=words, **shared))
         else:
             log.warning("RViz is not installed (the package rviz2), so there is no view")
     return processes

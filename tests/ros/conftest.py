@@ -25,12 +25,11 @@ def ros(tmp_path_factory):
     from tests.ros.stack import SCENARIO
     from tgpi import load_scenario
     from tgpi.control.warm_up import warm_up
+    from tgpi.ros.loopback import stay_on_loopback
 
     warm_up(load_scenario(SCENARIO))  # compile once here, not in three processes at a time
+    stay_on_loopback(os.environ)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-        patch.setenv("ROS_LOCALHOST_ONLY", "1" if os.getenv("ROS_DISTRO") == "humble" else "0")
-        patch.delenv("ROS_STATIC_PEERS", raising=False)
         patch.setenv("ROS_DOMAIN_ID", str(1 + os.getpid() % 100))
         patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros_log")))
         patch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble always does

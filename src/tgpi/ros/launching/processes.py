@@ -1,6 +1,9 @@
-"""Finding the programs, and what the end of one of them means for the launch."""
+"""Finding the programs, and ending the launch with a true status and nothing left behind."""
 
+import atexit
 import shutil
+import signal
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -18,6 +21,22 @@ def end_with_parent() -> str | None:
     """A prefix for a command, by which Linux ends it even if the launch is killed."""
     setpriv = shutil.which("setpriv")
     return setpriv and f"{setpriv} --pdeathsig TERM"
+
+
+def temporary_folder() -> Path:
+    """A folder that is removed when this process ends, also by a signal that `launch` dies of."""
+    folder = Path(tempfile.mkdtemp(prefix="tgpi-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+
+    def remove_and_die(number: int, _: object) -> None:
+        shutil.rmtree(folder, ignore_errors=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, remove_and_die)
+    return folder
 
 
 class Exits:
