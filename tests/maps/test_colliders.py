@@ -51,3 +51,30 @@ def test_thousands_marks_are_not_taken_for_decimals(tmp_path):
     text = TEXT.replace(",", ";").replace(".", ",").replace("30;", "1.030;")
     with pytest.raises(TgpiError, match=r"line 4: .*thousands"):
         read(tmp_path / "boxes.csv", text)
+
+
+NAMES = "posX,posY,posZ,halfSizeX,halfSizeY,halfSizeZ"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"1,2,3,1,1,3\n{NAMES}\n9,9,3,1,1,3\n", "line 1: a box stands above the header"),
+        (f'{NAMES},name\n1,2,3,1,1,3,"mast\n9,9,3,1,1,3,shed\n', "close the quotation mark"),
+    ],
+)
+def test_no_box_is_dropped(tmp_path, text, words):
+    with pytest.raises(TgpiError, match=words):
+        read(tmp_path / "a.csv", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"{NAMES},yaw\n1,2,3,9,1,3,1.57\n", "passed over the columns yaw"),
+        (f"{NAMES}\n1,2,-3,1,1,3\n", "every obstacle is under the ground"),
+    ],
+)
+def test_a_box_that_may_be_misplaced_gets_a_warning(tmp_path, caplog, text, words):
+    assert len(read(tmp_path / "a.csv", text).prisms) == 1
+    assert words in caplog.text

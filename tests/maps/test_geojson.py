@@ -36,7 +36,7 @@ def town(tmp_path):
         ({"height": 30, "min_height": "10"}, 10, 30),
         ({"height": 30, "building:min_level": 2}, 4, 30),
         ({"height": 56, "min_height": 62}, 0, 118),
-        ({"height": 9, "building:levels": 20}, 0, 9),
+        ({"height": 40, "building:levels": 20}, 0, 40),
         ({"building:levels": "4", "roof:levels": "1"}, 0, 30),
         ({"roof": {"height": 3}}, 0, math.inf),
         ({"min_height": 5}, 5, math.inf),
@@ -47,6 +47,59 @@ def town(tmp_path):
 def test_heights(town, properties, base, top):
     (prism,) = town(collection(feature([square()], properties))).prisms
     assert (prism.base, prism.top) == pytest.approx((base, top))
+
+
+@pytest.mark.parametrize(
+    ("properties", "base", "top", "words"),
+    [
+        ({"building:levels": "3,14"}, 0, 75, "take the tallest"),
+        ({"building:levels": "2,4,9"}, 0, 50, "take the tallest"),
+        ({"height": "9,30"}, 0, 30, "take the tallest"),
+        ({"height": 9, "building:levels": 20}, 0, 105, "take the tallest"),
+        ({"height": 6, "roof:height": 9}, 0, 15, "take the tallest"),
+        ({"height": 6, "tags": {"height": "45"}}, 0, 45, "take the tallest"),
+        ({"HEIGHT": 45, "height": 6}, 0, 45, "take the tallest"),
+        ({"levels": 2, "est_height": 70}, 0, 70, "take the tallest"),
+        ({"levels": 2, "height": "80 \u043c"}, 0, 80, ""),
+        ({"levels": 2, "other_tags": r'"a"=>"\"b\"","height"=>"100\'6\""'}, 0, 30.6324, ""),
+        ({"levels": 2, "roofLevels": 4}, 0, 35, "come from levels"),
+        ({"levels": 2, "roofHeight": 11}, 0, 26, "come from levels"),
+        ({"levels": 2, "roof": {"height": 11}}, 0, 26, "come from levels"),
+        ({"levels": 2, "height": "unknown"}, 0, 15, "come from levels"),
+        ({"levels": 2, "height": -9999}, 0, 15, "come from levels"),
+        ({"roof:height": 11}, 0, 19, "have none"),
+        ({"levels": 4, "building:min_level": 10}, 0, 75, "not above their min_height"),
+        ({"height": 30, "min_height": "0;10"}, 0, 30, ""),
+        ({"height": 30, "min_height": 0, "building:min_level": 3}, 0, 30, ""),
+        ({"height": 30, "min_height": "arch"}, 0, 30, ""),
+        *(
+            ({"levels": 2, "height": bad}, 0, math.inf, "cannot be read")
+            for bad in ("90 (mast)", ">90", "0.1 km", "9;1.2.3", [90], {"m": 90}, 2e6)
+        ),
+        ({"levels": "G+12"}, 0, math.inf, "cannot be read"),
+        ({"levels": 2, "roof:height": "steeple"}, 0, math.inf, "cannot be read"),
+    ],
+)
+def test_a_doubtful_height_is_never_read_low(town, caplog, properties, base, top, words):
+    found = town(collection(feature([square()], properties)), default_height=8)
+    assert (found.prisms[0].base, found.prisms[0].top) == pytest.approx((base, top))
+    assert words in caplog.text
+    assert found.assumed == ({0} if words else set())
+
+
+def test_a_building_without_the_chosen_property_is_as_tall_as_its_height(town):
+    both = [{"roof": 30, "height": 2}, {"height": 90, "levels": 2}]
+    found = town(collection(*(feature([square()], tags) for tags in both)), height_property="roof")
+    assert [prism.top for prism in found.prisms] == [30, 90]
+
+
+def test_a_mast_and_a_part_that_are_left_out_are_named(town, caplog):
+    mast = feature(degrees([50, 50]), {"height": 120}, "Point")
+    parts = [feature([square()]), feature(degrees([(0, 50), (20, 50)]), kind="LineString")]
+    mixed = {"type": "GeometryCollection", "geometries": [part["geometry"] for part in parts]}
+    assert len(town(collection(mast, {"geometry": mixed})).prisms) == 1
+    assert "1 points that have a height but have no outline, so are NOT avoided" in caplog.text
+    assert "left out 1 open lines (features[1])" in caplog.text
 
 
 def test_a_chosen_property_in_feet_gives_way_to_a_stated_unit(town):

@@ -28,13 +28,13 @@ def test_outlines_are_valid_and_hold_just_the_blocked_cells(seed):
 
 def cells(tmp_path, pixels, mode="trinary", negate=False, free=0.196, dtype=np.uint8):
     Image.fromarray(np.array([pixels], dtype)).save(tmp_path / "a.png")
-    return read_occupancy(tmp_path / "a.png", Rule(mode, negate, free, 0.65))[0].tolist()
+    return read_occupancy(tmp_path / "a.png", Rule(mode, negate, free, 0.65)).cells[0].tolist()
 
 
 def test_modes_and_thresholds(tmp_path):
     greys = [0, 89, 90, 100, 101, 205, 206, 255]
     assert cells(tmp_path, greys) == [100, 100, -1, -1, -1, -1, 0, 0]
-    assert cells(tmp_path, greys, free=0.25) == [100, 100, -1, -1, -1, 0, 0, 0]
+    assert cells(tmp_path, greys, free=0.25) == [100, 100, -1, -1, -1, -1, 0, 0]
     assert cells(tmp_path, greys, negate=True) == [0, -1, -1, -1, -1, 100, 100, 100]
     assert cells(tmp_path, greys, "scale") == [100, 100, 99, 91, 90, 0, 0, 0]
     assert cells(tmp_path, greys, "raw", negate=True) == [0, 89, 90, 100, -1, -1, -1, -1]
@@ -64,6 +64,92 @@ def test_the_origin_is_the_pose_of_the_lower_left_corner(tmp_path, yaw, unknown)
 def test_negate_as_yaml_cpp_reads_it(tmp_path, negate):
     found = read(write_all(tmp_path) / "floor.yaml", placing(negate=negate, mode="Trinary"))
     assert solid(found, [(-0.75, -1.75), (0.25, -1.75)]) == [True, False]
+
+
+def blocked_in(path, image, settings=None, save=None, **keys):
+    """Whether each cell of the lowest row of an image is an obstacle."""
+    image.save(path, **save or {})
+    keys = {"origin": [0, 0, 0], "resolution": 1, "free_thresh": 0.25} | keys
+    found = read(path.with_name("a.yaml"), placing(image=path.name, **keys), **settings or {})
+    return solid(found, [(x + 0.5, 0.5) for x in range(image.width)])
+
+
+def row_of(*pixels, dtype=np.uint8):
+    return Image.fromarray(np.array([pixels], dtype))
+
+
+SAVED = row_of(0, 205, 205, 254)
+
+
+@pytest.mark.parametrize(
+    ("name", "image", "keys"),
+    [
+        ("a.pgm", SAVED, {}),
+        ("a.pgm", SAVED, {"mode": "scale"}),
+        ("a.png", row_of(255, 50, 50, 1), {"negate": 1}),
+        ("a.png", row_of(0, 205 * 257, 205 * 256, 254 * 257, dtype=np.uint16), {}),
+        *(("a.png", SAVED.convert(mode), {}) for mode in ("RGB", "RGBA", "LA", "P")),
+    ],
+)
+def test_the_grey_that_map_saver_writes_is_unknown(tmp_path, caplog, name, image, keys):
+    assert blocked_in(tmp_path / name, image, **keys) == [True, True, True, False]
+    assert "2 unknown cells are taken as obstacles (2 are grey 205" in caplog.text
+    assert "set world.map.unknown to free" in caplog.text
+    freed = blocked_in(tmp_path / name, image, {"unknown": "free"}, **keys)
+    assert freed == [True, False, False, False]
+
+
+def test_that_grey_is_still_unknown_in_a_jpeg(tmp_path):
+    image = row_of(*[0] * 4, *[205] * 16, *[254] * 12)
+    blocked = blocked_in(tmp_path / "a.jpg", image, save={"quality": 80})
+    assert all(blocked[:19]) and not any(blocked[21:])
+
+
+def with_palette():
+    image = Image.new("P", (3, 1))
+    image.putpalette([0, 0, 0, 0, 0, 0, 254, 254, 254])
+    image.putdata([0, 1, 2])
+    return image
+
+
+@pytest.mark.parametrize("mode", ["trinary", "scale"])
+@pytest.mark.parametrize(
+    ("image", "save"),
+    [
+        (row_of((0, 0, 0, 255), (0, 0, 0, 0), (254, 254, 254, 255)), {}),
+        (row_of((0, 0, 0, 200), (255, 255, 255, 0), (254, 254, 254, 255)), {}),
+        (row_of((0, 255), (0, 0), (254, 255)), {}),
+        (row_of(0, 1, 254), {"transparency": 1}),
+        (row_of(0, 65535, 65000, dtype=np.uint16), {"transparency": 65535}),
+        (with_palette(), {"transparency": 1}),
+    ],
+    ids=["RGBA", "translucent wall", "grey and alpha", "keyed grey", "keyed 16 bits", "palette"],
+)
+def test_transparent_is_unknown(tmp_path, caplog, image, save, mode):
+    path = tmp_path / "a.png"
+    assert blocked_in(path, image, {"unknown": "free"}, save, mode=mode) == [True, False, False]
+    assert "1 are transparent, with an alpha" in caplog.text
+    assert blocked_in(path, image, {}, save, mode=mode) == [True, True, False]
+
+
+def test_a_transparent_raw_cell_is_not_free(tmp_path):
+    image = row_of((100, 255), (0, 0), (0, 255))
+    assert blocked_in(tmp_path / "a.png", image, mode="raw") == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [({"Mode": "raw"}, "keys that map_server lacks: Mode"), ({"mode": "raw"}, "no cell is occup")],
+)
+def test_a_likely_mistake_in_the_keys_gets_a_warning(tmp_path, caplog, keys, words):
+    blocked_in(tmp_path / "a.pgm", SAVED, **keys)
+    assert words in caplog.text
+
+
+def test_a_problem_says_when_it_takes_another_map_than_it_names(tmp_path, caplog):
+    text = FILES["grid.map.scen"].replace("grid.map", "maze.map")
+    assert read(write_all(tmp_path) / "grid.map.scen", text).bounds == (0, 0, 6, 4)
+    assert "there is no maze.map, so grid.map is read" in caplog.text
 
 
 def test_a_raw_cell_is_free_below_the_free_threshold(tmp_path):

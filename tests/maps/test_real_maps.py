@@ -47,12 +47,13 @@ def test_a_projected_map_is_where_its_town_is():
     ("name", "free_thresh", "counts"),
     [
         ("tb3_sandbox.pgm", 0.196, [870, 7903, 138683]),
-        ("depot.pgm", 0.25, [5947, 179481, 0]),
+        ("depot.pgm", 0.25, [5947, 170587, 8894]),
         ("stata_basement.png", 0.196, [18384, 310278, 1920338]),
     ],
 )
 def test_occupied_free_and_unknown_pixels(name, free_thresh, counts):
-    cells = read_occupancy(MAPS / "rosmap" / name, Rule("trinary", False, free_thresh, 0.65))
+    rule = Rule("trinary", False, free_thresh, 0.65)
+    cells = read_occupancy(MAPS / "rosmap" / name, rule).cells
     assert [(cells == value).sum() for value in (100, 0, -1)] == counts
 
 

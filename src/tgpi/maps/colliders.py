@@ -36,7 +36,8 @@ def read_colliders(path: Path, settings: MapSettings) -> Map:
         header = next((i for i, line in enumerate(lines) if "posx" in _plain(line[:1000])), None)
         if header is None:
             raise TgpiError(f"a colliders file needs the header {','.join(COLUMNS)}")
-        origin, boxes = _origin(" ".join(lines[:header])), _boxes(lines, header)
+        _check_preamble(lines[:header])
+        origin, (boxes, unused) = _origin(" ".join(lines[:header])), _boxes(lines, header)
         centres, halves = boxes[:, [1, 0, 2]], np.maximum(boxes[:, [4, 3, 5]], THINNEST)
         corners = centres[:, None, :2] + halves[:, None, :2] * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
         if origin and settings.origin and settings.origin != origin:
@@ -49,12 +50,21 @@ def read_colliders(path: Path, settings: MapSettings) -> Map:
         Prism((c,), 0.0, base, top) for c, base, top in zip(corners, bases, tops, strict=True)
     ]
     log.info("%s: x is its posY (east) and y is its posX (north)", path)
+    if unused:
+        log.warning("%s: passed over the columns %s; no box is turned", path, ", ".join(unused))
     bounds = extent(prisms)
     return Map(tuple(prisms), bounds, grain_of(bounds), origin)
 
 
 def _plain(name: str) -> str:
     return re.sub(r"[\s_\"']", "", name).lower()
+
+
+def _check_preamble(lines: list[str]) -> None:
+    for line_number, line in enumerate(lines, start=1):
+        cells = re.split(r'[\s,;|"]+', line[:1000])
+        if sum(bool(re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", c)) for c in cells) >= len(COLUMNS):
+            raise TgpiError(f"line {line_number}: a box stands above the header; move it below")
 
 
 def _origin(preamble: str) -> tuple[float, float] | None:
@@ -68,8 +78,8 @@ def _origin(preamble: str) -> tuple[float, float] | None:
         return lat_lon(number(found["lat0"]), number(found["lon0"]))
 
 
-def _boxes(lines: list[str], header: int) -> Floats:
-    """(n, 6) in the order of `COLUMNS`, from the lines from `header` on."""
+def _boxes(lines: list[str], header: int) -> tuple[Floats, list[str]]:
+    """(n, 6) in the order of `COLUMNS`, from the lines from `header` on, and the other columns."""
     delimiter = next((mark for mark in ",;\t|" if mark in lines[header].strip()), " ")
     rows = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
     boxes, marks = [], set[str]()
@@ -83,6 +93,8 @@ def _boxes(lines: list[str], header: int) -> Floats:
             if any(cell.strip() for cell in row):
                 if len(row) <= max(places) or any(cell.strip() for cell in row[len(names) :]):
                     raise TgpiError(f"has {len(row)} values, but the header has {len(names)}")
+                if any(len(re.findall(r"\d[,;\t|]", cell)) >= len(COLUMNS) - 1 for cell in row):
+                    raise TgpiError("a cell holds other boxes; close the quotation mark before it")
                 cells = [row[place] for place in places]
                 if delimiter != ",":  # as spreadsheets write it where decimals take a comma
                     marks.update(mark for mark in ".," if mark in "".join(cells))
@@ -94,7 +106,7 @@ def _boxes(lines: list[str], header: int) -> Floats:
         raise TgpiError(f"line {header + rows.line_num}: {error}") from None
     if not boxes:
         raise TgpiError("holds no boxes")
-    return np.array(boxes)
+    return np.array(boxes), [name for i, name in enumerate(names) if name and i not in places]
 
 
 def _box(cells: list[str]) -> list[float]:

@@ -14,7 +14,7 @@ from tgpi.errors import TgpiError
 from tgpi.files import find_file, read_text
 from tgpi.maps.grid import grid_prisms
 from tgpi.maps.map import ROOM, Map, number, within
-from tgpi.maps.occupancy import FREE, UNKNOWN, Rule, read_occupancy
+from tgpi.maps.occupancy import FREE, UNKNOWN, UNMAPPED_GREY, Occupancy, Rule, read_occupancy
 from tgpi.scenario.fields import Choice, Number
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.world import MapSettings
@@ -38,7 +38,8 @@ def read_map_server(path: Path, settings: MapSettings) -> Map:
         rule, (x, y, yaw) = _rule(keys), _origin(keys["origin"])
         with within("resolution"):
             size = Number(1e-4, 1e4).parse(number(keys["resolution"]))
-        cells = read_occupancy(_image(path.parent, keys["image"]), rule)[::-1]
+        occupancy = read_occupancy(_image(path.parent, keys["image"]), rule)
+        cells = occupancy.cells[::-1]
         axes = size * np.array([[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]])
 
         def place(corners: Floats) -> Floats:
@@ -48,15 +49,15 @@ def read_map_server(path: Path, settings: MapSettings) -> Map:
         blocked = cells > FREE
         if rule.mode == "raw":
             blocked &= cells >= 100 * min(rule.free_thresh, 1)
-        unknown = cells == UNKNOWN
+        has_walls = blocked.any()
         if settings.unknown == "obstacle":
-            blocked |= unknown
+            blocked |= cells == UNKNOWN
         prisms = grid_prisms(blocked, place, settings.default_height or math.inf)
-    if count := np.count_nonzero(unknown):
-        log.info(
-            "%s: %d unknown cells are taken as %s (world.map.unknown)",
-            *(path, count, "free" if settings.unknown == "free" else "obstacles"),
-        )
+    if strange := [str(key) for key in keys if key not in (*KEYS, "mode")]:
+        log.warning("%s: passed over keys that map_server lacks: %s", path, ", ".join(strange))
+    if not has_walls:
+        log.warning("%s: no cell is occupied; check mode, negate and the thresholds", path)
+    _report_unknown(path, occupancy, settings)
 
     edge = place(_rectangle(np.zeros(2), np.array(cells.shape[::-1])))
     low, high = edge.min(axis=0), edge.max(axis=0)
@@ -64,6 +65,23 @@ def read_map_server(path: Path, settings: MapSettings) -> Map:
         # The fence is not turned with the image, and nothing is known of its corners.
         prisms.append(Prism((_rectangle(low - size, high + size), edge)))
     return Map(tuple(prisms), (*low.tolist(), *high.tolist()), grain=max(ROOM, size))
+
+
+def _report_unknown(path: Path, occupancy: Occupancy, settings: MapSettings) -> None:
+    """A warning if other programs would read some of them otherwise."""
+    if not (count := np.count_nonzero(occupancy.cells == UNKNOWN)):
+        return
+    causes = {
+        f"grey {UNMAPPED_GREY}, which map_saver writes for unknown": occupancy.unmapped,
+        "transparent, with an alpha under 255": occupancy.transparent,
+    }
+    detail = "; ".join(f"{n} are {cause}" for cause, n in causes.items() if n)
+    taken, other = ("free", "obstacle") if settings.unknown == "free" else ("obstacles", "free")
+    log.log(
+        logging.WARNING if detail else logging.INFO,
+        "%s: %d unknown cells are taken as %s%s; to change that, set world.map.unknown to %s",
+        *(path, count, taken, f" ({detail})" * bool(detail), other),
+    )
 
 
 def _rectangle(low: Floats, high: Floats) -> Floats:

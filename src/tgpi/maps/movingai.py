@@ -58,8 +58,11 @@ def read_problem(path: Path, settings: MapSettings) -> Map:
     problem = problems[chosen - 1]
     name = PureWindowsPath(problem.map_name)
     files = [find_file(path.parent, n) for n in (name.as_posix(), name.name, path.stem)]
+    file = next(filter(os.path.isfile, files), files[1])
+    if file not in files[:2]:
+        log.warning("%s: there is no %s, so %s is read in its place", path, name.name, file.name)
     with within(f"{path}: problem {chosen}"):
-        grid = read_grid(next(filter(os.path.isfile, files), files[1]), settings)
+        grid = read_grid(file, settings)
         if not np.allclose(grid.bounds[2:], np.multiply(problem.size, size)):
             raise TgpiError("it is for a map of {:g} by {:g} cells".format(*problem.size))
     log.info(

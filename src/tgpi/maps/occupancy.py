@@ -4,6 +4,9 @@ Nav2 has had two loaders. The first averages red, green, blue and, in trinary mo
 compares strictly with the thresholds. The second takes the luma, calls every translucent pixel
 unknown, and counts a pixel on a threshold as past it. On opaque grey pixels off the thresholds
 they agree. Elsewhere the more cautious answer is taken.
+
+Two kinds of pixel are unknown whatever the thresholds say: the transparent, whose colour means
+nothing, and those of the grey that `map_saver` writes for unknown.
 """
 
 import contextlib
@@ -11,11 +14,12 @@ import io
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 
-from tgpi.arrays import Floats, Ints
+from tgpi.arrays import Bools, Floats, Ints
 from tgpi.errors import TgpiError
 from tgpi.files import decode_text, read_bytes
 from tgpi.maps.grid import MAX_CELLS
@@ -26,6 +30,10 @@ FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 STRIP = 2**18
 """Pixels that are converted at a time."""
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
+UNMAPPED_GREY = 205
+"""What `map_saver` writes for unknown, though its own `free_thresh` of 0.25 reads that as free."""
+JPEG_ERROR = 10
+"""How far compression moves a grey."""
 
 
 @dataclass(frozen=True)
@@ -54,44 +62,85 @@ class Rule:
         return cells.astype(np.int8)
 
 
-def read_occupancy(path: Path, rule: Rule) -> Ints:
+class Occupancy(NamedTuple):
+    cells: Ints
     """(rows, columns) from the top down: 0 to 100 per cent occupied, or `UNKNOWN`."""
+    unmapped: int
+    """How many are unknown only because they are `UNMAPPED_GREY`."""
+    transparent: int
+    """How many are unknown because they are not opaque."""
+
+
+def read_occupancy(path: Path, rule: Rule) -> Occupancy:
+    """Read an image, a strip at a time."""
     data = read_bytes(path, MAX_BYTES)
     with within(path):
         image = _decode(data)
-    cells = np.empty((image.height, image.width), np.int8)
-    rows = max(STRIP // image.width, 1)
+    cells, unmapped, transparent = np.empty((image.height, image.width), np.int8), 0, 0
+    rows, is_unmapped = max(STRIP // image.width, 1), _unmapped_greys(image, rule)
     for top in range(0, image.height, rows):
         strip = image.crop((0, top, image.width, min(top + rows, image.height)))
-        cells[top : top + rows] = _cells(strip, rule)
-    return cells
+        read, alpha = _by_colour(strip, rule), _alpha(strip)
+        # A wall that is drawn a little translucent is still a wall.
+        clear = (alpha == 0) | ((alpha < 255) & (read <= FREE))
+        grey = is_unmapped.take(_greys(strip)) & (read == FREE) & ~clear
+        cells[top : top + rows] = np.where(clear | grey, UNKNOWN, read)
+        unmapped, transparent = unmapped + int(grey.sum()), transparent + int(clear.sum())
+    return Occupancy(cells, unmapped, transparent)
 
 
-def _cells(image: Image.Image, rule: Rule) -> Ints:
+def _unmapped_greys(image: Image.Image, rule: Rule) -> Bools:
+    """(256,): the greys that stand for unknown in this image."""
+    brightness = np.arange(256)[:: -1 if rule.negate else 1]
+    unmapped = np.abs(brightness - UNMAPPED_GREY) <= JPEG_ERROR * (image.format == "JPEG")
+    if rule.mode == "scale":  # there it is a shade like any other, unless it is the only one
+        shades = (brightness > 1) & (brightness < 254) & ~unmapped
+        return unmapped & ~shades[_greys(image)].any()
+    return unmapped & (rule.mode == "trinary")
+
+
+def _is_16_bit(image: Image.Image) -> bool:
+    return image.mode.startswith("I")
+
+
+def _greys(image: Image.Image) -> Ints:
+    """The luma, from 0 to 255."""
+    if _is_16_bit(image):
+        return (np.clip(image, 0, 65535) >> 8).astype(np.uint8)
+    return np.asarray((image.convert("RGBA") if _has_alpha(image) else image).convert("L"))
+
+
+def _has_alpha(image: Image.Image) -> bool:
+    return "A" in image.getbands() or "transparency" in image.info
+
+
+def _alpha(image: Image.Image) -> Ints:
+    """The opacity, from 0 to 255."""
+    if not _has_alpha(image):
+        return np.full((image.height, image.width), 255, np.uint8)
+    if _is_16_bit(image):
+        return np.where(np.asarray(image) == image.info["transparency"], 0, 255)
+    return np.asarray(image.convert("RGBA").getchannel("A"))
+
+
+def _by_colour(image: Image.Image, rule: Rule) -> Ints:
+    """The cells of an image, were all of it opaque."""
+
     def cells(levels: Ints, white: int, inclusive: bool) -> Ints:
         return rule.cells(np.arange(white + 1) / white, inclusive).take(levels)
 
-    if image.mode.startswith("I"):  # 16 bits of grey
+    if _is_16_bit(image):
         levels = np.clip(image, 0, 65535).astype(np.uint16)
         return _cautious(cells(levels, 65535, False), cells(levels, 65535, True))
-    has_alpha = "A" in image.getbands() or "transparency" in image.info
-    if not has_alpha and image.mode in ("1", "L"):
+    if not _has_alpha(image) and image.mode in ("1", "L"):
         greys = np.arange(256)
-        by_grey = _cautious(cells(greys, 255, False), cells(greys, 255, True))
-        return by_grey.take(np.asarray(image.convert("L")))
-    image = image.convert("RGBA" if has_alpha else "RGB")
-    bands = [np.asarray(band) for band in image.split()]
-    averaged = bands if rule.mode == "trinary" else bands[:3]
-    total = np.zeros(bands[0].shape, np.uint16)
-    for band in averaged:
-        total += band
-    first = cells(total, 255 * len(averaged), False)
-    second = cells(np.asarray(image.convert("L")), 255, True)
-    if has_alpha and rule.mode != "raw":
-        second[bands[3] < 255] = UNKNOWN
-        if rule.mode == "scale":
-            first[bands[3] < 255] = UNKNOWN
-    return _cautious(first, second)
+        return _cautious(cells(greys, 255, False), cells(greys, 255, True)).take(_greys(image))
+    averages_alpha = _has_alpha(image) and rule.mode == "trinary"
+    total = np.full((image.height, image.width), 255 * averages_alpha, np.uint16)
+    for band in image.convert("RGBA").split()[:3]:
+        total += np.asarray(band)
+    first = cells(total, 255 * (3 + averages_alpha), False)
+    return _cautious(first, cells(_greys(image), 255, True))
 
 
 def _cautious(first: Ints, second: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """Choosing the reader for a file."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,6 +22,15 @@ READERS = {
     ".scen": read_problem,
     ".csv": read_colliders,
 }
+_KEYS = {
+    read_geojson: ("crs", "height_property", "height_unit", "level_height", "default_height"),
+    read_map_server: ("default_height", "unknown"),
+    read_sdf: ("skip_unreadable", "state"),
+    read_grid: ("default_height", "resolution"),
+    read_problem: ("default_height", "resolution", "problem"),
+    read_colliders: (),
+}
+"""The keys of `world.map` that each reader heeds, beside `file` and `origin`."""
 _ADVICE = {
     **dict.fromkeys(
         (".pgm", ".png", ".bmp"), "an image has no scale; give the YAML file that names it"
@@ -31,6 +41,8 @@ _ADVICE = {
     ),
     **dict.fromkeys((".zip", ".gz"), "unpack it first"),
 }
+
+log = logging.getLogger(__name__)
 
 
 def read_map(settings: MapSettings, folder: Path = Path()) -> Map:
@@ -43,4 +55,10 @@ def read_map(settings: MapSettings, folder: Path = Path()) -> Map:
     if settings.problem is not None and ending != ".scen":
         raise TgpiError(f"{path}: world.map.problem needs a Moving AI .scen file")
     found = READERS[ending](path, settings)
+    heeded = ("file", "origin", *_KEYS[READERS[ending]])
+    for key, field in MapSettings.keys().items():
+        if key not in heeded and getattr(settings, key) != field.default:
+            log.warning("%s: world.map.%s has no effect on this kind of map", path, key)
+    if found.prisms and all(prism.top <= 0 for prism in found.prisms):
+        log.warning("%s: every obstacle is under the ground; z must point up", path)
     return replace(found, origin=settings.origin or found.origin)

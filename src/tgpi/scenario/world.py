@@ -18,6 +18,8 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.places import lat_lon
 
 MAX_OBSTACLES = 100_000
+STANDING = 0.2
+"""A vehicle whose centre is no higher than this stands on the ground, m."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,12 @@ class MapSettings(Settings):
     skip_unreadable: bool = setting(
         Flag(), "Fly as if the meshes and missing includes of an SDF world were not there.", False
     )
+    state: str = setting(
+        Choice(("both", "apply", "ignore")),
+        "Where an SDF world's `<state>` differs from its models: block both places, apply it as "
+        "Gazebo Classic does, or ignore it as gz-sim does.",
+        "both",
+    )
 
     def _complete(self) -> None:
         if self.origin:
@@ -81,7 +89,8 @@ class WorldSettings(Settings):
     )
     altitude: tuple[float, ...] = setting(
         vector("floor", "ceiling"),
-        "The fence in height, m. Ignored in 2D.",
+        "The fence in height, m. The ground, z = 0, is solid unless the floor is below it. "
+        "Ignored in 2D.",
         otherwise="from half the lower of start and goal to 1.5 times the higher; "
         "on a map, from the goal alone if the start is well inside that",
     )

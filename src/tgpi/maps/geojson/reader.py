@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,12 +13,14 @@ from tgpi.files import read_text
 from tgpi.maps.geojson.crs import in_metres
 from tgpi.maps.geojson.features import outlines, parse_features
 from tgpi.maps.geojson.footprints import as_it_stands, repaired, wall_along
-from tgpi.maps.geojson.heights import HEIGHTS, Heights, Source, flatten, heights_of
+from tgpi.maps.geojson.heights import BASES, HEIGHTS, Heights, Source, heights_of
+from tgpi.maps.geojson.properties import Properties
 from tgpi.maps.map import CITY, Map, extent, grain_of, within
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.world import MapSettings
 
 MAX_BYTES = 64 * 2**20
+_LEFT_OUT = {"Point": "points", "LineString": "open lines", "Polygon": "features with no geometry"}
 
 log = logging.getLogger(__name__)
 
@@ -84,49 +85,57 @@ def _gather(
     for index, feature in enumerate(features):
         with within(f"features[{index}]"):
             parts = list(outlines(feature["geometry"]))
-        tags = flatten(feature.get("properties"))
-        heights, before = heights_of(tags, settings), len(found)
-        is_building = any(tags.get(key, "no") != "no" for key in ("building", "building:part"))
+        tags = Properties(feature.get("properties"))
+        heights = heights_of(tags, settings)
+        is_building = any(value != "no" for value in tags.values("building", "building:part"))
+        is_solid = is_building or heights.source is not Source.DEFAULT
+        dropped = set() if parts else {"features with no geometry"}
         for kind, rings in parts:
-            if rings:
-                is_closed = kind == "Polygon" or (rings[0][0] == rings[0][-1]).all()
-                if is_closed or is_building or heights.source is not Source.DEFAULT:
-                    found.append(Outline(index, rings, is_closed, heights))
-        if len(found) > before:
-            names.update(tags)
-        else:
-            kinds = {"Point": "points", "LineString": "open lines"}
-            what = kinds.get(parts[0][0] if parts else "", "features with no geometry")
-            what += " that are tagged as buildings but have no outline" * is_building
-            left_out.setdefault(what, []).append(index)
+            is_closed = kind == "Polygon" or bool(rings and (rings[0][0] == rings[0][-1]).all())
+            if rings and (is_closed or is_solid):
+                found.append(Outline(index, rings, is_closed, heights))
+                names.update(tags.names)
+            else:
+                dropped.add(_LEFT_OUT[kind])
+        claim = "are tagged as buildings" if is_building else "have a height"
+        for what in sorted(dropped):
+            why = f" that {claim} but have no outline, so are NOT avoided" * is_solid
+            left_out.setdefault(what + why, []).append(index)
     return found, left_out, names
 
 
 def _report_heights(
     path: Path, found: list[Outline], names: set[str], settings: MapSettings
 ) -> None:
-    sources = Counter({outline.feature: outline.heights.source for outline in found}.values())
-    total = sum(sources.values())
-    if sources[Source.STATED] == total:
+    features: dict[Source, list[int]] = {source: [] for source in Source}
+    for index, source in {outline.feature: outline.heights.source for outline in found}.items():
+        features[source].append(index)
+    total, stated = sum(map(len, features.values())), len(features[Source.STATED])
+    if stated == total:
         return
     default = f"{settings.default_height:g} m" if settings.default_height else "unlimited"
     ways = {
         Source.DEFAULT: f"have none and are taken as {default} (world.map.default_height)",
         Source.LEVELS: f"come from levels of {settings.level_height:g} m (world.map.level_height)",
-        Source.CONTRADICTED: "are not above their min_height, so reach from the ground to the sum",
     }
+    for source, way in {
+        Source.DOUBTFUL: "can be read in more than one way, and take the tallest",
+        Source.UNREADABLE: "cannot be read, and are taken as unlimited",
+        Source.CONTRADICTED: "are not above their min_height, so reach from the ground to the sum",
+    }.items():
+        ways[source] = f"{way} ({_some(features[source])})"
     log.warning(
         "%s: %d of %d heights were assumed: %s%s",
-        *(path, total - sources[Source.STATED], total),
-        "; ".join(f"{sources[source]} {way}" for source, way in ways.items() if sources[source]),
-        "" if sources[Source.STATED] else _candidates(names),
+        *(path, total - stated, total),
+        "; ".join(f"{len(features[kind])} {way}" for kind, way in ways.items() if features[kind]),
+        "" if stated else _candidates(names),
     )
 
 
 def _candidates(names: set[str]) -> str:
     """Properties that may hold heights. Only the user can know their unit and their datum."""
     words = "height|hgt|hauteur|hoehe|höhe|hoogte|altura|altezza"
-    likely = sorted(name for name in names - set(HEIGHTS[1:]) if re.search(words, name))[:5]
+    likely = sorted(name for name in names - {*HEIGHTS, *BASES} if re.search(words, name))[:5]
     advice = f". If {' or '.join(map(repr, likely))} holds the heights, name it in "
     return f"{advice}world.map.height_property and set world.map.height_unit" if likely else ""
 

@@ -11,6 +11,15 @@ from scipy.spatial.transform import Rotation
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.maps.sdf.xml_text import MAX_DEPTH, is_true, numbers, text_of
+from tgpi.scenario.fields import suggest
+
+_ATTRIBUTES = {
+    "relative_to": (),
+    "frame": (),
+    "rotation_format": ("euler_rpy", "quat_xyzw"),
+    "degrees": ("true", "false", "True", "False", "TRUE", "FALSE", "1", "0"),
+}
+"""Those of a `<pose>`, with the words that they take if not any."""
 
 
 def parse_pose(pose: Element | None) -> Floats:
@@ -18,7 +27,8 @@ def parse_pose(pose: Element | None) -> Floats:
     matrix = np.eye(4)
     if pose is None:
         return matrix
-    if pose.get("rotation_format") == "quat_xyzw":
+    _check_attributes(pose)
+    if pose.get("rotation_format", "").strip() == "quat_xyzw":
         values = numbers(pose, (0, 0, 0, 0, 0, 0, 1))
         if np.abs(values[3:]).max() < 1e-6:
             raise TgpiError("<pose>: the quaternion is zero")
@@ -28,6 +38,14 @@ def parse_pose(pose: Element | None) -> Floats:
         matrix[:3, :3] = Rotation.from_euler("xyz", values[3:], degrees).as_matrix()
     matrix[:3, 3] = values[:3]
     return matrix
+
+
+def _check_attributes(pose: Element) -> None:
+    for name, value in pose.attrib.items():
+        if name not in _ATTRIBUTES and ":" not in name:
+            raise TgpiError(f"<pose>: unknown attribute '{name}'; {suggest(name, _ATTRIBUTES)}")
+        if (words := _ATTRIBUTES.get(name)) and value.strip() not in ("", *words):
+            raise TgpiError(f"<pose>: {name} must be {words[0]} or {words[1]}, not '{value}'")
 
 
 def relative_to(pose: Element | None) -> str:

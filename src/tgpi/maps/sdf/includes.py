@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, fromstring
 
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, find_file
@@ -13,7 +13,11 @@ from tgpi.maps.sdf.xml_text import MAX_ELEMENTS, read_xml
 
 VARIABLES = ("GZ_SIM_RESOURCE_PATH", "IGN_GAZEBO_RESOURCE_PATH", "GAZEBO_MODEL_PATH", "SDF_PATH")
 _SCENERY = re.compile(r"(?i)(model://|https?://.*/models/)(sun|ground[ _]plane)(/\d*)?")
-"""The stock models that nearly every world includes, and that hold no obstacle."""
+"""The stock models that nearly every world includes, and that need no file."""
+_GROUND_PLANE = (
+    "<model name='ground_plane'><link name='link'><collision name='collision'><geometry>"
+    "<plane><size>100 100</size></plane></geometry></collision></link></model>"
+)
 
 
 class UnreadableError(Exception):
@@ -47,8 +51,8 @@ class Library:
         paths = (find_file(place, name) for place in folders if name)
         path = next(filter(os.path.exists, paths), None)
         if path is None:
-            if _SCENERY.fullmatch(unquote(uri)):
-                return None, folder
+            if stock := _SCENERY.fullmatch(unquote(uri)):
+                return None if stock[2].lower() == "sun" else fromstring(_GROUND_PLANE), folder
             raise UnreadableError(f"cannot find the include '{uri}' on {VARIABLES[0]}")
         try:
             file = _sdf_of(path) if path.is_dir() else path
@@ -57,6 +61,8 @@ class Library:
             raise UnreadableError(f"cannot read the include '{uri}': {error}") from None
         if root.find("model") is None and root.find("light") is None:
             raise UnreadableError(f"the include '{uri}' holds no SDF model")
+        if len(root.findall("model") + root.findall("include")) > 1:
+            raise UnreadableError(f"the include '{uri}' holds more than one model")
         return root.find("model"), file.parent
 
 

@@ -1,7 +1,9 @@
 """The collision shapes of a world, where Gazebo would put them when it starts."""
 
+import itertools
 import logging
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -10,16 +12,19 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.maps.map import Map, check_limit, extent, grain_of, within
+from tgpi.maps.map import Map, extent, grain_of, within
+from tgpi.maps.sdf.assembly import Assembler
+from tgpi.maps.sdf.findings import Doubt, Findings
 from tgpi.maps.sdf.frames import Frame, parse_pose, relative_to
-from tgpi.maps.sdf.includes import Library, UnreadableError
-from tgpi.maps.sdf.solids import prisms_of
-from tgpi.maps.sdf.xml_text import MAX_DEPTH, is_true, numbers, read_xml, text_of
+from tgpi.maps.sdf.includes import UnreadableError
+from tgpi.maps.sdf.schema import may_matter
+from tgpi.maps.sdf.sizes import defaulted
+from tgpi.maps.sdf.solids import prisms_of, shapes_of
+from tgpi.maps.sdf.state import State, in_same_place
+from tgpi.maps.sdf.xml_text import numbers, read_xml, text_of
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import lat_lon
 from tgpi.scenario.world import MapSettings
-
-MAX_SHAPES = 50_000
 
 log = logging.getLogger(__name__)
 
@@ -33,83 +38,87 @@ class Shape(NamedTuple):
 
 def read_sdf(path: Path, settings: MapSettings) -> Map:
     """Read the first world of a file, or else its models."""
-    root = read_xml(path)
+    root, findings = read_xml(path), Findings()
     with within(path):
         worlds = root.findall("world")
         if root.tag not in ("sdf", "gazebo") or not (worlds or root.findall("model")):
             raise TgpiError("an SDF file needs <sdf> with a <world> or a <model> in it")
-        element, reader = worlds[0] if worlds else root, _Reader(path.parent)
-        prisms, origin = reader.prisms(element), _origin(element)
-        if reader.unreadable and not settings.skip_unreadable:
-            more = f" (and {len(reader.unreadable) - 1} more)" * (len(reader.unreadable) > 1)
-            raise TgpiError(
-                f"{reader.unreadable[0]}{more}; give it boxes, cylinders or spheres, "
-                "or set world.map.skip_unreadable to true to fly as if it were not there"
-            )
+        for stray in root if worlds else ():
+            if stray.tag not in ("world", "light") and may_matter(stray):
+                findings.cannot_read(f"cannot read the <{stray.tag}> outside the <world>")
+        element = worlds[0] if worlds else root
+        prisms = _Reader(path.parent, settings.state, findings).prisms(element)
+        origin = _origin(element)
+        if not settings.skip_unreadable:
+            findings.check()
     if len(worlds) > 1:
         log.warning("%s: read only the first of its %d worlds", path, len(worlds))
-    for problem in reader.unreadable:
-        log.warning("%s: skipped, so NOT avoided: %s", path, problem)
-    if ghosts := reader.ghosts:
-        names = ", ".join(ghosts[:3]) + ", ..." * (len(ghosts) > 3)
-        log.warning("%s: left out %d parts that have no collision (%s)", path, len(ghosts), names)
+    findings.report(path)
     bounds = extent(prisms) if prisms else (0.0, 0.0, 0.0, 0.0)
     return Map(tuple(prisms), bounds, grain_of(bounds), origin, is_whole_world=True)
 
 
 class _Reader:
-    """Walks one world, and notes what it cannot turn into prisms."""
+    """Turns the frames of one world into prisms, and notes what it cannot."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._library = folder, Library(folder)
-        self._collisions = 0
-        self.unreadable: list[str] = []
-        self.ghosts: list[str] = []
-        """What can be seen, but not hit."""
+    def __init__(self, folder: Path, use_of_state: str, findings: Findings) -> None:
+        self._assembler = Assembler(folder, use_of_state != "ignore", findings)
+        self._use_of_state, self._findings = use_of_state, findings
 
     def prisms(self, element: Element) -> list[Prism]:
-        world, state = Frame.of(element), element.find("state")
-        members = list(element)
-        if state is not None:
-            deleted = {(name.text or "").strip() for name in state.findall("deletions/name")}
-            members = [m for m in members if m.tag != "model" or m.get("name") not in deleted]
-            members += [*state.findall("insertions/model"), *state.findall("model_state")]
-        self._fill(world, members, self._folder, 0)
-        shapes = self._shapes(world, "", np.eye(4), np.ones(3), state)
-        prisms = []
-        for name, geometry, pose, scale in shapes:
-            try:
-                with within(name):
-                    prisms += prisms_of(geometry, pose, scale)
-            except UnreadableError as error:
-                self.unreadable.append(f"{name}: {error}")
+        state, use = State(element), self._use_of_state
+        members = [member for member in element if use != "apply" or member not in state.deleted]
+        if use != "ignore":
+            members += [*state.inserted, *state.element.findall("model_state")]
+        world = self._assembler.world(element, members)
+
+        def shapes(without: Container[Element], saved: Element | None) -> Iterator[Shape]:
+            present = [member for member in world.members if member.element not in without]
+            return self._shapes(replace(world, members=present), "", np.eye(4), np.ones(3), saved)
+
+        declared, applied = shapes(set(state.inserted), None), shapes(state.deleted, state.element)
+        if use == "both" and len(state.element):
+            return self._in_both_places(applied, declared)
+        chosen = applied if use == "apply" else declared
+        return [prism for shape in chosen for prism in self._prisms_of(shape)]
+
+    def _in_both_places(self, applied: Iterator[Shape], declared: Iterator[Shape]) -> list[Prism]:
+        twins: dict[tuple[str, Element], list[Shape]] = {}
+        for shape in declared:
+            twins.setdefault((shape.name, shape.geometry), []).append(shape)
+        prisms, elsewhere = [], []
+        for shape in applied:
+            prisms += (own := self._prisms_of(shape))
+            others = twins.pop((shape.name, shape.geometry), [])
+            moved = [twin for twin in others if not self._coincides(twin, shape, own)]
+            elsewhere += moved
+            if own and not others:
+                self._findings.doubt(Doubt.TWO_PLACES, shape.name)
+        for shape in itertools.chain(elsewhere, *twins.values()):
+            prisms += self._prisms_of(shape)
+            self._findings.doubt(Doubt.TWO_PLACES, shape.name)
         return prisms
 
-    def _fill(self, scope: Frame, elements: list[Element], folder: Path, depth: int) -> None:
-        """Give a world or a model its members, with those that it includes."""
-        if depth > MAX_DEPTH:
-            raise TgpiError(f"'{scope.name}' includes itself, or is over {MAX_DEPTH} models deep")
-        for element in elements:
-            if element.tag == "include":
-                try:
-                    model, home = self._library.model(text_of(element, "uri"), folder)
-                except UnreadableError as error:
-                    self.unreadable.append(str(error))
-                    model, home = Element("model"), folder  # others may be placed by its frame
-                if model is not None:
-                    member = Frame.of(model, element)
-                    self._fill(member, list(model), home, depth + 1)
-                    scope.add(member, is_true(element.get("merge")))
-            elif element.tag in ("model", "link", "joint", "frame"):
-                scope.add(member := Frame.of(element))
-                self._collisions += len(element.findall("collision"))
-                check_limit(self._collisions, MAX_SHAPES, "collision shapes")
-                if element.tag == "model":
-                    self._fill(member, list(element), folder, depth + 1)
-            elif element.tag in ("population", "model_state"):
-                self.unreadable.append(f"cannot read the {element.tag} '{element.get('name')}'")
-            elif element.tag == "actor":
-                self.ghosts.append(element.get("name", "actor"))
+    def _coincides(self, twin: Shape, shape: Shape, prisms: list[Prism]) -> bool:
+        if np.array_equal(twin.pose, shape.pose) and np.array_equal(twin.scale, shape.scale):
+            return True
+        return in_same_place(self._prisms_of(twin), prisms)
+
+    def _prisms_of(self, shape: Shape) -> list[Prism]:
+        try:
+            with within(shape.name):
+                prisms = prisms_of(shape.geometry, shape.pose, shape.scale)
+        except UnreadableError as error:
+            self._findings.cannot_read(f"{shape.name}: {error}")
+            return []
+        if not (parts := shapes_of(shape.geometry)):
+            self._findings.doubt(Doubt.NO_COLLISION, shape.name)
+        for part in parts if prisms else ():
+            for tag in defaulted(part):
+                self._findings.doubt(Doubt.DEFAULT_SIZE, f"{shape.name} <{tag}>")
+            if part.tag == "plane":
+                self._findings.doubt(Doubt.PLANE, shape.name)
+        return prisms
 
     def _shapes(
         self, scope: Frame, prefix: str, pose: Floats, scale: Floats, state: Element | None
@@ -132,16 +141,16 @@ class _Reader:
                 continue
             collisions = member.element.findall("collision")
             if not collisions and member.element.find("visual") is not None:
-                self.ghosts.append(name)
+                self._findings.doubt(Doubt.NO_COLLISION, name)
             for collision in collisions:
                 with within(name):
-                    own, geometry = collision.find("pose"), collision.find("geometry")
+                    own, geometries = collision.find("pose"), collision.findall("geometry")
                     offset = parse_pose(own)
                     if frame := relative_to(own):
                         offset = np.linalg.inv(scope.pose_of(member)) @ scope.find(frame) @ offset
-                    if geometry is None:
+                    if not geometries:
                         raise TgpiError("a <collision> needs a <geometry>")
-                yield Shape(name, geometry, here @ offset, scaled)
+                yield from (Shape(name, part, here @ offset, scaled) for part in geometries)
 
 
 def _origin(world: Element) -> tuple[float, float] | None:

@@ -15,13 +15,13 @@ from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.maps.geojson.footprints import as_it_stands, repaired
 from tgpi.maps.sdf.includes import UnreadableError
+from tgpi.maps.sdf.sizes import THINNEST, largest, sizes
 from tgpi.maps.sdf.xml_text import numbers, text_of
 from tgpi.scenario.obstacles import Prism
 
 LAYERS = 16
 SIDES = 24
 """Of the polygon that stands for a circle on its side."""
-THINNEST = 1e-3
 UPRIGHT = 5e-3
 """The sine of a tilt that is only rounding, as in a pitch of 3.14. Such a shape gets one layer."""
 
@@ -30,42 +30,46 @@ _ANGLES = np.linspace(0, 2 * np.pi, SIDES, endpoint=False)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) / math.cos(math.pi / SIDES)
 
 
+def shapes_of(geometry: Element) -> list[Element]:
+    """The shapes in a `<geometry>`. That of another simulator counts if it stands alone."""
+    shapes = [shape for shape in geometry if shape.tag != "empty"]
+    return [shape for shape in shapes if ":" not in shape.tag] or shapes
+
+
 def prisms_of(geometry: Element, pose: Floats, scale: Floats) -> list[Prism]:
     """The prisms of a shape with a (4, 4) pose in the world and a (3,) scale."""
-    shapes = [shape for shape in geometry if shape.tag != "empty" and ":" not in shape.tag]
-    if shapes and shapes[0].tag == "polyline":
-        return [prism for shape in shapes for prism in _polyline(shape, pose, scale)]
-    return [prism for shape in shapes for prism in _solid(shape, pose, scale)]
+    prisms = []
+    for shape in shapes_of(geometry):
+        if shape.tag == "polyline":  # Gazebo gives them all the height of the first
+            first = next(geometry.iterfind("polyline"))
+            height = max(sizes(line, "height")[0][0] for line in (first, shape))
+            prisms += _polyline(shape, height, pose, scale)
+        else:
+            prisms += _solid(shape, pose, scale)
+    return prisms
 
 
 def _solid(shape: Element, pose: Floats, scale: Floats) -> list[Prism]:
     if shape.tag == "box":
-        return _box(_sizes(shape, "size", (1, 1, 1)) * scale, pose)
+        return [prism for size in sizes(shape, "size") for prism in _box(size * scale, pose)]
     if shape.tag == "plane":
         return _plane(shape, pose)
     if shape.tag == "ellipsoid":
-        return _layers(_revolved(_rounded(1, 0)) * _sizes(shape, "radii", (1, 1, 1)) * scale, pose)
+        return _layers(_revolved(_rounded(1, 0)) * largest(shape, "radii") * scale, pose)
     if shape.tag not in ("sphere", "cylinder", "capsule", "cone"):
         uri = text_of(shape, "uri")
         raise UnreadableError(f"cannot read the {shape.tag}" + f" '{uri}'" * bool(uri))
 
-    (radius,) = _sizes(shape, "radius", (1 if shape.tag in ("sphere", "cylinder") else 0.5,))
+    (radius,) = largest(shape, "radius")
     if shape.tag == "sphere":
         return _upright(_rounded(radius * scale.max(), 0), pose)
-    radius, half = radius * scale[:2].max(), _sizes(shape, "length", (1,))[0] * scale[2] / 2
+    radius, half = radius * scale[:2].max(), largest(shape, "length")[0] * scale[2] / 2
     if shape.tag == "cone":
         return _layers(_revolved([(radius, -half), (THINNEST, half)]), pose)
     profile = (
         [(radius, -half), (radius, half)] if shape.tag == "cylinder" else _rounded(radius, half)
     )
     return _upright(profile, pose) if _tilt(pose) <= UPRIGHT else _layers(_revolved(profile), pose)
-
-
-def _sizes(shape: Element, tag: str, default: tuple[float, ...]) -> Floats:
-    sizes = numbers(shape.find(tag), default)
-    if sizes.min() < 0:
-        raise TgpiError(f"<{tag}>: must not be negative")
-    return np.maximum(sizes, THINNEST)
 
 
 def _tilt(pose: Floats) -> float:
@@ -90,7 +94,7 @@ def _plane(shape: Element, pose: Floats) -> list[Prism]:
     normal /= np.linalg.norm(normal)
     if pose[2, :3] @ normal > 1 - 1e-9 and pose[2, 3] <= THINNEST:
         return []
-    size, axes = _sizes(shape, "size", (1, 1)), np.eye(4)
+    size, axes = largest(shape, "size"), np.eye(4)
     if (across := math.hypot(*normal[:2])) > 1e-9:
         level = np.array([-normal[1], normal[0], 0]) / across
         axes[:3, :3] = np.column_stack([level, np.cross(normal, level), normal])
@@ -98,14 +102,14 @@ def _plane(shape: Element, pose: Floats) -> list[Prism]:
     return _box(np.array([*size, THINNEST]), pose @ axes)
 
 
-def _polyline(shape: Element, pose: Floats, scale: Floats) -> list[Prism]:
+def _polyline(shape: Element, height: float, pose: Floats, scale: Floats) -> list[Prism]:
     corners = np.array([numbers(point, (0, 0)) for point in shape.findall("point")])
     if not len(corners):
         raise TgpiError("<polyline>: needs points")
     if _tilt(pose) > 1e-9:
         raise UnreadableError("cannot read a polyline that is tilted")
     ring = corners * scale[:2] @ pose[:2, :2].T + pose[:2, 3]
-    base, top = sorted(pose[2, 3] + pose[2, 2] * np.r_[0, _sizes(shape, "height", (1,)) * scale[2]])
+    base, top = sorted(pose[2, 3] + pose[2, 2] * np.r_[0, height * scale[2]])
     footprint = as_it_stands([ring])
     return [
         Prism(rings, 0.0, base, top) for rings in ([footprint] if footprint else repaired([ring]))

@@ -69,6 +69,8 @@ def text_of(parent: Element, tag: str) -> str:
 
 def numbers(element: Element | None, default: tuple[float, ...]) -> Floats:
     """The numbers in an element, which must be as many as those of its default."""
+    if element is not None and len(element):
+        raise TgpiError(f"<{element.tag}>: must hold numbers, not <{element[0].tag}>")
     if element is None or not (words := (element.text or "").split()):
         return np.array(default, dtype=float)
     with within(f"<{element.tag}>"):
