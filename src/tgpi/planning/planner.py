@@ -8,6 +8,7 @@ from tgpi.planning.graph.neighbours import near_to_near
 from tgpi.planning.graph.roadmap import Roadmap, build_roadmap
 from tgpi.planning.graph.sampling import (
     connection_radius,
+    off_the_ground,
     sample_bottlenecks,
     sample_counts,
     sample_free,
@@ -23,6 +24,7 @@ from tgpi.progress import progress_bar
 from tgpi.scenario.planner import MAX_KINODYNAMIC_SAMPLES
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
+from tgpi.world.ground import with_cruise_floor
 
 
 def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
@@ -61,6 +63,7 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
     uniform, free_share = sample_free(world, count, rng)
     radius = connection_radius(world, len(uniform), free_share)
     others = np.vstack([uniform, sample_bottlenecks(world, radius, len(uniform))])
+    others = off_the_ground(world, others)
     points = np.vstack([in_goal, others[near_to_near(others, radius)]])
     widest = problem.tier_margins[problem.tiers[-1]]
     return build_roadmap(world, problem.rays, points, len(in_goal), radius, widest)
@@ -69,7 +72,8 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
 def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool) -> Extractor:
     """Search one roadmap once for each tier."""
     tiers: list[np.ndarray] = []
-    world, rays, allowed = problem.world.geometry, problem.rays, problem.allowed
+    rays, allowed = problem.rays, problem.allowed
+    world = with_cruise_floor(problem.world.geometry, in_3d(problem.scenario.goal.position)[2])
     with progress_bar("planning", 1 + len(problem.tiers), "step", progress) as bar:
         if problem.scenario.planner.is_kinodynamic:
             roadmap, curves = sample_kinodynamic_roadmap(problem, count, rng)

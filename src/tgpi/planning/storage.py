@@ -8,24 +8,35 @@ goal, and the name and type of each column. Nothing in a file is ever executed.
 import hashlib
 import json
 import os
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Records
+from tgpi.arrays import Records, in_3d
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, read_bytes, write_atomically
-from tgpi.planning.table import ROW, fingerprint, from_table, to_table
+from tgpi.planning.table import ROW, fingerprint, from_table, pruned, to_table
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
+from tgpi.world.ground import lowest_cruise
+from tgpi.world.world import World
 
 MAGIC = b"tgpi tree\n"
 VERSION = 1
+READING = 2
+"""Rises whenever a corrected reader finds other obstacles in the same map."""
 MAX_BYTES = 2**30
 MAX_HEADER_BYTES = 2**16
 _DIGEST_BYTES = 32
 _TYPES = ("<f8", "<f4", "<i8", "<i4")
 _REQUIRED = {"x", "y", "z", "cost", "parent", "tier"}
+
+
+class _Header(NamedTuple):
+    fingerprint: str
+    planned_for: dict[str, Any]
+    reading: int
 
 
 def save_tree(tree: Tree, path: str | os.PathLike[str]) -> None:
@@ -36,6 +47,7 @@ def save_tree(tree: Tree, path: str | os.PathLike[str]) -> None:
         "version": VERSION,
         "fingerprint": fingerprint(scenario),
         "planned_for": _summary(scenario),
+        "reading": READING,
         "columns": columns,
     }
     digest = hashlib.sha256()
@@ -60,16 +72,18 @@ def load_tree(path: str | os.PathLike[str], scenario: Scenario) -> Tree:
     path = as_path(path)
     data = read_bytes(path, MAX_BYTES)
     try:
-        stored, planned_for, table = _unpack(data)
-        if stored != fingerprint(scenario):
-            raise TgpiError(_difference(planned_for, _summary(scenario)))
-        return from_table(scenario, table)
+        header, table = _unpack(data)
+        if header.fingerprint == fingerprint(scenario):
+            return from_table(scenario, table)
+        if _differs_only_underground(header, scenario):
+            return _above_ground(scenario, table)
+        raise TgpiError(_difference(header, scenario))
     except TgpiError as error:
         raise TgpiError(f"{path}: {error}; plan again and save a new tree") from None
 
 
-def _unpack(data: bytes) -> tuple[str, dict[str, Any], Records]:
-    """The fingerprint, the summary and the table, with zeros in any column that it lacks."""
+def _unpack(data: bytes) -> tuple[_Header, Records]:
+    """The header and the table, with zeros in any column that it lacks."""
     if not data.startswith(MAGIC):
         raise TgpiError("this is not a tgpi tree file, or its start is damaged")
     try:
@@ -88,8 +102,9 @@ def _unpack(data: bytes) -> tuple[str, dict[str, Any], Records]:
         table = np.zeros(len(stored), list((columns | current).items()))
         for name in columns:
             np.copyto(table[name], stored[name], casting="equiv")
-        return header["fingerprint"], dict(header["planned_for"]), table
-    except (ValueError, LookupError, TypeError, RecursionError):
+        reading = int(header.get("reading", 1))
+        return _Header(header["fingerprint"], dict(header["planned_for"]), reading), table
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
         raise TgpiError("the tree file is damaged: its header cannot be read") from None
 
 
@@ -105,9 +120,33 @@ def _summary(scenario: Scenario) -> dict[str, Any]:
     return {key: np.round(value, 4).tolist() for key, value in values.items()}
 
 
-def _difference(then: dict[str, Any], now: dict[str, Any]) -> str:
+def _differs_only_underground(header: _Header, scenario: Scenario) -> bool:
+    """Whether the tree is for this world with the default floor of reading 1: a metre down."""
+    if header.reading > 1 or scenario.dimensions == 2 or scenario.world.altitude[0] != 0:
+        return False
+    deeper = replace(scenario.world, altitude=(-1.0, scenario.world.altitude[1]))
+    return header.fingerprint == fingerprint(replace(scenario, world=deeper))
+
+
+def _above_ground(scenario: Scenario, table: Records) -> Tree:
+    """What is left of a tree without the ways that lead through the ground or graze it."""
+    lowest = np.where(table["parent"] < 0, 0.0, lowest_cruise(World.of(scenario).geometry))
+    tree = from_table(scenario, pruned(table, table["z"] >= lowest))
+    if not extractor_of(tree).branches(in_3d(scenario.start)):
+        raise TgpiError("an earlier tgpi planned its routes through the ground, which is solid")
+    return tree
+
+
+def _difference(header: _Header, scenario: Scenario) -> str:
+    then, now = header.planned_for, _summary(scenario)
     changes = [
         f"{key} was {then.get(key)}, not {now[key]}" for key in now if then.get(key) != now[key]
     ]
     other = "goal" if changes and changes[0].startswith("goal") else "world"
-    return f"the tree is for another {other}: {'; '.join(changes) or 'the obstacles differ'}"
+    text = f"the tree is for another {other}: {'; '.join(changes) or 'the obstacles differ'}"
+    if other == "world" and header.reading < READING and scenario.world.map:
+        text += (
+            ". If you changed nothing, the earlier tgpi that saved it read this map's obstacles "
+            "too small, or its ground as open, and that has been corrected"
+        )
+    return text

@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from tgpi.arrays import Records, in_3d
+from tgpi.arrays import Bools, Ints, Records, in_3d
 from tgpi.errors import TgpiError
 from tgpi.planning.problem import TIERS, Problem
 from tgpi.planning.routes.assembly import assemble
@@ -53,7 +53,7 @@ def from_table(scenario: Scenario, table: Records) -> Tree:
     _require((np.abs(points) < 1e9).all(), "a position is not finite")
     _require((np.isfinite(table["cost"]) & (table["cost"] >= 0)).all(), "a cost is not valid")
     _require(((table["tier"] >= 0) & (table["tier"] < len(TIERS))).all(), "a tier is not valid")
-    _require(((parents >= -1) & (parents < np.arange(len(table)))).all(), "a parent is not valid")
+    _check_parents(parents)
 
     d, goal = scenario.dimensions, in_3d(scenario.goal.position)
     _require(not points[:, d:].any(), "it is for a 3D world")
@@ -64,6 +64,21 @@ def from_table(scenario: Scenario, table: Records) -> Tree:
     _require(free.all(), "it passes through an obstacle or the fence of this world")
 
     return Tree(assemble(problem, points, parents, table["cost"], table["tier"]))
+
+
+def pruned(table: Records, keep: Bools) -> Records:
+    """The rows to `keep` whose ancestors are all kept too."""
+    parents = table["parent"]
+    _check_parents(parents)
+    while (orphans := keep & (parents >= 0) & ~keep[parents]).any():
+        keep = keep & ~orphans
+    rest = table[keep]
+    rest["parent"] = np.where(parents < 0, -1, np.cumsum(keep)[parents] - 1)[keep]
+    return rest
+
+
+def _check_parents(parents: Ints) -> None:
+    _require(((parents >= -1) & (parents < np.arange(len(parents)))).all(), "a parent is not valid")
 
 
 def _require(holds: object, otherwise: str) -> None:

@@ -15,8 +15,10 @@ from tgpi.planning.tree import Tree, extractor_for
 from tgpi.progress import progress_bar
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
+from tgpi.simulation.ground import GroundContact
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.single_integrator import SingleIntegrator
+from tgpi.world.ground import reaches_ground
 from tgpi.world.world import World
 
 
@@ -25,7 +27,7 @@ class Outcome(enum.Enum):
 
     ARRIVED = "arrived"
     COLLIDED = "collided"
-    """It came within the safety distance of an obstacle."""
+    """It came within the safety distance of an obstacle, or hit the ground."""
     LEFT_FENCE = "left the fence"
     TIMED_OUT = "timed out"
 
@@ -126,6 +128,7 @@ def fly(
     commands: list[Command] = []
     cycle_seconds, step = [], 0
     outcome = Outcome.ARRIVED if distance <= scenario.goal.radius else None
+    ground = GroundContact(world, vehicle.state[:d])
 
     with progress_bar("flying", math.ceil(distance), "m", progress) as bar:
         while outcome is None:
@@ -138,6 +141,7 @@ def fly(
                 bar.update(max(int(distance - left) - bar.n, 0))
             controls.append(command.controls[step % settings.tape_steps])
             passed = vehicle.apply(controls[-1], dt)
+            ground.bear(vehicle.state, passed)
             count, outcome = _judge(scenario, world, states[-1], passed)
             times.append((step + count / len(passed)) * dt)
             states.append(passed[count - 1].copy())
@@ -173,4 +177,6 @@ def _judge(
     last = int(ended.argmax())
     if not failed[last]:
         return last + 1, Outcome.ARRIVED
-    return last + 1, Outcome.COLLIDED if world.in_fence(points[last + 1]) else Outcome.LEFT_FENCE
+    end = points[last + 1]
+    collided = world.in_fence(end) or (reaches_ground(world.geometry) and end[2] < world.low[2])
+    return last + 1, Outcome.COLLIDED if collided else Outcome.LEFT_FENCE

@@ -119,6 +119,8 @@ class World:
             key = "bounds" if self.in_fence([*point[:2], *self.low[2:]]) == 0 else "altitude"
             fence = f"{describe(self.low)} to {describe(self.high)}"
             problem = f"is outside the fence, {fence} (world.{key})"
+            if key == "altitude" and point[2] < 0 <= self.low[2]:
+                problem += ", and under the ground, which is solid unless that floor is below 0"
         elif (clearance := float(self.clearance(point))) < TOUCH:
             problem = "is inside an obstacle"
         else:

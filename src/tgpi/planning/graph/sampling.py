@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from tgpi.arrays import Floats, Point
+from tgpi.arrays import Floats, Point, in_3d
 from tgpi.jit import kernel, leaf
 from tgpi.scenario.planner import MAX_NODES, PlannerSettings
 from tgpi.scenario.settings import Goal
+from tgpi.world.ground import lowest_cruise
 from tgpi.world.queries import Geometry, back_away, room_and_way_out
 from tgpi.world.vectors import along, between, direction, distance, dot
 from tgpi.world.walls import AX, AY, BASE, BX, BY, RADIUS, TOP
@@ -49,6 +50,11 @@ def sample_free(world: World, count: int, rng: np.random.Generator) -> tuple[Flo
     return np.vstack(batches)[:count], max(found, 1) / drawn
 
 
+def off_the_ground(world: World, points: Floats) -> Floats:
+    """The points that keep the safety distance from the ground too."""
+    return points[in_3d(points)[:, 2] >= lowest_cruise(world.geometry)]
+
+
 def connection_radius(world: World, count: int, free_share: float) -> float:
     """FMT*'s radius, gamma (log n / n)^(1/d), with gamma a fifth above its lower bound.
 
@@ -85,7 +91,7 @@ def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
 
 
 @kernel
-def _bottlenecks(world: Geometry, radius: float, in_3d: bool) -> list[tuple[float, ...]]:
+def _bottlenecks(world: Geometry, radius: float, is_3d: bool) -> list[tuple[float, ...]]:
     """(x, y, z, room) after a first dummy row: search outwards from every wall and corner."""
     found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
     walls, spacing, ring_start = world.walls, radius / 2, 0
@@ -110,9 +116,9 @@ def _bottlenecks(world: Geometry, radius: float, in_3d: bool) -> list[tuple[floa
 
         stations = math.ceil((last - first) * math.hypot(bx - ax, by - ay) / spacing)
         fans = min(math.ceil(max(turn, 0.0) / min(FAN, spacing / max(girth, 1e-9))), 10_000)
-        levels = max(math.ceil((top - floor) / spacing), 1) if in_3d else 1
+        levels = max(math.ceil((top - floor) / spacing), 1) if is_3d else 1
         for level in range(levels):
-            z = floor + (level + 0.5) * (top - floor) / levels if in_3d else 0.0
+            z = floor + (level + 0.5) * (top - floor) / levels if is_3d else 0.0
             for i in range(stations + fans + 1):
                 t = first + (last - first) * min(i / max(stations, 1), 1.0)
                 heading = normal + turn * max(i - stations, 0) / max(fans, 1)

@@ -1,6 +1,7 @@
 """ExtractReference, the paper's Algorithm 3: the ways from any point into a grown tree."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from tgpi.planning.problem import TIERS, Problem
 from tgpi.planning.search.nodes import is_allowed
 from tgpi.planning.topology.allowed import Allowed
 from tgpi.planning.topology.signatures import Rays, Tally, cross, locate, locate_all, new_tally
+from tgpi.world.ground import top_of_climb
 from tgpi.world.queries import Geometry, segment_room
 from tgpi.world.vectors import distance, row
 
@@ -58,6 +60,7 @@ class Extractor:
 
         The best way for `margin` comes before all others, if that is wider than was planned for.
         """
+        point = self._climb(point)[-1]
         for count in NEIGHBOURS:
             near = self._index.query(point, min(count, len(self._reached)))[1]
             if found := self._best(point, self._reached[np.atleast_1d(near)], roomy, margin):
@@ -68,7 +71,15 @@ class Extractor:
         """ReconstructPath: (n, 3) points from `point`, parent after parent, into the goal."""
         problem, indexed = self.problem, self.indexed
         inner = indexed.vertices[_ancestry(indexed.nodes, branch.node)]
-        return np.vstack([point, inner, in_3d(problem.scenario.goal.position), problem.rest])
+        goal = in_3d(problem.scenario.goal.position)
+        return np.vstack([*self._climb(point), inner, goal, problem.rest])
+
+    def _climb(self, point: Floats) -> list[Floats]:
+        """The point and, if it is on the ground and not in the goal, the top of its climb."""
+        problem, p, goal = self.problem, tuple(point), self.problem.scenario.goal
+        top = top_of_climb(problem.world.geometry, p, problem.margin)
+        stays = top == p or math.dist(p, goal.position) <= goal.radius
+        return [point] if stays else [point, np.array(top)]
 
     def _best(self, point: Floats, near: Ints, roomy: bool, margin: float) -> list[Branch]:
         problem, p = self.problem, tuple(point)

@@ -15,6 +15,7 @@ from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
 from tgpi.planning.topology.signatures import Rays, cross, locate
 from tgpi.world.clear_spot import clear_spot, within_band
+from tgpi.world.ground import is_standing
 from tgpi.world.queries import Geometry, is_free, room_and_way_out, room_at, segment_room
 from tgpi.world.vectors import along, between, direction, distance, dot, row, set_row
 
@@ -34,10 +35,15 @@ class RoomWanted(NamedTuple):
 
 
 def shape(world: Geometry, rays: Rays, path: Floats, margin: float, rounds: int = ROUNDS) -> Floats:
-    """A short, smooth (n, 3) path with the ends and the class of a free `path`."""
+    """A short, smooth (n, 3) path with the ends and the class of a free `path`.
+
+    A climb straight up from the ground stays as it is.
+    """
+    climbs = is_standing(world, tuple(path[0])) and (path[0, :2] == path[1, :2]).all()
+    ground, path = np.split(path, [int(climbs and len(path) > 2)])
     for stage in stages_of_shape(rounds):
         path = stage(world, rays, path, margin)
-    return path
+    return np.vstack([ground, path])
 
 
 def stages_of_shape(

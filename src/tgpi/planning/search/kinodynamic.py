@@ -18,6 +18,7 @@ from tgpi.planning.graph.curves import Curves
 from tgpi.planning.graph.roadmap import LINK, Roadmap
 from tgpi.planning.graph.sampling import (
     connection_radius,
+    off_the_ground,
     sample_bottlenecks,
     sample_free,
     sample_goal,
@@ -76,11 +77,12 @@ def sample_states(problem: Problem, count: int, rng: np.random.Generator) -> Sta
     world, speed, d = problem.world, problem.scenario.vehicle.speed, problem.world.dimensions
     in_goal = sample_goal(world, problem.scenario.goal, rng)
     uniform, free_share = sample_free(world, count, rng)
+    uniform = off_the_ground(world, uniform)
     headings = rng.standard_normal(uniform.shape)
     headings /= np.linalg.norm(headings, axis=1, keepdims=True)
     anyhow = headings * speed * rng.random((len(uniform), 1)) ** (1 / d)
     radius = connection_radius(world, len(uniform), free_share)
-    narrow = sample_bottlenecks(world, radius, len(uniform))
+    narrow = off_the_ground(world, sample_bottlenecks(world, radius, len(uniform)))
     through = speed * _along_walls(world, narrow)
     return States(
         in_3d(np.vstack([in_goal, uniform, narrow, narrow, narrow])),
