@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tgpi.errors import TgpiError
 from tgpi.files import as_path
 from tgpi.maps.defaults import default_altitude, default_bounds, scaled_defaults
@@ -14,13 +16,14 @@ from tgpi.maps.map import Map
 from tgpi.maps.positions import check_ends, in_metres
 from tgpi.maps.reading import read_map
 from tgpi.scenario.fields import Section, SettingError, parse_at
+from tgpi.scenario.places import GeoPosition
 from tgpi.scenario.planner import Side
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.sources import find_scenario, given_keys, overridden, read_scenario_file
-from tgpi.scenario.world import MapSettings
+from tgpi.scenario.world import STANDING, MapSettings
 
 FLOOR = 0.06
-"""In 2D, a simulator's shape that rises no higher than this is the floor, m."""
+"""In 2D, or from a start on the ground, a simulator's shape no higher than this is floor, m."""
 
 log = logging.getLogger(__name__)
 
@@ -77,14 +80,27 @@ def _on_map(data: Any, found: Map, folder: Path) -> Scenario:
         log.info("defaults for this map's scale: %s", listed)
 
     prisms = found.prisms
-    if found.is_whole_world and scenario.dimensions == 2:
+    if found.is_whole_world and _is_on_the_floor(scenario):
         prisms = tuple(prism for prism in prisms if prism.top > FLOOR)
         if floors := len(found.prisms) - len(prisms):
-            log.warning("in 2D, %d shapes under %g m high are taken as floor", floors, FLOOR)
+            log.warning("%d shapes under %g m high are taken as floor", floors, FLOOR)
+    if (fence := scenario.world.bounds) and not found.is_whole_world:
+        beyond = np.subtract(fence, found.bounds) * (-1, -1, 1, 1)
+        if beyond.max() > found.grain:
+            log.warning("world.bounds reaches beyond the map, where all is taken as free")
     assert scenario.world.map
     file = str((folder / as_path(scenario.world.map.file)).absolute())
     settings = replace(scenario.world.map, file=file, origin=found.origin)
     return replace(scenario, world=replace(scenario.world, map=settings), buildings=prisms)
+
+
+def _is_on_the_floor(scenario: Scenario) -> bool:
+    """Whether the flight is in 2D, or starts on solid ground."""
+    if scenario.dimensions == 2:
+        return True
+    start: Any = scenario.start
+    height: Any = start.height if isinstance(start, GeoPosition) else start[2]
+    return height <= STANDING and (scenario.world.altitude or (0,))[0] >= 0
 
 
 def _in_metres(scenario: Scenario, found: Map | None) -> Scenario:

@@ -157,6 +157,14 @@ def test_a_picture_of_the_map(name, obstacles, capsys):
         assert (np.asarray(picture.convert("L")) < 200).mean() > 0.05
 
 
+def test_what_a_map_cannot_heed_or_know_gets_a_warning(caplog):
+    on("boxes.csv", [0, 0], [9, 9], {"world.map.height_unit": "ft"})
+    assert "world.map.height_unit has no effect" in caplog.text
+    assert "beyond the map" not in caplog.text
+    on("floor.yaml", [0, 0], [1, 0], {"world.bounds": [-9, -9, 9, 9]})
+    assert "world.bounds reaches beyond the map" in caplog.text
+
+
 def test_a_floor_slab_does_not_block_a_flight_in_2d(tmp_path):
     floor = model("<box><size>20 20 0.1</size></box>", name="floor")
     (tmp_path / "hall.sdf").write_text(world(floor, model(BOX)))

@@ -60,4 +60,5 @@ def default_altitude(found: Map | None, scenario: Scenario) -> tuple[float, floa
 
 
 def _band(low: float, high: float) -> tuple[float, float]:
-    return low / 2 if low > 0 else low - 1, max(1.5 * high, high + 1)
+    """Never under the ground: only the user can know that there is room there."""
+    return max(low / 2, 0.0), max(1.5 * high, high + 1, 1.0)
