@@ -5,6 +5,7 @@ pulled taut again, a few times over. Then its corners are rounded. Each change i
 exact queries show it to be free, so the result is as safe as the path that went in.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -23,6 +24,8 @@ ROUNDS = 4
 SLACK = 0.9
 """A shortcut may keep this share of the room. Without slack, no chord could follow a curve."""
 
+Stage = Callable[[Geometry, Rays, Floats, float], Floats]
+
 
 class RoomWanted(NamedTuple):
     """The room wanted. It tapers towards the two ends, which cannot move."""
@@ -35,22 +38,22 @@ class RoomWanted(NamedTuple):
 
 
 def shape(world: Geometry, rays: Rays, path: Floats, margin: float, rounds: int = ROUNDS) -> Floats:
-    """A short, smooth (n, 3) path with the ends and the class of a free `path`.
-
-    A climb straight up from the ground stays as it is.
-    """
-    climbs = is_standing(world, tuple(path[0])) and (path[0, :2] == path[1, :2]).all()
-    ground, path = np.split(path, [int(climbs and len(path) > 2)])
+    """A short, smooth (n, 3) path with the ends and the class of a free `path`."""
     for stage in stages_of_shape(rounds):
         path = stage(world, rays, path, margin)
-    return np.vstack([ground, path])
+    return path
 
 
-def stages_of_shape(
-    rounds: int = ROUNDS,
-) -> list[Callable[[Geometry, Rays, Floats, float], Floats]]:
+def stages_of_shape(rounds: int = ROUNDS) -> list[Stage]:
     """The parts of `shape`, for a caller that must pause between them."""
-    return [_tighten] * rounds + [_finish]
+    return [functools.partial(_after_climb, stage) for stage in [_tighten] * rounds + [_finish]]
+
+
+def _after_climb(stage: Stage, world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
+    """Run a stage, but leave a climb straight up from the ground as it is."""
+    if len(path) > 2 and is_standing(world, tuple(path[0])) and (path[0, :2] == path[1, :2]).all():
+        return np.vstack([path[0], stage(world, rays, path[1:], margin)])
+    return stage(world, rays, path, margin)
 
 
 @kernel
