@@ -3,6 +3,7 @@
 import numpy as np
 
 import tgpi
+from tests.autopilot.firmware.flight import BRAKING_TIME
 from tgpi.autopilot.bridge import PERIOD, Bridge
 from tgpi.autopilot.settings import BridgeSettings
 from tgpi.autopilot.takeover import Phase
@@ -45,9 +46,10 @@ class Cruise:
 class Bench:
     """`controller` maps a state and the time to a setpoint; None is a dead one."""
 
-    def __init__(self, firmware, wire, scenario=None, position=(0, 0, 5), **settings):
+    def __init__(self, firmware, wire, scenario=None, position=(0, 0, 5), seed=0, **settings):
         self.scenario = scenario or tgpi.load_scenario(YARD)
-        self.wire, self.vehicle = wire, firmware(wire, self.scenario.vehicle, position)
+        self.wire, truth = wire, self.scenario.simulator
+        self.vehicle = firmware(wire, self.scenario.vehicle, position, truth=truth, seed=seed)
         self.bridge = Bridge(self.scenario, BridgeSettings(wire.connection, **settings))
         self.controller = Cruise(self.scenario)
         self.others = []
@@ -101,10 +103,11 @@ class Bench:
         self.run(2 * PERIOD)  # what is already on the wire
         since, height = self.vehicle.uptime, self.vehicle.body.state[2]
         self.run(seconds)
+        if self.vehicle.speed >= 0.15:
+            self.until(lambda: self.vehicle.speed < 0.15, within=3 * BRAKING_TIME)
         assert not self.vehicle.received("SET_ATTITUDE_TARGET", since)
         assert not self.vehicle.mode_requests(since)
         assert self.vehicle.mode == mode
-        assert self.vehicle.speed < 0.15
         assert abs(self.vehicle.body.state[2] - height) < 0.3
 
     def assert_lets_go(self, reason, within=1.0):

@@ -57,9 +57,10 @@ def test_states_in_a_shifted_and_turned_map(make_bench, firmware, frame):
 def test_the_vehicle_accelerates_as_asked(make_bench, firmware, boost):
     bench = make_bench(firmware, map_yaw=-1.0)
     bench.vehicle.parameters["ATC_ANGLE_BOOST"] = boost
+    bench.vehicle.body.drag = 0.0
     wanted = np.array([2.0, -3.0, 0.5])
     bench.engage().controller = lambda *_: setpoint_for(wanted, 1.0, bench.scenario.vehicle)
-    before = bench.run(0.6).vehicle.body.state[3:6].copy()
+    before = bench.run(0.9).vehicle.body.state[3:6].copy()
     achieved = (bench.run(0.5).vehicle.body.state[3:6] - before) / 0.5
     # Counting the tilt twice, or not at all, would be out by 0.6 m/s^2.
     assert euler2mat(0, 0, -1.0) @ achieved == pytest.approx(wanted, abs=0.25)

@@ -115,6 +115,7 @@ def test_px4_reaches_the_goal_and_holds_when_the_node_is_stopped(stack, make_rig
     assert rate == pytest.approx(50, abs=1)
     assert_flew_clear_to_goal(np.array(rig.path) + np.array([4, 10, 0]))
     assert [message.data for message in rig.engaged] == [False, True]
+    assert stack.odometry[-1].pose.covariance[:15:7] == pytest.approx([0.02**2, 0.02**2, 0.03**2])
 
     assert stack.stop("autopilot") == 0
     vehicle.step(STEP)
@@ -130,9 +131,10 @@ def test_arducopter_reaches_the_goal_and_holds_when_the_controller_is_killed(sta
     assert rig.engage(False).success
     assert vehicle.mode == ArduCopter.hold_mode
     simulator = stack.probe.create_publisher(Odometry, "odom", 1)
+    sending = stack.probe.create_timer(0.05, lambda: simulator.publish(Odometry()))
     stack.hear("autopilot", "two nodes publish", rig.step)
     assert not rig.engage().success
-    stack.probe.destroy_publisher(simulator)
+    sending.cancel()  # its publisher stays in the graph, as that of a killed node does
     stack.hear("autopilot", "ready to engage", rig.step)
     assert rig.engage().success
     rig.fly_to_goal()
@@ -140,7 +142,7 @@ def test_arducopter_reaches_the_goal_and_holds_when_the_controller_is_killed(sta
     assert_flew_clear_to_goal(np.column_stack([2 - north, 8 + east, 1 + up]))
 
     stack.stop("controller", signal.SIGKILL)
-    rig.run(3)
+    rig.run(4)
     assert (vehicle.mode, vehicle.speed < 0.15) == (ArduCopter.hold_mode, True)
     stack.hear("autopilot", "Let go: the setpoints are stale")
     assert [message.data for message in rig.engaged] == [False, True, False, True, False]

@@ -4,9 +4,11 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from tgpi.autopilot import checks
 from tgpi.autopilot.alignment import Alignment
-from tgpi.autopilot.frames import State, levelled
+from tgpi.autopilot.frames import State
 from tgpi.autopilot.jumps import jump_between
 from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.autopilot.link.discovery import Discovery
@@ -16,9 +18,9 @@ from tgpi.autopilot.mavlink import mavlink
 from tgpi.autopilot.report import Report, describe_bridge
 from tgpi.autopilot.settings import BridgeSettings
 from tgpi.autopilot.takeover import Phase, Takeover
+from tgpi.autopilot.wind import WindWatch
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.attitude import Setpoint, rotation_of
-from tgpi.vehicles.reduced import GRAVITY
+from tgpi.vehicles.attitude import Setpoint, angles_of, rotation_of, setpoint_for
 from tgpi.world.world import World, describe
 
 PERIOD = 0.02
@@ -56,9 +58,10 @@ class Bridge:
         self._world.clearance(scenario.start)  # compile it now, not in flight
         self._link = Link(settings.connection, settings.system_id or 1)
         self._discovery, self._schedule = Discovery(self._link, settings.system_id), Schedule()
+        self._wind = WindWatch(scenario.vehicle)
         self._state: State | None = None
         self._setpoint: Setpoint | None = None
-        self._hover: float | None = None
+        self._hover_thrust: float | None = None
         self._now, self._rewound, self._steady_since = -math.inf, 0.0, math.inf
 
     @property
@@ -99,7 +102,7 @@ class Bridge:
             where = f" (it is at {describe(self._state.position.round(1))})" if self._state else ""
             return reason + where
         assert self._discovery.autopilot
-        self._hover = self._settings.hover_thrust or self._discovery.autopilot.hover_thrust
+        self._hover_thrust = self._settings.hover_thrust or self._discovery.autopilot.hover_thrust
         self.takeover.engage(self._discovery.autopilot, self._now)
         return None
 
@@ -120,7 +123,7 @@ class Bridge:
             self._listen()
             takeover.release("the bridge was closed", self._now, failed=False)
             if takeover.may_have_vehicle(autopilot, self._now):
-                self._hover_level(autopilot)
+                self._hover(autopilot)
                 autopilot.ask_for(autopilot.firmware.hold_modes[0])
             self._step_until_released(timeout)
         self._link.close()
@@ -137,10 +140,13 @@ class Bridge:
         report.values["bad_bytes"] = self._link.bad_bytes
         if autopilot and self._state:
             measured = self._settings.hover_thrust or autopilot.hover_thrust
+            error = self._state.position_error
             report.values.update(
                 position=describe(self._state.position.round(2)),
+                position_error=describe(np.round(error, 2)) if error else "not reported",
+                push=self._wind.push,
                 state_age=self._now - self._state.time,
-                hover_thrust=(measured if standing_by else self._hover) or math.nan,
+                hover_thrust=(measured if standing_by else self._hover_thrust) or math.nan,
             )
         return report
 
@@ -171,36 +177,45 @@ class Bridge:
                 self._discovery.start_over(self._now)
                 self._state = None
             elif local and (state := self._alignment.in_map(local, autopilot)):
-                self._accept(state)
+                self._accept(state, autopilot)
 
-    def _accept(self, state: State) -> None:
+    def _accept(self, state: State, autopilot: Autopilot) -> None:
         old, self._state = self._state, state
         if old is None or state.time - old.time > 2 * checks.STATE_TIMEOUT:
             self._steady_since = self._now
         elif jump := jump_between(old, state, self._settings.max_jump):
             self._steady_since = self._now
+            self._wind.start_over()
             self.takeover.release(jump, self._now)
+        if autopilot.estimator.valid is not False:
+            self._wind.add(state)
 
     def _fly(self, autopilot: Autopilot, issued: float) -> None:
         takeover, now = self.takeover, self._now
         takeover.step(autopilot, now)  # first, so that a pilot's choice outranks any fault
         stray = self._state and checks.stray_fault(self._state.position, self._world)
-        if fault := self._fault(autopilot) or stray:
+        if fault := self._fault(autopilot) or self._wind.fault or stray:
             takeover.release(fault, now)
         if not takeover.may_steer(autopilot, now):
             return
         # An older setpoint comes from a controller that was not being obeyed, and may be wound up.
-        if self.engaged and self._setpoint and self._hover and issued > takeover.since + NEWS_TIME:
-            attitude = self._alignment.from_map(rotation_of(*self._setpoint[:3]))
-            autopilot.steer(attitude, self._setpoint.thrust, self._hover, now)
+        if self.engaged and self._setpoint and issued > takeover.since + NEWS_TIME:
+            self._steer(autopilot, self._setpoint)
         else:
-            self._hover_level(autopilot)
+            self._hover(autopilot)
 
-    def _hover_level(self, autopilot: Autopilot) -> None:
+    def _hover(self, autopilot: Autopilot) -> None:
+        """Keep the heading, and lean into the wind."""
         if checks.vehicle_fault(autopilot) or autopilot.firmware.objection(autopilot.parameters):
             return  # on the ground it would start a take-off; as a climb rate it would sink
-        if autopilot.state and self._hover:
-            autopilot.steer(levelled(autopilot.state.attitude), GRAVITY, self._hover, self._now)
+        if self._state and self._hover_thrust:
+            yaw = angles_of(self._state.attitude.as_quat())[2]
+            self._steer(autopilot, setpoint_for(self._wind.hover, yaw, self._vehicle))
+
+    def _steer(self, autopilot: Autopilot, setpoint: Setpoint) -> None:
+        assert self._hover_thrust
+        attitude = self._alignment.from_map(rotation_of(*setpoint[:3]))
+        autopilot.steer(attitude, setpoint.thrust, self._hover_thrust, self._now)
 
     def _fault(self, autopilot: Autopilot) -> str | None:
         """Why the vehicle cannot be flown now."""
@@ -210,6 +225,7 @@ class Bridge:
             or autopilot.firmware.objection(autopilot.parameters)
             or checks.vehicle_fault(autopilot)
             or checks.state_fault(autopilot, self._now)
+            or checks.glitch_fault(autopilot, self._now)
             or self._alignment.missing(autopilot)
             or checks.setpoint_fault(self._setpoint, self._vehicle)
         )
@@ -229,6 +245,9 @@ class Bridge:
             return f"the estimate is new or has just jumped: wait {SETTLING_TIME:g} s"
         if not (self._settings.hover_thrust or autopilot.hover_thrust):
             return "the hover thrust is not known: hover for a few seconds, or set hover_thrust"
-        return checks.mode_objection(autopilot) or checks.place_objection(
-            self._state.position, self._world
+        return (
+            checks.glitch_fault(autopilot, now, tolerated=0.0)
+            or checks.mode_objection(autopilot)
+            or checks.place_objection(self._state.position, self._world)
+            or self._wind.objection()
         )

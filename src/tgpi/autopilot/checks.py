@@ -16,6 +16,8 @@ STATE_TIMEOUT = 0.5
 MAX_STRAY = 3.0
 """A vehicle this far outside the fence is not doing what the controller asks, m."""
 TOLERANCE = 1.02
+GLITCH_TIME = 1.0
+"""For this long the estimate stays good without its GPS, s."""
 
 
 def state_fault(autopilot: Autopilot, now: float) -> str | None:
@@ -26,8 +28,16 @@ def state_fault(autopilot: Autopilot, now: float) -> str | None:
             if state
             else f"{autopilot.firmware.name} has sent no state: wait for its position estimate"
         )
-    if autopilot.estimate_valid is False:
+    if autopilot.estimator.valid is False:
         return "the autopilot does not trust its position estimate: wait for GPS or other aiding"
+    return None
+
+
+def glitch_fault(autopilot: Autopilot, now: float, tolerated: float = GLITCH_TIME) -> str | None:
+    """While the GPS is rejected the estimate drifts by an unknown amount, and then it may jump."""
+    since = autopilot.estimator.glitch_since
+    if since is not None and now - since >= tolerated:
+        return "the position cannot be trusted in a GPS glitch: wait for it to clear"
     return None
 
 

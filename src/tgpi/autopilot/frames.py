@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from scipy.spatial.transform import Rotation
 
 from tgpi.arrays import Floats, finite_vector
@@ -29,6 +28,8 @@ class State:
     """(3,) rad/s, in the body frame."""
     resets: int = 0
     """Changes when the estimator says that it has jumped."""
+    position_error: tuple[float, float] | None = None
+    """The horizontal and vertical standard deviations in m, if the autopilot reports them."""
 
     @classmethod
     def from_ned(
@@ -71,9 +72,3 @@ def about_z(angle: float) -> Rotation:
 def uprightness(attitude: Rotation) -> float:
     """The cosine of the tilt: the share of the thrust that points up."""
     return float(attitude.as_matrix()[2, 2])
-
-
-def levelled(attitude: Rotation) -> Rotation:
-    """The level attitude with the same heading."""
-    nose = attitude.apply(np.array([1.0, 0.0, 0.0]))
-    return about_z(math.atan2(nose[1], nose[0]))

@@ -59,7 +59,7 @@ class Takeover:
             self.reason, self.failed, self._refusals = reason, failed, 0
 
     def may_steer(self, autopilot: Autopilot, now: float) -> bool:
-        """Whether to send a setpoint now. Unless ENGAGED, it must be a level hover."""
+        """Whether to send a setpoint now. Unless ENGAGED, it must be a hover."""
         if self.phase is Phase.ENGAGING:
             return autopilot.firmware.lead_time > 0
         if self.phase is Phase.RELEASING:

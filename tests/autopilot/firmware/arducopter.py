@@ -22,7 +22,9 @@ class ArduCopter(Emulator):
             "GUID_OPTIONS": 8,  # the default is 0
             "ATC_ANGLE_BOOST": 1,
             "GUID_TIMEOUT": 0.5,  # the default is 3
+            "EK3_SRC1_POSXY": 3,
         }
+        self.position_innovation = 0.1  # over its gate
         super().__init__(*arguments, **options)
 
     def select(self, mode):
@@ -79,7 +81,8 @@ class ArduCopter(Emulator):
             super().send_local_position_ned()
 
     def send_ekf_status_report(self):
-        self.mav.ekf_status_report_send(self.estimator_flags, *[0.1] * 5)
+        flags = self.estimator_flags | self.gps_glitch << 15
+        self.mav.ekf_status_report_send(flags, 0.1, self.position_innovation, *[0.1] * 3)
 
     @staticmethod
     def local(origin, lat, lon):

@@ -1,4 +1,4 @@
-"""What the two emulated autopilots share: the 12-state vehicle, a position hold, and MAVLink.
+"""What the two emulated autopilots share: modes, an estimate, and MAVLink.
 
 Nothing here comes from `tgpi.autopilot`. Frames are converted with rotation matrices, transforms3d
 and formulas written out, where the bridge composes SciPy rotations.
@@ -8,13 +8,11 @@ import math
 
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
-from transforms3d.euler import euler2mat, mat2euler
+from transforms3d.euler import euler2mat
 from transforms3d.quaternions import mat2quat, quat2mat
 
-from tgpi.vehicles.attitude import Setpoint
-from tgpi.vehicles.quadrotor import Quadrotor
+from tests.autopilot.firmware.flight import Body, G, Hold, rotation_towards
 
-G = 9.80665
 NED_FROM_ENU = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1.0]])
 FRD_FROM_FLU = np.diag([1.0, -1, -1])
 ACCEPTED, REJECTED, DENIED, UNSUPPORTED, FAILED = 0, 1, 2, 3, 4
@@ -23,13 +21,14 @@ ACCEPTED, REJECTED, DENIED, UNSUPPORTED, FAILED = 0, 1, 2, 3, 4
 class Emulator:
     """An armed vehicle that hovers at `position`, in metres east, north and up of its origin."""
 
-    def __init__(self, wire, vehicle, position, yaw=2.0, system=1, noise=0.02):
+    def __init__(self, wire, vehicle, position, yaw=2.0, system=1, noise=0.02, truth=None, seed=0):
         self.wire, self.system, self.type = wire, system, 2
-        self.body = Quadrotor(vehicle, position, noise, np.random.default_rng(system), yaw)
+        self.body = Body(vehicle, position, noise, np.random.default_rng(system + seed), yaw, truth)
         self.mav = mavlink.MAVLink(wire, system, 1)
         self.mav.robust_parsing = True
         self.origin, self.home_height = (47.4, 8.5, 488.0), 0.0
         self.landed = False
+        self.gps_fix, self.gps_accuracy, self.gps_glitch = 6, (0.02, 0.03), False  # RTK
         self.withheld = set()  # the messages that it never sends
         self.refused_modes = set()
         self.heard = []  # (uptime, message), for all that was meant for it
@@ -46,14 +45,14 @@ class Emulator:
 
     def select(self, mode):
         """Change mode, as the pilot's switch does."""
-        self.mode, self._spot, self._heading = mode, None, self.body.state[8]
+        self.mode, self._hold, self._heading = mode, None, self.body.state[8]
 
     def reset_estimate(self, position=(0, 0, 0), velocity=(0, 0, 0), heading=0.0):
         self.position_error += position
         self.velocity_error += velocity
         self.heading_error += heading
         self.resets = (self.resets + 1) % 256
-        self._spot = None
+        self._hold = None
 
     @property
     def speed(self):
@@ -72,10 +71,11 @@ class Emulator:
                 self.heard.append((self.uptime, message))
                 getattr(self, f"on_{message.get_type().lower()}", lambda _: None)(message)
         if self.armed and not self.landed:
+            self._dt = dt
             rotation, self.throttle = self.control()
-            yaw, roll, pitch = mat2euler(rotation, "rzxy")
+            rotation = self.body.aim(rotation, dt)
             thrust = self.thrust_of(self.throttle, rotation[2, 2])
-            self.body.follow(Setpoint(roll, pitch, yaw - self.heading_error, thrust), dt)
+            self.body.fly(rotation, thrust, self.heading_error, dt)
         self.uptime += dt
         for name, interval in self.intervals.items():
             if (due := self._next.get(name, self.uptime)) <= self.uptime + 1e-9:
@@ -86,19 +86,14 @@ class Emulator:
 
     def hold(self, *, level=False):
         """Hold the position, or stay level and hold only the height."""
-        position, velocity = self.body.state[:3], self.body.state[3:6]
-        if self._spot is None:
-            self._spot = position + velocity / 2
-        push = np.clip(4 * (self._spot - position) - 4 * velocity, -4, 4)
-        push = euler2mat(0, 0, self.heading_error) @ push * (not level, not level, 1) + (0, 0, G)
-        up = push / np.linalg.norm(push)
-        left = np.cross(up, (math.cos(self._heading), math.sin(self._heading), 0))
-        left /= np.linalg.norm(left)
-        rotation = np.column_stack([np.cross(left, up), left, up])
-        return rotation, self.throttle_for(np.linalg.norm(push), up[2])
+        self._hold = self._hold or Hold(self.body)
+        push = euler2mat(0, 0, self.heading_error) @ self._hold.acceleration(self._dt)
+        push = push * (not level, not level, 1) + (0, 0, G)
+        rotation = rotation_towards(push, self._heading)
+        return rotation, self.throttle_for(np.linalg.norm(push), rotation[2, 2])
 
     def commanded_rotation(self):
-        self._spot, self._heading = None, self.body.state[8]
+        self._hold, self._heading = None, self.body.state[8]
         return NED_FROM_ENU @ quat2mat(self.target.q) @ FRD_FROM_FLU
 
     def estimate(self):
@@ -173,6 +168,10 @@ class Emulator:
 
     def send_extended_sys_state(self):
         self.mav.extended_sys_state_send(0, 2 if self.armed and not self.landed else 1)
+
+    def send_gps_raw_int(self):
+        millimetres = [round(1e3 * accuracy) for accuracy in self.gps_accuracy]
+        self.mav.gps_raw_int_send(0, self.gps_fix, *[0] * 9, *millimetres)
 
     def send_gps_global_origin(self):
         if self.origin:

@@ -30,7 +30,9 @@ class Px4(Emulator):
             "MAV_FWDEXTSP": 1,
             "COM_OF_LOSS_T": 1.0,
             "COM_OBL_RC_ACT": 0,
+            "EKF2_GPS_CTRL": 7,
         }
+        self.filter_accuracy = (0.01, 0.01)
         self.velocity_frame = 1  # older releases use 12, the body frame
         self._flowing_since = math.inf
         super().__init__(*arguments, **options)
@@ -91,7 +93,8 @@ class Px4(Emulator):
         )
 
     def send_estimator_status(self):
-        self.mav.estimator_status_send(round(self.uptime * 1e6), self.estimator_flags, *[0.1] * 8)
+        time, flags = round(self.uptime * 1e6), self.estimator_flags | self.gps_glitch << 10
+        self.mav.estimator_status_send(time, flags, *[0.1] * 6, *self.filter_accuracy)
 
     @staticmethod
     def local(origin, lat, lon):

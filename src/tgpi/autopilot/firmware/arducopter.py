@@ -9,6 +9,10 @@ from tgpi.autopilot.mavlink import Message, mavlink
 
 THRUST_AS_THRUST = 8
 """The bit of GUID_OPTIONS without which thrust is read as a climb rate."""
+GPS_SOURCE = 3
+"""The value of EK3_SRC1_POSXY for a GPS."""
+GPS_GLITCHING = 1 << 15
+"""A flag of EKF_STATUS_REPORT that not every release of pymavlink names."""
 MAX_SKEW_MS = 300
 """A position is paired with an attitude that is at most this much older."""
 METRES_PER_DEGREE = math.radians(6_378_100)
@@ -25,7 +29,13 @@ class ArduCopter(Firmware):
         {"LOCAL_POSITION_NED": 30, "ATTITUDE_QUATERNION": 50, "EKF_STATUS_REPORT": 5}
     )
     hover_parameter = "MOT_THST_HOVER"
-    parameters = (hover_parameter, "GUID_OPTIONS", "ATC_ANGLE_BOOST", "GUID_TIMEOUT")
+    parameters = (
+        hover_parameter,
+        "GUID_OPTIONS",
+        "ATC_ANGLE_BOOST",
+        "GUID_TIMEOUT",
+        "EK3_SRC1_POSXY",
+    )
 
     def __init__(self) -> None:
         self._attitude: Message = None
@@ -67,6 +77,13 @@ class ArduCopter(Firmware):
         if (wait := parameters.get("GUID_TIMEOUT", 0)) > 1:
             return [f"a lost link keeps the last tilt for {wait:g} s: set GUID_TIMEOUT to 0.5"]
         return []
+
+    def uses_gps(self, parameters: Parameters) -> bool:
+        return parameters.get("EK3_SRC1_POSXY", GPS_SOURCE) == GPS_SOURCE
+
+    def rejects_gps(self, status: Message) -> bool:
+        """The flag comes a second after the first rejected position, whose "variance" is over 1."""
+        return bool(status.flags & GPS_GLITCHING) or status.pos_horiz_variance > 1
 
     def compensates_tilt(self, parameters: Parameters) -> bool:
         return parameters.get("ATC_ANGLE_BOOST") != 0

@@ -67,6 +67,14 @@ class Firmware(abc.ABC):
     def cautions(self, parameters: Parameters) -> list[str]:
         """Parameters that would make a lost link worse than it need be."""
 
+    @abc.abstractmethod
+    def uses_gps(self, parameters: Parameters) -> bool:
+        """Whether the position estimate is set to follow a GPS. If in doubt, it is."""
+
+    @abc.abstractmethod
+    def rejects_gps(self, status: Message) -> bool:
+        """Whether the estimator's status shows a GPS glitch."""
+
     def compensates_tilt(self, parameters: Parameters) -> bool:
         """Whether the autopilot divides the thrust that it is given by the cosine of the tilt."""
         return False

@@ -15,6 +15,8 @@ AUTO = 4
 AUTO_MODES = {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}
 MOTOR_STOPPING_ACTIONS = (6, 7)
 """The values of COM_OBL_RC_ACT for Terminate and Disarm."""
+GPS_POSITION = 1
+"""The bit of EKF2_GPS_CTRL that fuses longitude and latitude."""
 LOCAL_FRAMES = (mavlink.MAV_FRAME_LOCAL_NED, mavlink.MAV_FRAME_LOCAL_FRD)
 EARTH = pyproj.Geod(a=6_371_000, f=0)
 
@@ -28,7 +30,13 @@ class Px4(Firmware):
     lead_time = 1.1
     streams = MappingProxyType({"ODOMETRY": 30, "ESTIMATOR_STATUS": 5})
     hover_parameter = "MPC_THR_HOVER"
-    parameters = (hover_parameter, "MAV_FWDEXTSP", "COM_OF_LOSS_T", "COM_OBL_RC_ACT")
+    parameters = (
+        hover_parameter,
+        "MAV_FWDEXTSP",
+        "COM_OF_LOSS_T",
+        "COM_OBL_RC_ACT",
+        "EKF2_GPS_CTRL",
+    )
 
     def mode_name(self, custom_mode: int) -> str:
         main, sub = custom_mode >> 16 & 0xFF, custom_mode >> 24
@@ -71,6 +79,12 @@ class Px4(Firmware):
         if parameters.get("COM_OBL_RC_ACT") in MOTOR_STOPPING_ACTIONS:
             cautions.append("a lost link stops the motors: set COM_OBL_RC_ACT to 5 (Hold)")
         return cautions
+
+    def uses_gps(self, parameters: Parameters) -> bool:
+        return bool(int(parameters.get("EKF2_GPS_CTRL", GPS_POSITION)) & GPS_POSITION)
+
+    def rejects_gps(self, status: Message) -> bool:
+        return bool(status.flags & mavlink.ESTIMATOR_GPS_GLITCH)
 
     def lon_lat(
         self, origin: tuple[float, float], east: float, north: float

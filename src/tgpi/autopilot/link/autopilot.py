@@ -9,6 +9,7 @@ from tgpi.autopilot.firmware.firmware import Firmware, Mode
 from tgpi.autopilot.frames import State, ned_quaternion, uprightness
 from tgpi.autopilot.hover import PLAUSIBLE, HoverMeter
 from tgpi.autopilot.link.clock import Timesync
+from tgpi.autopilot.link.estimator import Estimator
 from tgpi.autopilot.link.link import Link
 from tgpi.autopilot.link.requests import Requests, Schedule
 from tgpi.autopilot.mavlink import Message, mavlink
@@ -18,11 +19,6 @@ HEARTBEAT_TIMEOUT = 3.5
 POLL_PERIOD = 0.2
 IGNORE_RATES = 7
 """The one mask of SET_ATTITUDE_TARGET that means attitude and thrust to both autopilots."""
-# PX4's ESTIMATOR_STATUS and ArduCopter's EKF_STATUS_REPORT number these flags alike.
-MOTION_KNOWN = (
-    mavlink.ESTIMATOR_ATTITUDE | mavlink.ESTIMATOR_VELOCITY_HORIZ | mavlink.ESTIMATOR_VELOCITY_VERT
-)
-PLACE_KNOWN = mavlink.ESTIMATOR_POS_HORIZ_REL | mavlink.ESTIMATOR_POS_HORIZ_ABS
 
 
 class Autopilot:
@@ -35,7 +31,6 @@ class Autopilot:
         self.armed = self.failsafe = False
         self.flying: bool | None = None
         """In the air, and neither taking off nor landing."""
-        self.estimate_valid: bool | None = None
         self.state: State | None = None
         """The newest, in east-north-up from the autopilot's origin, and in our time."""
         self.state_problem: str | None = None
@@ -43,6 +38,7 @@ class Autopilot:
         """Latitude and longitude in degrees, and metres above sea level."""
         self.home_altitude: float | None = None
         self.parameters: dict[str, float] = {}
+        self.estimator = Estimator(firmware, self.parameters)
         self.mode_accepted: bool | None = None
         """The answer to the last `ask_for`."""
         self.reports_thrust = False
@@ -66,6 +62,8 @@ class Autopilot:
     def cautions(self) -> list[str]:
         """What a user should put right, though it does not prevent a flight."""
         cautions = self.firmware.cautions(self.parameters)
+        if self.estimator.glitch_since is not None:
+            cautions.append(f"{self.firmware.name} reports a GPS glitch")
         if self.state and self.state.time > self.found_at + 1.5 and not self.reports_thrust:
             cautions.append(
                 "with no ATTITUDE_TARGET the hover thrust cannot be measured: "
@@ -87,8 +85,9 @@ class Autopilot:
             case "EXTENDED_SYS_STATE" if message.landed_state:
                 self.flying = message.landed_state == mavlink.MAV_LANDED_STATE_IN_AIR
             case "ESTIMATOR_STATUS" | "EKF_STATUS_REPORT":
-                motion, place = message.flags & MOTION_KNOWN, message.flags & PLACE_KNOWN
-                self.estimate_valid = motion == MOTION_KNOWN and place != 0
+                self.estimator.hear_status(message, now)
+            case "GPS_RAW_INT":
+                self.estimator.hear_gps(message)
             case "GPS_GLOBAL_ORIGIN" if _is_a_place(message):
                 degrees = (message.latitude / 1e7, message.longitude / 1e7)
                 self.origin = (*degrees, message.altitude / 1e3)
@@ -149,7 +148,8 @@ class Autopilot:
             return None
         if state is None:
             return None
-        state = replace(state, time=self.clock.local(state.time, now))
+        time = self.clock.local(state.time, now)
+        state = replace(state, time=time, position_error=self.estimator.position_error)
         if self.clock.restarted or (self.state and state.time <= self.state.time):
             return None
         self.state, self.state_problem = state, None

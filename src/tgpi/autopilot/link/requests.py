@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator, Mapping
 from tgpi.autopilot.firmware.firmware import Firmware
 from tgpi.autopilot.mavlink import Message, mavlink
 
-COMMON_STREAMS = {"ATTITUDE_TARGET": 10, "EXTENDED_SYS_STATE": 5}
+COMMON_STREAMS = {"ATTITUDE_TARGET": 10, "EXTENDED_SYS_STATE": 5, "GPS_RAW_INT": 2}
 SINGLES = ("GPS_GLOBAL_ORIGIN", "HOME_POSITION")
 RETRY_PERIOD, REFRESH_PERIOD = 0.25, 2.0
 """How often we ask for what has not come yet, and for what may have changed, s."""

@@ -3,14 +3,18 @@
 import math
 from typing import Any
 
+from nav_msgs.msg import Odometry
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.qos import qos_profile_sensor_data
 from rclpy.task import Future
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from tgpi.autopilot.bridge import PERIOD, Bridge
+from tgpi.autopilot.frames import State
 from tgpi.autopilot.report import Level
+from tgpi.autopilot.rivals import Rivals
 from tgpi.autopilot.settings import BridgeSettings
 from tgpi.autopilot.takeover import Phase
 from tgpi.errors import TgpiError
@@ -36,6 +40,7 @@ class AutopilotNode(ScenarioNode):
         self._schedule = Schedule(self.scenario.controller, self.frame)
         self._time = self._issued = self._reported_at = -math.inf
         self._problem, self._said_engaged = "", False
+        self._rivals = Rivals()
         self._callers: list[tuple[Future, float]] = []
 
         self._odometry = OdometryPublisher(self)
@@ -44,6 +49,7 @@ class AutopilotNode(ScenarioNode):
         self.create_subscription(
             MultiDOFJointTrajectory, "setpoint", self._receive, messages.NEWEST
         )
+        self.create_subscription(Odometry, "odom", self._overhear, qos_profile_sensor_data)
         # A group of its own, so that the timer runs, and more calls are heard, while one waits.
         self.create_service(
             SetBool, "engage", self._engage, callback_group=ReentrantCallbackGroup()
@@ -74,6 +80,15 @@ class AutopilotNode(ScenarioNode):
             self._problem = f". Setpoint refused: {error}"
         else:
             self._problem, self._issued = "", messages.seconds_of(message.header.stamp)
+            self._rivals.heard_tape(self._issued, self._length_of(message), self.now())
+
+    def _length_of(self, tape: MultiDOFJointTrajectory) -> float:
+        last = messages.seconds_of(tape.points[-1].time_from_start)
+        return last + self.scenario.controller.time_step
+
+    def _overhear(self, message: Odometry) -> None:
+        place = message.pose.pose.position
+        self._rivals.heard_odometry((place.x, place.y, place.z), self.now())
 
     def _step(self) -> None:
         bridge, now = self._bridge, self.now()
@@ -81,10 +96,7 @@ class AutopilotNode(ScenarioNode):
             self._schedule.clear()
         self._time, phase = now, bridge.takeover.phase
         if state := bridge.step(now, self._schedule.at(now), self._issued):
-            fix = Fix(
-                max(state.time, 0.0), state.position, state.velocity, state.attitude.as_quat()
-            )
-            self._odometry.publish(fix, state.rates)
+            self._publish(state)
         if bridge.takeover.phase is not phase or abs(now - self._reported_at) >= REPORT_PERIOD:
             self._announce()
         settled = bridge.takeover.phase in (Phase.STANDBY, Phase.ENGAGED)
@@ -92,9 +104,17 @@ class AutopilotNode(ScenarioNode):
             self._callers.remove(caller)
             caller[0].set_result(None)
 
+    def _publish(self, state: State) -> None:
+        time, attitude = max(state.time, 0.0), state.attitude.as_quat()
+        fix = Fix(
+            time, state.position, state.velocity, attitude, position_error=state.position_error
+        )
+        self._rivals.sent_odometry(state.position)
+        self._odometry.publish(fix, state.rates)
+
     def _rival(self) -> str | None:
         """With a simulator left running, the controller would fly the aircraft by its odometry."""
-        for topic in map(self.resolve_topic_name, ("odom", "setpoint")):
+        for topic in map(self.resolve_topic_name, self._rivals.sending(self.now())):
             if self.count_publishers(topic) > 1:
                 return f"two nodes publish {topic}: stop the other one, or use a namespace"
         return None
