@@ -81,7 +81,7 @@ def walls(share: float) -> None:
 
 def forced(source: str, sides: list[dict[str, object]], noise: float) -> tgpi.Scenario:
     settings = {"noise": noise, "planner.allowed": sides, "planner.max_classes": 1}
-    return tgpi.load_scenario(source, settings)
+    return tgpi.load_scenario(source, settings | {"controller.hold_risk": 1})
 
 
 def risk(share: float) -> None:

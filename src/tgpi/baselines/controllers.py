@@ -15,7 +15,7 @@ from tgpi.simulation.flight import Pilot
 
 def _without_feedback(scenario: Scenario, method: str) -> Scenario:
     """The paper's K = 0: samples get the feedforward, and are not pulled back to the route."""
-    settings = replace(scenario.controller, method=method, position_gain=0.0)
+    settings = replace(scenario.controller, method=method, position_gain=0.0, hold_risk=1.0)
     return replace(scenario, controller=settings)
 
 

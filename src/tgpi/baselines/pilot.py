@@ -24,7 +24,7 @@ class BaselinePilot(abc.ABC):
         self._scenario, self._model = scenario, model
         self._world = extractor_for(scenario, tree).problem.world
         self._tracker = Tracker.of(replace(model, lag=0.0), gains, scenario.vehicle.speed)
-        self._observer = Observer(model, scenario.controller.period, learns=False)
+        self._observer = Observer(model, scenario.controller.period, filters=False, learns=False)
 
     def command(self, state: Any, time: float) -> Command:
         """Run one cycle, as `Controller.command` does."""
@@ -32,12 +32,14 @@ class BaselinePilot(abc.ABC):
             measured = finite_vector(state, self._model.state_names)
         except ValueError as error:
             raise TgpiError(f"the state {error}") from None
-        command = self._decide(self._observer.estimate(measured, float(time), float(time)))
+        self._observer.rewind(float(time))
+        self._observer.observe(measured, float(time))
+        command = self._decide(predicted := self._observer.estimate(float(time)))
         goal, d = self._scenario.goal, self._model.dimensions
         arrived = math.dist(measured[:d], goal.position) <= goal.radius
         return replace(
             command,
-            controls=self._observer.send(command.controls, float(time)),
+            controls=self._observer.send(command.controls, predicted, float(time)),
             status=Status.ARRIVED if arrived else command.status,
             noise=self._scenario.noise,
         )

@@ -11,7 +11,7 @@ from tgpi.control.references.tracker import NO_TAPE, fly_nominal
 from tgpi.planning.routes.shaping import shape
 from tgpi.planning.tree import Tree, extractor_of
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import TrackingError
+from tgpi.vehicles.tracking_error import TrackingError
 
 
 class Tracking(BaselinePilot):

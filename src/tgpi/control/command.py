@@ -15,13 +15,34 @@ class Status(enum.Enum):
     RISKY = "risky"
     """Following a route whose risk is above `controller.max_risk`."""
     BRAKING = "braking"
-    """Every route would end in a collision. Holding a clear spot, and resuming if that changes."""
+    """Every route is too risky. Holding a clear spot, and resuming if that changes."""
     RECOVERING = "recovering"
     """Inside the safety distance or outside the fence, and getting clear."""
     NO_ROUTE = "no route"
     """The tree offers no way on from here. Holding a clear spot."""
     ARRIVED = "arrived"
     """Inside the goal, and stopping or staying there."""
+    WIND_LIMIT = "wind too strong"
+    """The wind is more than the vehicle can hold against. It leans into it as far as it may."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What the state filter makes of the measurements."""
+
+    position: Floats
+    """(d,), at the time of the last one, m."""
+    velocity: Floats | None
+    """(3,), m/s; None for the single integrator."""
+    position_noise: float
+    """The white noise that the level position has shown, m."""
+    velocity_noise: float
+    outliers: int
+    """How many measurements have been left out."""
+    jumps: int
+    """How many steps have stayed, and been accepted."""
+    velocity_problem: str
+    """How the measured velocity contradicts the positions, if it is dropped for that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +65,18 @@ class Command:
     rollouts: tuple[tuple[Route, Floats], ...] = ()
     """For each class that was sampled, its route and a few rollouts, (n, steps, d), to draw."""
     noise: float = 0.0
-    """What routes are judged by: the scenario's `noise`, until flight shows it to be wrong."""
+    """What routes are judged by: the scenario's `noise`, until flight shows it to be wrong. Gusts
+    and a noisy estimate count as the white noise that would push the vehicle as far."""
     push: tuple[float, ...] = (0.0, 0.0, 0.0)
-    """The steady acceleration that wind and thrust error add, m/s^2. The controls cancel it."""
+    """The acceleration that wind, drag and thrust error add, m/s^2. The controls cancel it."""
+    reason: str = ""
+    """Why the vehicle holds or is slowed down, if it is."""
+    wind: tuple[float, ...] | None = None
+    """The level velocity of the air as a two-minute mean, m/s; None until the drag is known."""
+    gusts: float = 0.0
+    """The standard deviation of the part of the push that comes and goes, m/s^2."""
+    drag: float = 0.0
+    """As `vehicle.drag`, learned so far; 0 until flight has shown one."""
+    attitude_lag: float = 0.0
+    """As `vehicle.attitude_lag`, learned so far."""
+    estimate: Estimate | None = None

@@ -1,8 +1,7 @@
-"""One pass through the paper's Algorithm 2, for a known state and a known noise."""
+"""One pass through the paper's Algorithm 2, for an estimated state and a known noise."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,134 +9,204 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.methods import Method
-from tgpi.control.references.reference_set import Progress, ReferenceSet
-from tgpi.control.references.tracker import Tracker
-from tgpi.control.safety.filter import SafetyFilter
+from tgpi.control.references.packed import unpack
+from tgpi.control.references.reference_set import ReferenceSet
+from tgpi.control.references.tracker import is_slowed_by_wind
+from tgpi.control.safety.filter import safe_tape
 from tgpi.control.safety.hold import PositionHold
-from tgpi.control.safety.risk import HOPELESS, choose
+from tgpi.control.safety.risk import HOPELESS, Assessment, choose
+from tgpi.control.safety.wind_limit import WindLimit
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
 from tgpi.control.sampling.sampler import Batch, Sampler
+from tgpi.control.tuning import Tuning
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.reduced import ReducedModel
-from tgpi.vehicles.tracking import TrackingError, tracker_gains
+from tgpi.scenario.world import STANDING
+from tgpi.vehicles.conditions import Conditions
+from tgpi.vehicles.reduced import Wind
+from tgpi.world.ground import reaches_ground
 from tgpi.world.queries import is_free
 
 EFFECTIVE_SHARE = 0.15
 """Tempering keeps at least this share of the samples effective. More would blunt the correction."""
+RETURN_SHARE = 0.1
+"""A class that a quadrotor left for its risk is taken again only within this share of the limit."""
+RESUME_SHARE = 0.8
+"""A hold ends once the risk is within this share of `hold_risk`."""
+SLOWED = "the wind allows less than vehicle.speed on this heading"
+NO_SAFE_TAPE = "every route would end in a collision"
+
+Batches = dict[int, Batch]
+"""By the place of the class."""
 
 
 class Decision(NamedTuple):
     chosen: int
-    """The index of the class."""
+    """The place of the class."""
     risk: float
     tape: Floats | None
-    """(tape_steps, 3), or None if no tape is safe."""
+    """(tape_steps, 3), or None to hold."""
     effective_samples: float = 0.0
+    reason: str = ""
 
 
 class Execution:
     """ExtractReference, a tracker and rollouts for each class, and the tape that they give."""
 
     def __init__(
-        self,
-        scenario: Scenario,
-        extractor: Extractor,
-        method: Method,
-        progress: Progress,
-        rng: np.random.Generator,
+        self, scenario: Scenario, extractor: Extractor, method: Method, rng: np.random.Generator
     ) -> None:
-        self.scenario, self._method, self._progress = scenario, method, progress
-        model, error, world = (
-            ReducedModel.of(scenario),
-            TrackingError.of(scenario),
-            extractor.problem.world,
-        )
-        model = model if method.real_loop else replace(model, lag=0.0)
-        gains = tracker_gains(scenario, paper=not method.tuned_tracker)
-        tracker = Tracker.of(model, gains, scenario.vehicle.speed)
-        shaped, tape_steps = method.shaped_routes, scenario.controller.tape_steps
-
+        world, self._scenario, self._method = extractor.problem.world, scenario, method
         self._world, self._status = world.geometry, Status.FLYING
-        self._references = ReferenceSet(
-            scenario, extractor, error, tracker.limits, shaped, progress
-        )
-        self._sampler = Sampler(scenario, method, model, tracker, world.geometry, error.margin, rng)
-        self._filter = SafetyFilter(world.geometry, tracker, error.margin, tape_steps)
-        self._hold = PositionHold(world, tracker, error.margin, tape_steps)
+        self._tuning = Tuning(scenario, method)
+        self._references = ReferenceSet(scenario, extractor, method.shaped_routes)
+        self._sampler = Sampler(scenario, method, world.geometry, rng)
+        self._hold = PositionHold(world, scenario.controller.tape_steps)
+        self._wind_limit = WindLimit(self._tuning.model.max_control)
+        self._left_for_risk: set[int] = set()
+        self._retune()
 
-    def run(self, state: Floats, share: float) -> Command:
+    def run(
+        self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
+    ) -> Command:
         """The command for a (3, 3) state, from a `share` of the samples. Its controls are 3D."""
-        position, references, scenario = tuple(state[0].tolist()), self._references, self.scenario
+        if reaches_ground(self._world) and -STANDING < state[0, 2] - self._world.low[2] < 0:
+            state[0, 2] = self._world.low[2]  # it stands on the ground, and cannot be in it
+        position, references, scenario = tuple(state[0].tolist()), self._references, self._scenario
+        if self._tuning.update(conditions, wind):
+            self._retune()
+        if reason := self._wind_limit(wind):
+            references.progress.move_to(state[0])
+            return self._hold_with(state, Status.WIND_LIMIT, reason)
         if not is_free(self._world, position, position):
-            return self._hold_with(state, Status.RECOVERING)
-        references.update(state[0], urgent=self._status not in (Status.FLYING, Status.ARRIVED))
+            reason = "the vehicle is within the safety distance, or outside the fence"
+            return self._hold_with(state, Status.RECOVERING, reason)
+        urgent = self._status not in (Status.FLYING, Status.ARRIVED)
+        references.update(state[0], urgent, gradual=in_flight and scenario.vehicle.is_quadrotor)
         if not references.routes:
-            return self._hold_with(state, Status.NO_ROUTE)
+            return self._hold_with(state, Status.NO_ROUTE, "the tree does not reach this place")
 
-        d, routes = scenario.dimensions, list(references.routes.values())
+        d, tuning = scenario.dimensions, self._tuning
         arrived = math.dist(position[:d], scenario.goal.position) <= scenario.goal.radius
         decide = self._choose if self._method.choice_by_risk else self._mix
-        batches, (chosen, risk, tape, effective) = decide(state, share, arrived)
-        self._progress.chosen = list(references.routes)[chosen]
+        batches, (chosen, risk, tape, effective, reason) = decide(state, share, arrived)
+        references.progress.chosen, routes = (
+            list(references.routes)[chosen],
+            [*references.routes.values()],
+        )
         if tape is None:
-            self._status, tape, risk = Status.BRAKING, self._hold.tape(state), 1.0
+            self._status, tape = (
+                Status.BRAKING,
+                self._hold.tape(state, tuning.tracker, tuning.error),
+            )
+            risk, reason = (risk, reason) if reason else (1.0, NO_SAFE_TAPE)
         else:
             self._hold.leave()
             flying = Status.RISKY if risk > scenario.controller.max_risk else Status.FLYING
             self._status = Status.ARRIVED if arrived else flying
-        steps = sum(batch.steps for batch in batches)
-        drawn = tuple((r, batch.traces[..., :d]) for r, batch in zip(routes, batches, strict=True))
-        return Command(tape, self._status, routes[chosen], risk, steps, effective, drawn)
+            if wind.drag and not arrived:
+                track, _, segment, *_ = unpack(references.packed, chosen)
+                reason = SLOWED * is_slowed_by_wind(tuning.tracker, track, segment)
+        return Command(
+            *(tape, self._status, routes[chosen], risk),
+            rollout_steps=sum(batch.steps for batch in batches.values()),
+            effective_samples=effective,
+            rollouts=tuple((routes[i], batch.traces[..., :d]) for i, batch in batches.items()),
+            noise=tuning.error.noise,
+            reason=reason,
+        )
+
+    def _retune(self) -> None:
+        tuning = self._tuning
+        self._references.retune(tuning.error, tuning.tracker.limits)
+        self._sampler.retune(tuning.model, tuning.tracker, tuning.error.margin)
+
+    def _sample(
+        self, classes: Sequence[int], weighed: Sequence[int | None], state: Floats, samples: int
+    ) -> Batches:
+        packed, tracker = self._references.packed, self._tuning.tracker
+        batches = self._sampler.sample(packed, tracker, classes, weighed, state, samples)
+        return dict(zip(classes, batches, strict=True))
 
     def _samples(self, wanted: int, share: float) -> int:
         """With no noise, all samples would be the same."""
-        return max(round(share * wanted), 1) if self.scenario.noise > 0 else 1
+        return max(round(share * wanted), 1) if self._tuning.error.noise > 0 else 1
 
-    def _mix(self, state: Floats, share: float, arrived: bool) -> tuple[list[Batch], Decision]:
+    def _mix(self, state: Floats, share: float, arrived: bool) -> tuple[Batches, Decision]:
         """The paper's way: weigh the samples of all classes together."""
-        packed, classes = self._references.packed, range(len(self._references.routes))
-        samples = self._samples(self.scenario.controller.samples_per_class, share)
-        batches = self._sampler.sample(packed, classes, classes, state, samples)
+        classes = range(len(self._references.routes))
+        samples = self._samples(self._scenario.controller.samples_per_class, share)
+        batches = self._sample(classes, classes, state, samples)
         return batches, self._weigh(batches, classes, state, arrived)
 
-    def _choose(self, state: Floats, share: float, arrived: bool) -> tuple[list[Batch], Decision]:
+    def _choose(self, state: Floats, share: float, arrived: bool) -> tuple[Batches, Decision]:
         """Choose a class by cost and risk, and weigh its samples alone."""
-        settings, references, sample = (
-            self.scenario.controller,
-            self._references,
-            self._sampler.sample,
-        )
-        packed, current, classes = (
-            references.packed,
-            references.chosen,
-            range(len(references.routes)),
-        )
+        settings, references = self._scenario.controller, self._references
+        current, classes = references.chosen, range(len(references.routes))
         samples = self._samples(settings.samples_per_class, share)
         enough = max(self._samples(settings.risk_samples, share), samples)
-        batches = sample(packed, classes, [current] * (samples == enough), state, samples)
+        if self._scenario.is_fast_loop:  # a class is rolled out only once it is to be flown
+            batches, assessments = {}, self._sampler.assess(references.packed)
+        else:
+            batches = self._sample(classes, [current] * (samples == enough), state, samples)
+            assessments = [batch.assessment for batch in batches.values()]
         while True:
-            chosen = choose([batch.assessment for batch in batches], current, settings.max_risk)
-            if len(batches[chosen].costs):
+            chosen = self._best(assessments, current)
+            if not references.rejudge(chosen) and chosen in batches and len(batches[chosen].costs):
                 break
             # A closer look, which may change the choice.
-            (closer,) = sample(packed, [chosen], [chosen], state, enough)
-            batches[chosen] = closer._replace(steps=closer.steps + batches[chosen].steps)
-        risk = batches[chosen].assessment.risk
+            closer = self._sample([chosen], [chosen], state, enough)[chosen]
+            steps = closer.steps + (batches[chosen].steps if chosen in batches else 0)
+            batches[chosen], assessments[chosen] = closer._replace(steps=steps), closer.assessment
+
+        if current not in (None, chosen) and assessments[current].cautious_risk > settings.max_risk:
+            self._left_for_risk.add(list(references.routes)[current])
+        risk = assessments[chosen].risk
+        if not arrived and self._should_hold(state, chosen, risk):
+            reason = f"every route's risk is above controller.hold_risk ({settings.hold_risk:g})"
+            return batches, Decision(chosen, risk if risk < HOPELESS else 1.0, None, reason=reason)
         if risk >= HOPELESS:
             return batches, Decision(chosen, risk, None)
         return batches, self._weigh(batches, [chosen], state, arrived)._replace(risk=risk)
 
+    def _best(self, assessments: list[Assessment], current: int | None) -> int:
+        settings, references = self._scenario.controller, self._references
+        if not self._scenario.vehicle.is_quadrotor:
+            return choose(assessments, current, settings.max_risk)
+        limit, judged = min(settings.max_risk, settings.hold_risk), list(assessments)
+        for i, key in enumerate(references.routes):
+            if key in self._left_for_risk and i != current:
+                wary = judged[i].cautious_risk + (1 - RETURN_SHARE) * limit
+                judged[i] = judged[i]._replace(cautious_risk=wary)
+        best = choose(judged, current, limit)
+        if (
+            current is not None
+            and not references.is_complete
+            and judged[best].cautious_risk > limit
+        ):
+            return current  # a better one may be about to come
+        safest = min(range(len(judged)), key=lambda i: judged[i].risk)
+        return safest if judged[safest].risk <= settings.hold_risk < judged[best].risk else best
+
+    def _should_hold(self, state: Floats, chosen: int, risk: float) -> bool:
+        limit = self._scenario.controller.hold_risk
+        if self._status is Status.BRAKING and limit < 1:
+            limit *= RESUME_SHARE
+        if not self._scenario.vehicle.is_quadrotor or risk <= limit:
+            return False
+        seconds, tuning = self._references.packed.entries["seconds"][chosen], self._tuning
+        return self._hold.risk(state, tuning.tracker, tuning.error, seconds) < risk
+
     def _weigh(
-        self, batches: list[Batch], classes: Sequence[int], state: Floats, arrived: bool
+        self, batches: Batches, classes: Sequence[int], state: Floats, arrived: bool
     ) -> Decision:
         """The path integral over a mixture of classes. The one with the most weight is chosen."""
-        costs = np.array([batches[i].costs for i in classes])
+        costs, tuning = np.array([batches[i].costs for i in classes]), self._tuning
         least = int(costs.argmin())
         chosen = classes[least // costs.shape[1]]
         if math.isinf(costs.flat[least]):
             return Decision(chosen, 1.0, None)
-        temperature = self.scenario.cost.control * self.scenario.noise**2
+        temperature = self._scenario.cost.control * tuning.error.noise**2
         tape, effective = batches[chosen].tracked, 0.0
         if self._method.path_integral and temperature > 1e-100 and not arrived:
             share = EFFECTIVE_SHARE * self._method.tempering
@@ -145,12 +214,15 @@ class Execution:
             tape = estimate_tape(weights, np.concatenate([batches[i].tapes for i in classes], 2))
             if len(classes) > 1:
                 chosen = classes[weights.reshape(costs.shape).sum(axis=1).argmax()]
-        batch, safe = batches[chosen], tape
+        batch = batches[chosen]
+        safe: Floats | None = tape
         if self._method.safety_filter:
-            safe = self._filter.apply(self._references.packed, chosen, state, batch.tracked, tape)
+            setup = self._world, tuning.tracker, tuning.error.margin, self._references.packed
+            safe = safe_tape(*setup, chosen, state, batch.tracked, tape)
         return Decision(chosen, batch.collided, safe, effective)
 
-    def _hold_with(self, state: Floats, status: Status) -> Command:
-        self._status, chosen = status, self._progress.chosen
+    def _hold_with(self, state: Floats, status: Status, reason: str) -> Command:
+        self._status, chosen, tuning = status, self._references.progress.chosen, self._tuning
         route = None if chosen is None else self._references.routes.get(chosen)
-        return Command(self._hold.tape(state), status, route, risk=1.0)
+        tape = self._hold.tape(state, tuning.tracker, tuning.error)
+        return Command(tape, status, route, 1.0, noise=tuning.error.noise, reason=reason)

@@ -26,7 +26,7 @@ class Method:
     safety_filter: bool = False
     """Drop a correction that would bring the vehicle closer to an obstacle than is safe."""
     learning: bool = False
-    """Estimate the steady push and the noise in flight."""
+    """Filter the state, and estimate the wind, the noise, the lag and the drag in flight."""
     path_integral: bool = True
     """No departure: without it, the tracker flies alone. That shows what the weights buy."""
 

@@ -12,7 +12,8 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.world import WorldSettings
-from tgpi.vehicles.tracking import TrackingError
+from tgpi.vehicles.reduced import control_limit
+from tgpi.vehicles.tracking_error import TrackingError
 
 
 def warm_up(scenario: Scenario) -> None:
@@ -30,6 +31,7 @@ def warm_up(scenario: Scenario) -> None:
         ),
         buildings=(),
         noise=0.02,  # not 0, which would skip the sampling that a real disturbance may call for
+        vehicle=replace(scenario.vehicle, position_error=0.0),
         controller=replace(scenario.controller, adapt=False),
         planner=PlannerSettings(samples=500, max_classes=2),
     )
@@ -37,8 +39,23 @@ def warm_up(scenario: Scenario) -> None:
     drifted = start + np.array([0, 0, 2.5 * TrackingError.of(toy).margin])
     states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]
     states += [(inside, at_rest), (goal, at_rest)]
-    learning = replace(toy, controller=scenario.controller)
-    for pilot in (Hover(learning), Controller(toy, from_table(toy, to_table(plan(toy))))):
-        for cycle, state in enumerate(states):
-            time = cycle * toy.controller.period
-            pilot.command(np.concatenate(state), time, measured_at=time)
+    tree, period = from_table(toy, to_table(plan(toy))), toy.controller.period
+    for pilot in (Hover(toy), Controller(toy, tree)):
+        for cycle, state in enumerate(states):  # far apart in time, so that each is taken as it is
+            pilot.command(np.concatenate(state), cycle * 10 * (1 + period))
+
+    # Then through a headwind, on a poor estimate, which calls on all that learns.
+    most, drag = (
+        control_limit(toy.vehicle),
+        min(control_limit(toy.vehicle) / toy.vehicle.speed, 3.0),
+    )
+    rough = replace(
+        toy,
+        vehicle=replace(toy.vehicle, drag=drag),
+        controller=replace(toy.controller, adapt=True, hold_risk=0.0),
+    )
+    pilot, rng = Controller(rough, tree), np.random.default_rng(0)
+    pilot.forget(push=(-0.5 * most, 0, 0))
+    for cycle in range(12):
+        measured = np.r_[start, at_rest] + (cycle > 1) * rng.normal(0, 0.1, 6)
+        pilot.command(measured, cycle * period, position_error=unit * (cycle % 2))

@@ -10,7 +10,7 @@ from tgpi.planning.topology.allowed import Allowed, allowed_set
 from tgpi.planning.topology.holes import Holes
 from tgpi.planning.topology.signatures import Rays, cast_rays
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import TrackingError
+from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.clear_spot import clear_spot
 from tgpi.world.queries import is_free
 from tgpi.world.world import World

@@ -5,7 +5,7 @@ from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 
 from tgpi.arrays import Floats
-from tgpi.control.estimation.predictor import MAX_AGE
+from tgpi.control.estimation.observer import MAX_AGE
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
 from tgpi.ros.messages.odometry import Fix, decode_odometry

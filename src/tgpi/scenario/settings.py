@@ -67,6 +67,11 @@ class Scenario(Settings):
         """2 or 3."""
         return _dimensions(self.start)
 
+    @property
+    def is_fast_loop(self) -> bool:
+        """Whether it is a quadrotor that is commanded more than ten times a second."""
+        return self.vehicle.is_quadrotor and self.controller.period < 0.0999
+
     def error(self, key: str, problem: str) -> TgpiError:
         """The error for a key whose value proves unusable later on."""
         return TgpiError(f"{self.source}: {key}: {problem}")

@@ -11,6 +11,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tgpi.arrays import Point
 from tgpi.jit import leaf, vector_inlined
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.vehicle import VehicleSettings
@@ -18,6 +19,18 @@ from tgpi.scenario.vehicle import VehicleSettings
 GRAVITY = 9.80665
 LEAST_LIFT = 0.2 * GRAVITY
 """The rotors always carry this much, m/s^2: with no thrust there is no attitude control."""
+FINEST_ROUTE_STEP = 0.1
+"""A quadrotor's route is timed no more finely than this, however fast its loop, s."""
+
+
+class Wind(NamedTuple):
+    """The air adds push - drag * velocity to a quadrotor's acceleration, the drag on x and y."""
+
+    push: Point
+    drag: float
+
+
+CALM = Wind((0.0, 0.0, 0.0), 0.0)
 
 
 class AxisStep(NamedTuple):
@@ -51,6 +64,8 @@ class ReducedModel:
     max_control: float
     lag: float
     delay: float
+    drag: float | None = None
+    """As stated. The controls cancel it, so it is not in the equations."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "ReducedModel":
@@ -63,12 +78,18 @@ class ReducedModel:
             max_control=control_limit(vehicle),
             lag=vehicle.lag,
             delay=scenario.controller.delay,
+            drag=vehicle.drag if vehicle.is_quadrotor else None,
         )
 
     @property
     def state_names(self) -> tuple[str, ...]:
         position = ("x", "y", "z")[: self.dimensions]
         return (*position, "vx", "vy", "vz") if self.has_velocity else position
+
+    @property
+    def route_step(self) -> float:
+        """The time between two rows of a timed route, s."""
+        return max(self.time_step, FINEST_ROUTE_STEP * self.has_velocity)
 
     @property
     def step_disturbance(self) -> float:

@@ -9,7 +9,7 @@ from tgpi.control.methods import METHODS
 from tgpi.control.references.reference import make_reference
 from tgpi.control.sampling.costs import Prices, fill_costs
 from tgpi.planning.tree import Route
-from tgpi.vehicles.tracking import TrackingError
+from tgpi.vehicles.tracking_error import TrackingError
 
 WINDOW = 6
 

@@ -13,7 +13,8 @@ from tgpi.control.sampling.noise import LANES, draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
 from tgpi.control.sampling.rollouts import TILE, Sampling, roll_out
 from tgpi.vehicles.reduced import ReducedModel
-from tgpi.vehicles.tracking import Gains, TrackingError, tracker_gains
+from tgpi.vehicles.tracking import Gains, tracker_gains
+from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.world import World
 
 

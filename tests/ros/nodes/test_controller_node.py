@@ -98,7 +98,8 @@ def loaded():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {{(k.py_func.__module__, k.__name__, s) for k in kernels for s in k.signatures}}
 
-surprise = {{"noise": 0, "simulator.noise": 0.4, "time_limit": 30}}
+truth = {{"noise": 0.4, "gusts": 0.3, "position_noise": 0.1, "wind_velocity": [-7, 0, 0]}}
+surprise = {{"noise": 0, "simulator": truth, "vehicle.position_error": 0.2, "time_limit": 30}}
 scenario = tgpi.load_scenario({str(SCENARIO)!r}, surprise)
 warm_up(scenario)
 before = loaded()
@@ -108,4 +109,5 @@ print(len(before), *{{module + "." + name for module, name, _ in loaded() - befo
     output = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     count, *kernels = output.stdout.split()
     assert int(count) > 10, output.stderr
-    assert [name for name in kernels if not name.startswith("tgpi.vehicles.quadrotor")] == []
+    simulator = ("tgpi.vehicles.quadrotor", "tgpi.vehicles.air")
+    assert [name for name in kernels if not name.startswith(simulator)] == []

@@ -1,45 +1,197 @@
-"""What stands between a control law and a real vehicle: delay, a steady push, and the limit."""
+"""What stands between a control law and a real vehicle: its estimate, delay, wind and limit."""
+
+import math
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats
-from tgpi.control.estimation.disturbance import DisturbanceEstimator
-from tgpi.control.estimation.predictor import Predictor
+from tgpi.arrays import Floats, Point, in_3d
+from tgpi.control.command import Estimate
+from tgpi.control.estimation.commands import CommandLog, predict
+from tgpi.control.estimation.estimator import Estimator, Motion
+from tgpi.control.estimation.offset import SteadyResidual
+from tgpi.control.estimation.outliers import JUMPS, OUTLIERS, PUSH_CHANGES
+from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush
 from tgpi.jit import kernel
-from tgpi.vehicles.reduced import ReducedModel
-from tgpi.world.vectors import limited, minus, row, set_row
+from tgpi.vehicles.conditions import Conditions
+from tgpi.vehicles.reduced import ReducedModel, Wind
+from tgpi.world.vectors import limited, row, set_row
+
+MAX_AGE = 5.0
+"""The oldest state that is predicted from, s."""
+_NONE = np.zeros(3)
 
 
 class Observer:
-    """Call `estimate`, then `send`, once per cycle. If it `learns`, `air` follows the flight."""
+    """Call `observe` for each measurement, and `estimate` and then `send` once per cycle.
 
-    def __init__(self, model: ReducedModel, period: float, learns: bool) -> None:
-        self._model, self._period, self._learns = model, period, learns
-        self.forget(keep_air=False)
+    Args:
+        filters: If not, a whole measured state is taken as true, as the paper does.
+        learns: Whether what the filter finds of the air and the vehicle is flown by.
+    """
 
-    def forget(self, keep_air: bool) -> None:
+    def __init__(self, model: ReducedModel, period: float, filters: bool, learns: bool) -> None:
+        self._model, self._filters, self._learns = model, filters, learns
+        self._stated = Conditions.stated(model)
+        self._log = CommandLog(model, period)
+        self._estimator = Estimator(model, period, self._log)
+        self._measured, self._push_changes = np.empty(0), 0.0
+        self.forget()
+
+    @property
+    def latest(self) -> float:
+        """The time of the last measurement."""
+        return self._estimator.history.latest
+
+    def forget(self, keep_air: bool = False, push: Floats | None = None) -> None:
         """As `Controller.forget`."""
-        self._predictor = Predictor(self._model, self._period)
-        if not keep_air:
-            self.air = DisturbanceEstimator(self._model)
+        if keep_air and push is None:
+            self._log.withdraw()
+            return
+        self._log.clear(_point(_NONE if push is None else push))
+        self._estimator.reset(push)
+        self._present, self._lasting = MeanPush(PRESENT), MeanPush(LASTING)
+        self._residual, self._lag = SteadyResidual(), self._model.lag
+        self._motion, self._cycled_at = Motion(np.zeros((2, 3)), _NONE, _NONE, _NONE), -math.inf
+        self.push: Point = (0.0, 0.0, 0.0)
+        """The acceleration that the air and the thrust error add at this moment, m/s^2."""
 
-    def estimate(self, measured: Floats, measured_at: float, time: float) -> Floats:
+    def observe(self, measured: Floats, time: float, jumped: bool = False) -> None:
+        """Take in a measurement. One that is older than the last starts the filter anew."""
+        if time != self.latest or not np.array_equal(measured, self._measured):
+            self._estimator.add(measured, time, jumped)
+        self._measured = measured
+
+    def note_lateness(self, seconds: float) -> None:
+        """The last tape may have reached the vehicle up to this long after its time."""
+        self._log.doubt(seconds)
+
+    def rewind(self, time: float) -> bool:
+        """Notice a clock that has jumped back since the last tape, and say whether it has."""
+        if jumped := time < self._log.latest:
+            self._log.clear(self.push)
+        return jumped
+
+    def estimate(self, time: float) -> Floats:
         """(3, 3) position, velocity and acceleration when a tape sent at `time` takes effect."""
-        surprise = self._predictor.observe(measured, measured_at, time)
-        if surprise and self._learns:
-            self.air.update(*surprise)
-        return self._predictor.predict(time, self.air.push)
+        model, estimator = self._model, self._estimator
+        for state_filter in estimator.filters if self._filters else ():
+            state_filter.learn()
+        self._motion = motion = estimator.motion()
+        if not self._filters and len(self._measured) == len(model.state_names):
+            motion.state[0] = in_3d(self._measured[: model.dimensions])
+            motion.state[1] = self._measured[3:] if model.has_velocity else 0.0
+        if self._learns and model.has_velocity:
+            self._learn(motion, time)
+        else:
+            self._motion = Motion(motion.state, _NONE, _NONE, _NONE)
+        start, end = self.latest, max(time + model.delay, self.latest)
+        log = self._log.rows
+        return predict(log, model.has_velocity, self._lag, motion.state, start, end, self.push)
 
-    def send(self, wanted: Floats, time: float) -> Floats:
-        """The (n, d) controls that amount to the (n, 3) `wanted` ones in spite of the push."""
-        tape = _cancelled(wanted, self.air.push, self._model.max_control)
-        self._predictor.record(time, tape)
-        return tape[:, : self._model.dimensions].copy()
+    def send(self, wanted: Floats, state: Floats, time: float) -> Floats:
+        """The (n, d) controls that amount to the (n, 3) `wanted` ones, from the estimated state."""
+        model, estimator, (_, push, gust, drag) = self._model, self._estimator, self._motion
+        gust_times = (estimator.level.noise.gust_time, estimator.vertical.noise.gust_time)
+        timing = self._lag, model.time_step, *gust_times
+        tape, coming = _cancelled(wanted, state, push, gust, drag, timing, model.max_control)
+        self._log.record(time, tape, self.push)
+        if self._filters and model.has_velocity:
+            self._residual.add(time, coming, wanted.sum(axis=0) / len(wanted))
+        return tape[:, : model.dimensions].copy()
+
+    def wind(self) -> Wind:
+        """The push of the last second or two."""
+        return Wind(_point(self._present.at_rest(self._motion.drag)), float(self._motion.drag[0]))
+
+    def conditions(self, position_error: tuple[float, float]) -> Conditions:
+        """What routes are to be judged by."""
+        estimator, drag = self._estimator, self._motion.drag
+        if not self._filters:
+            return replace(self._stated, position_error=position_error)
+        level, vertical = estimator.level.noise, estimator.vertical.noise
+        if not self._learns:
+            air = {"diffusion": self._model.noise, "gust_rate": 0.0}
+            level, vertical = level._replace(**air), vertical._replace(**air)
+        return Conditions(
+            lag=self._lag,
+            longest_lag=max(1.25 * self._lag, 2 * self._model.lag),
+            level=level,
+            vertical=vertical,
+            interval=estimator.history.interval,
+            measures_velocity=estimator.uses_velocity,
+            position_error=position_error,
+            residual=self._residual.size,
+            wind=Wind(_point(self._lasting.at_rest(drag)), float(drag[0])),
+        )
+
+    def findings(self) -> dict[str, Any]:
+        """The fields of a `Command` that tell of the air, the vehicle and the estimate."""
+        estimator, motion, d = self._estimator, self._motion, self._model.dimensions
+        level, drag, learned = estimator.level, float(motion.drag[0]), self._learns and d == 3
+        east, north, _ = self._lasting.at_rest(motion.drag).tolist()
+        estimate = Estimate(
+            position=motion.state[0, :d].copy(),
+            velocity=motion.state[1].copy() if self._model.has_velocity else None,
+            position_noise=level.noise.position_noise,
+            velocity_noise=level.noise.velocity_noise,
+            outliers=int(max(f.record[OUTLIERS] for f in estimator.filters)),
+            jumps=int(max(f.record[JUMPS] for f in estimator.filters)),
+            velocity_problem=estimator.check.problem,
+        )
+        return {
+            "push": self.push,
+            "wind": (east / drag, north / drag, 0.0) if drag and estimator.knows_drag else None,
+            "gusts": level.noise.gusts if learned else 0.0,
+            "drag": drag,
+            "attitude_lag": estimator.lag()[0] if learned else self._lag,
+            "estimate": estimate,
+        }
+
+    def _learn(self, motion: Motion, time: float) -> None:
+        lag, spread = self._estimator.lag()
+        if abs(lag - self._lag) > max(2.5 * spread, 0.15 * self._lag, 0.03):
+            self._lag = max(lag, self._model.lag / 2)
+        push = motion.push + motion.gust - motion.drag * motion.state[1]
+        self.push = _point(push)
+        if self._push_changes != (changes := self._estimator.level.record[PUSH_CHANGES]):
+            self._lasting.restart()
+        dt = min(max(time - self._cycled_at, 1e-3), 0.4)
+        self._cycled_at, self._push_changes = time, changes
+        for mean in (self._present, self._lasting):
+            mean.add(push, motion.state[1], dt)
+
+
+def _point(vector: Floats) -> Point:
+    x, y, z = vector.tolist()
+    return x, y, z
 
 
 @kernel
-def _cancelled(wanted: Floats, push: tuple[float, float, float], most: float) -> Floats:
-    tape = np.empty((len(wanted), 3))
+def _cancelled(
+    wanted: Floats,
+    state: Floats,
+    push: Floats,
+    gust: Floats,
+    drag: Floats,
+    timing: tuple[float, float, float, float],
+    most: float,
+) -> tuple[Floats, Floats]:
+    """Take from each control the push that the vehicle will feel when that has its effect.
+
+    Also returns the velocity that the vehicle is already bound to reach, through its lag.
+    """
+    lag, dt, level_time, vertical_time = timing
+    tape, coming = np.empty((len(wanted), 3)), np.empty(3)
+    for axis in range(3):
+        lead, lasts = (lag, level_time) if axis < 2 else (0.0, vertical_time)
+        coming[axis] = velocity = state[1, axis] + lead * state[2, axis]
+        for k in range(len(tape)):
+            left = gust[axis] * math.exp(-(lead + (k + 0.5) * dt) / lasts)
+            slowing = drag[axis] * (velocity + wanted[k, axis] * dt / 2)
+            tape[k, axis] = wanted[k, axis] - (push[axis] + left - slowing)
+            velocity += wanted[k, axis] * dt
     for k in range(len(tape)):
-        set_row(tape, k, limited(minus(row(wanted, k), push), most))
-    return tape
+        set_row(tape, k, limited(row(tape, k), most))
+    return tape, coming

@@ -6,20 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats, Point, in_3d
-from tgpi.control.references.hazard import hazard_along, rooms_along
+from tgpi.control.references.drift_hazard import DRIFT_REACH, hazard_with_drift
+from tgpi.control.references.hazard import (
+    CEILING,
+    FLOOR,
+    NEAREST,
+    OPPOSITE,
+    REACH,
+    hazard_along,
+    rooms_along,
+)
 from tgpi.control.references.track import SpeedLimits, Track, build_track, segment_at, spaced
 from tgpi.jit import inlined, kernel
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import Deviation, TrackingError
+from tgpi.vehicles.deviation import Deviation
+from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.queries import Geometry
 from tgpi.world.vectors import distance, row
 
-SECONDS, COST, HAZARD, CAUTIOUS_HAZARD = range(4)
-"""Columns of a profile: what is left to the edge of the goal, with no noise. Negative inside."""
-BETWEEN_WALLS = 4
+SECONDS, COST, HAZARD, CAUTIOUS_HAZARD, SAMPLED_HAZARD = range(5)
+"""Columns of a profile: what is left to the edge of the goal, with no noise. Negative inside.
+
+The hazards are for the errors of the same names in a `TrackingError`; the last has no drift.
+"""
+BETWEEN_WALLS = 5
 """One where there are walls on both sides, else zero. There the tracker alone steers."""
-TIME_TO_WALL = 5
+TIME_TO_WALL = 6
 """The seconds until the route next runs close to an obstacle or the fence."""
 CLOSE, NARROW = 1.3, 1.5
 """In margins: the room that is close, and that of the far side when the route is between walls."""
@@ -30,7 +43,7 @@ class Reference(NamedTuple):
 
     track: Track
     profile: Floats
-    """(n, 6), a row for each of the track's."""
+    """(n, 7), a row for each of the track's."""
     segment: int
     arc: float
     offset: float
@@ -47,41 +60,44 @@ def make_reference(
 ) -> Reference:
     """The reference at the start of a route. With `slow`, the speed drops in turns."""
     points, arc = spaced(in_3d(route.points), limits)
-    rooms = rooms_along(world, points, max(6 * error.cautious.position, 2 * error.margin))
-    track = build_track(points, arc, limits, rooms[:, 0].copy() if slow else None)
+    fast = max(error.cautious.position, error.vertical.position, 0.02 * max(error.drift))
+    reach = max(REACH * fast + DRIFT_REACH * max(error.drift), 2 * error.margin)
+    rooms = rooms_along(world, points, reach, error.offset)
+    track = build_track(points, arc, limits, rooms[:, NEAREST].copy() if slow else None)
     cost, goal = scenario.cost, scenario.goal
     prices = cost.time, 0.0 if scenario.vehicle.is_quadrotor else cost.control
-    profile = _profile(track, rooms, prices, (error.expected, error.cautious), error.margin)
+    profile = _profile(track, rooms, prices, error.margin)
+    seconds = profile[:, SECONDS].copy()
+    profile[:, HAZARD] = _hazard(rooms, seconds, error, error.expected)
+    profile[:, CAUTIOUS_HAZARD] = _hazard(rooms, seconds, error, error.cautious)
+    profile[:, SAMPLED_HAZARD] = hazard_along(rooms, seconds, error.sampled, error.sampled)
     _count_down(track, profile, tuple(in_3d(goal.position).tolist()), goal.radius)
     return Reference(track, profile, 0, 0.0, 0.0)
 
 
+def _hazard(rooms: Floats, seconds: Floats, error: TrackingError, level: Deviation) -> Floats:
+    vertical = level if error.vertical is error.expected else error.vertical
+    if not any(error.drift):
+        return hazard_along(rooms, seconds, level, vertical)
+    beside = hazard_with_drift(rooms, seconds, level, error.drift[0], error.walk[0], False)
+    return beside + hazard_with_drift(rooms, seconds, vertical, error.drift[1], error.walk[1], True)
+
+
 @kernel
-def _profile(
-    track: Track,
-    rooms: Floats,
-    prices: tuple[float, float],
-    errors: tuple[Deviation, Deviation],
-    margin: float,
-) -> Floats:
-    """The profile, with its first four columns counted from the start."""
-    profile, seconds = np.zeros((len(rooms), 6)), np.zeros(len(rooms))
+def _profile(track: Track, rooms: Floats, prices: tuple[float, float], margin: float) -> Floats:
+    """The profile but for its hazards, with the seconds and the cost counted from the start."""
+    profile = np.zeros((len(rooms), TIME_TO_WALL + 1))
     for i in range(1, len(rooms)):
         speed = (track.speed[i - 1] + track.speed[i]) / 2
         dt = (track.arc[i] - track.arc[i - 1]) / speed
-        seconds[i] = seconds[i - 1] + dt
+        profile[i, SECONDS] = profile[i - 1, SECONDS] + dt
         profile[i, COST] = profile[i - 1, COST] + dt * (prices[0] + 0.5 * prices[1] * speed**2)
-    expected, cautious = (
-        hazard_along(rooms, seconds, errors[0]),
-        hazard_along(rooms, seconds, errors[1]),
-    )
-    until = seconds[-1]
+    until = profile[-1, SECONDS]
     for i in range(len(rooms) - 1, -1, -1):
-        if min(rooms[i, 0], rooms[i, 2], rooms[i, 3]) < CLOSE * margin:
-            until = seconds[i]
-        profile[i, SECONDS], profile[i, TIME_TO_WALL] = seconds[i], until - seconds[i]
-        profile[i, HAZARD], profile[i, CAUTIOUS_HAZARD] = expected[i], cautious[i]
-        profile[i, BETWEEN_WALLS] = rooms[i, 1] < NARROW * margin
+        if min(rooms[i, NEAREST], rooms[i, FLOOR], rooms[i, CEILING]) < CLOSE * margin:
+            until = profile[i, SECONDS]
+        profile[i, TIME_TO_WALL] = until - profile[i, SECONDS]
+        profile[i, BETWEEN_WALLS] = rooms[i, OPPOSITE] < NARROW * margin
     return profile
 
 
@@ -93,7 +109,7 @@ def _count_down(track: Track, profile: Floats, goal: Point, radius: float) -> No
     for i in range(len(profile)):
         gap = distance(row(track.points, i), goal) - radius
         edge = track.arc[i] + gap if gap > 0 else edge
-    for column in range(CAUTIOUS_HAZARD + 1):
+    for column in range(SAMPLED_HAZARD + 1):
         total = look_ahead(Reference(track, profile, 0, 0.0, 0.0), column, edge)
         for i in range(len(profile)):
             profile[i, column] = total - profile[i, column]

@@ -1,4 +1,4 @@
-"""The references on offer, one per class, kept up to date as the vehicle moves."""
+"""The references on offer, one per class, kept up to date as the vehicle and the air change."""
 
 import itertools
 import math
@@ -6,44 +6,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, Ints, in_3d
+from tgpi.arrays import Floats, Ints, in_3d, path_length
 from tgpi.control.references.packed import PackedReferences, advance_all, pack, unpack
+from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import Reference, make_reference
 from tgpi.control.references.track import SpeedLimits, look_up
 from tgpi.planning.routes.extraction import Branch, Extractor
-from tgpi.planning.routes.shaping import shape, stages_of_shape
-from tgpi.planning.topology.signatures import Rays, key_of, signature
+from tgpi.planning.routes.shaping import ROUNDS, shape, stages_of_shape
+from tgpi.planning.topology.signatures import key_of, signature
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
-from tgpi.vehicles.tracking import TrackingError
+from tgpi.vehicles.tracking_error import TrackingError
 
 STALE = 2.0
 """A reference is renewed when the vehicle is this many margins from it."""
-REVIEW_CYCLES = 10
-"""While all is well, the tree is asked for other classes once in this many cycles."""
+REVIEW_CYCLES, FAST_REVIEW = 10, 2.0
+"""While all is well, the tree is asked for other classes once in this many cycles. In a fast loop
+it is once in this many seconds."""
 LONG_WAY = 300.0
 """With over this many seconds left to fly, that interval doubles; with over twice, it triples.
 
 A longer route takes longer to shape, and a detour near the vehicle is a smaller share of its cost.
 """
-
-
-class Progress:
-    """The signature of the flight so far, and the class that is being flown.
-
-    A class is named by the key of the whole flight, so its name holds as the vehicle moves.
-    """
-
-    def __init__(self, rays: Rays) -> None:
-        self.chosen: int | None = None
-        self.crossings = np.zeros(len(rays.keys), np.int64)
-        self._rays = rays
-        self.position = np.empty(0)
-
-    def move_to(self, position: Floats) -> None:
-        if len(self.position):
-            self.crossings += signature(self._rays, np.array([self.position, position]))
-        self.position = position.copy()
+CHEAP_ROOM = 0.3
+"""A quadrotor's route keeps three margins, up to this much, m. That costs next to no length, and
+puts the route in the middle of a narrow gap."""
+OUTGROWN = (0.65, 1.2)
+"""A route is shaped again once the room that is wanted leaves this range, relative to its own."""
 
 
 class _PendingRoute(NamedTuple):
@@ -53,6 +42,7 @@ class _PendingRoute(NamedTuple):
     flown: Ints
     """The signature of the flight up to where it begins."""
     path: Floats
+    room: float
     stages_done: int = 0
 
 
@@ -60,115 +50,172 @@ class ReferenceSet:
     """The routes on offer by the name of their class, and their references, in the same order.
 
     The paper extracts every reference anew in every cycle. Shaping costs too much for that, so
-    shaped references are kept, and those that the vehicle leaves behind are renewed one at a time.
+    shaped references are kept. Those that the vehicle leaves behind, or whose margin the air has
+    outgrown, are renewed one at a time.
     """
 
     packed: PackedReferences
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        extractor: Extractor,
-        error: TrackingError,
-        limits: SpeedLimits,
-        shaped: bool,
-        progress: Progress,
-    ) -> None:
+    def __init__(self, scenario: Scenario, extractor: Extractor, shaped: bool) -> None:
         self.routes: dict[int, Route] = {}
-        self._scenario, self._extractor, self._error, self._limits = (
-            scenario,
-            extractor,
-            error,
-            limits,
-        )
-        self._shaped, self._progress, self._cycle, self._turn = shaped, progress, 0, 0
+        self._scenario, self._extractor, self._shaped = scenario, extractor, shaped
         self._world, self._rays = extractor.problem.world.geometry, extractor.problem.rays
+        self.progress, self._cycle, self._turn = Progress(self._rays), 0, 0
         self._pending: _PendingRoute | None = None
+        self._shaped_for: dict[int, float] = {}
+        self._misjudged: set[int] = set()  # their profiles are for other conditions
+        self._backlog: list[int] = []  # classes to shape before any that is merely stale
+        self._check_rooms = self._pending_is_backlog = False
 
     @property
     def chosen(self) -> int | None:
         """The place of the class that is being flown, if it is still on offer."""
-        return self._place(self._progress.chosen)
+        return self._place(self.progress.chosen)
 
-    def update(self, position: Floats, urgent: bool) -> None:
-        """Move to a free (3,) position. If `urgent`, look for other classes in every cycle."""
-        self._progress.move_to(position)
+    @property
+    def is_complete(self) -> bool:
+        """Whether every class has been shaped for the present conditions."""
+        return not (self._backlog or (self._pending and self._pending_is_backlog))
+
+    def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
+        """From now on, time, judge and shape routes by these."""
+        self._error, self._limits, self._room = error, limits, error.margin
+        if self._scenario.vehicle.is_quadrotor:
+            self._room = max(error.margin, min(3 * error.margin, CHEAP_ROOM))
+        self._misjudged, self._check_rooms = set(self.routes), bool(self.routes)
+
+    def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
+        """Move to a free (3,) position.
+
+        Args:
+            urgent: Look for other classes without a pause.
+            gradual: Shape no more than one class in this cycle, even if there is none.
+        """
+        self.progress.move_to(position)
         self._cycle += 1
         if not self._shaped:
             self.routes = {}
         if self.routes:
             self._catch_up()
 
-        if (key := self._progress.chosen) is None or key not in self.routes:
-            self._start_over(position)
+        if (key := self.progress.chosen) is None or key not in self.routes:
+            self._start_over(position, gradual and self._shaped)
+        elif self._check_rooms and self._is_outgrown(key):
+            self._reshape_all(key, position)
         elif self._is_stale(key):
-            self._rejoin(key, position)
+            self._rejoin(key, position, rounds=1)
         else:
-            if urgent or self._cycle % self._review_interval() == 0:
-                self._pending = self._review(position)
-            self._shape_pending()
-            while urgent and self._pending:
-                self._shape_pending()
+            self._renew_others(position, urgent or not self.is_complete)
+        self._misjudged &= self.routes.keys()
+        if self._misjudged:
+            self.rejudge(self.chosen or 0) or self.rejudge(self._place(min(self._misjudged)) or 0)
 
-    def _review_interval(self) -> int:
-        seconds = self.packed.entries["seconds"][self.chosen]
-        return REVIEW_CYCLES * max(math.ceil(seconds / LONG_WAY), 1)
+    def rejudge(self, place: int) -> bool:
+        """Bring a reference up to the present conditions. Returns whether it was behind."""
+        if (key := list(self.routes)[place]) not in self._misjudged:
+            return False
+        old = unpack(self.packed, place)
+        new = self._reference(self.routes[key])
+        self._store(key, new._replace(segment=old.segment, arc=old.arc, offset=old.offset))
+        return True
 
-    def _start_over(self, position: Floats) -> None:
-        self.routes, self._pending = {}, None
-        for key, branch in self._offered(position).items():
-            path = self._extractor.path(position, branch)
-            if self._shaped:
-                path = shape(self._world, self._rays, path, self._error.margin)
-            self.routes[key] = self._route(path, self._progress.crossings)
+    def _start_over(self, position: Floats, gradual: bool) -> None:
+        offered, chosen = self._offered(position), self.progress.chosen
+        self.routes, self._pending, self._misjudged, self._check_rooms = {}, None, set(), False
+        now = [chosen if chosen in offered else key for key in offered][: 1 if gradual else 0]
+        for key in now or offered:
+            assert key is not None
+            path = self._extractor.path(position, offered[key])
+            path = shape(self._world, self._rays, path, self._room) if self._shaped else path
+            self.routes[key] = self._route(path, self.progress.crossings)
+        self._shaped_for = dict.fromkeys(self.routes, self._room)
+        self._backlog = (
+            [key for key in self._by_length(position, offered) if key not in self.routes]
+            if gradual
+            else []
+        )
         if self.routes:
             self.packed = pack([self._reference(route) for route in self.routes.values()])
 
-    def _rejoin(self, key: int, position: Floats) -> None:
-        """Go on from where the vehicle is. The rest is in shape already, so one round will do."""
+    def _reshape_all(self, key: int, position: Floats) -> None:
+        """The class that is being flown at once, and then the others, from the shortest on."""
+        offered, self._check_rooms = self._offered(position), False
+        if key in offered:
+            path = self._extractor.path(position, offered[key])
+            path = shape(self._world, self._rays, path, self._room)
+            self._put(key, self._route(path, self.progress.crossings), self._room)
+        else:
+            self._rejoin(key, position, ROUNDS)
+        waiting = (key, *self._backlog)
+        self._backlog += [k for k in self._by_length(position, offered) if k not in waiting]
+
+    def _rejoin(self, key: int, position: Floats, rounds: int) -> None:
+        """Go on from where the vehicle is, by what is left of the route."""
         track, _, segment, arc, _ = unpack(self.packed, self.chosen)
         points = in_3d(self.routes[key].points)
         arcs = np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))
         ahead = points[1 + min(arcs.searchsorted(arc, "right"), len(arcs) - 1) :]
         path = np.vstack([position, look_up(track, track.points, segment, arc), ahead])
-        path = shape(self._world, self._rays, path, self._error.margin, rounds=1)
-        self._put(key, self._route(path, self._progress.crossings))
+        path = shape(self._world, self._rays, path, self._room, rounds)
+        room = self._room if rounds == ROUNDS else self._shaped_for[key]
+        self._put(key, self._route(path, self.progress.crossings), room)
+
+    def _renew_others(self, position: Floats, urgent: bool) -> None:
+        fast = self._scenario.is_fast_loop
+        cycles = (
+            math.ceil(FAST_REVIEW / self._scenario.controller.period) if fast else REVIEW_CYCLES
+        )
+        cycles *= max(math.ceil(self.packed.entries["seconds"][self.chosen] / LONG_WAY), 1)
+        if self._pending is None and (urgent or self._cycle % cycles == 0):
+            self._pending = self._review(position)
+        for _ in range((2 if fast else ROUNDS + 2) if urgent else 1):
+            self._shape_pending()
 
     def _review(self, position: Floats) -> _PendingRoute | None:
         """Drop the classes that are no longer on offer, and begin to renew or add one that is."""
         offered, most = self._offered(position), self._scenario.planner.max_classes
-        others = [key for key in offered if key != self._progress.chosen][: most - 1]
-        self._keep([k for k in self.routes if k == self._progress.chosen or k in others])
-        if not (due := [key for key in others if self._is_stale(key)]):
+        others = [key for key in offered if key != self.progress.chosen][: most - 1]
+        self._keep([k for k in self.routes if k == self.progress.chosen or k in others])
+        self._backlog = [key for key in self._backlog if key in others]
+        self._pending_is_backlog = bool(self._backlog)
+        if self._backlog:
+            key = self._backlog.pop(0)
+        elif due := [key for key in others if self._is_stale(key) or self._is_outgrown(key)]:
+            self._turn += 1
+            key = due[self._turn % len(due)]
+        else:
             return None
-        self._turn += 1
-        key = due[self._turn % len(due)]
         path = self._extractor.path(position, offered[key])
-        return _PendingRoute(key, self._progress.crossings.copy(), path)
+        return _PendingRoute(key, self.progress.crossings.copy(), path, self._room)
 
     def _shape_pending(self) -> None:
         """Do one stage of its shaping, or else put it on offer."""
         if (pending := self._pending) is None:
             return
         if stages := stages_of_shape()[pending.stages_done :]:
-            path = stages[0](self._world, self._rays, pending.path, self._error.margin)
+            path = stages[0](self._world, self._rays, pending.path, pending.room)
             self._pending = pending._replace(path=path, stages_done=pending.stages_done + 1)
             return
         self._pending = None
-        if pending.key != self._progress.chosen:
-            self._put(pending.key, self._route(pending.path, pending.flown))
+        if pending.key != self.progress.chosen:
+            self._put(pending.key, self._route(pending.path, pending.flown), pending.room)
             self._catch_up()
 
     def _catch_up(self) -> None:
         """Slide along the references, and drop those that an obstacle now hides."""
-        x, y, z = self._progress.position.tolist()
+        x, y, z = self.progress.position.tolist()
         if advance_all(self._world, self.packed, (x, y, z), self._limits.time_step):
             self._keep(list(itertools.compress(self.routes, self.packed.entries["in_sight"])))
 
     def _offered(self, position: Floats) -> dict[int, Branch]:
-        flown = key_of(self._rays, self._progress.crossings)
+        flown = key_of(self._rays, self.progress.crossings)
         branches = self._extractor.branches(position, self._shaped, self._error.margin)
         return {flown + branch.key: branch for branch in branches}
+
+    def _by_length(self, position: Floats, offered: dict[int, Branch]) -> list[int]:
+        return sorted(
+            offered, key=lambda k: path_length(self._extractor.path(position, offered[k]))
+        )
 
     def _place(self, key: int | None) -> int | None:
         return list(self.routes).index(key) if key in self.routes else None
@@ -177,16 +224,24 @@ class ReferenceSet:
         place = self._place(key)
         return place is None or self.packed.entries["offset"][place] > STALE * self._error.margin
 
+    def _is_outgrown(self, key: int) -> bool:
+        return not OUTGROWN[0] <= self._room / self._shaped_for[key] <= OUTGROWN[1]
+
     def _keep(self, keys: list[int]) -> None:
         if len(keys) < len(self.routes):
             places = [self._place(key) for key in keys]
             self.packed = self.packed._replace(entries=self.packed.entries[places])
             self.routes = {key: self.routes[key] for key in keys}
+            self._shaped_for = {key: self._shaped_for[key] for key in keys}
 
-    def _put(self, key: int, route: Route) -> None:
+    def _put(self, key: int, route: Route, room: float) -> None:
+        self._store(key, self._reference(route))
+        self.routes[key], self._shaped_for[key] = route, room
+
+    def _store(self, key: int, reference: Reference) -> None:
         references = {k: unpack(self.packed, i) for i, k in enumerate(self.routes)}
-        self.routes[key], references[key] = route, self._reference(route)
-        self.packed = pack(list(references.values()))
+        self.packed = pack(list((references | {key: reference}).values()))
+        self._misjudged.discard(key)
 
     def _route(self, path: Floats, flown: Ints) -> Route:
         crossings = flown + signature(self._rays, path)

@@ -7,12 +7,16 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
-from tgpi.vehicles.reduced import ReducedModel
+from tgpi.vehicles.reduced import CALM, ReducedModel, Wind
 from tgpi.vehicles.tracking import Gains
 from tgpi.world.queries import FAR
 from tgpi.world.vectors import along, between, direction, distance, dot, minus, row, scaled, set_row
 
 MOST_ROWS = 5000
+USABLE = 0.9
+"""The share of the control limit that making way against the wind may take."""
+CRAWL = 0.1
+"""No wind lowers the speed that is asked for below this share of the set one."""
 
 
 class Track(NamedTuple):
@@ -39,13 +43,26 @@ class SpeedLimits(NamedTuple):
     stopping_time: float
     """The time constant of the final approach, s."""
     time_step: float
+    """The time between two rows, s."""
+    wind: Wind = CALM
+    usable: float = FAR
+    """The control that flying through that wind may take, which leaves some for steering."""
 
     @classmethod
-    def of(cls, speed: float, model: ReducedModel, gains: Gains) -> "SpeedLimits":
-        dt = model.time_step
+    def of(cls, speed: float, model: ReducedModel, gains: Gains, wind: Wind) -> "SpeedLimits":
+        dt, most = model.route_step, model.max_control
         if not model.has_velocity:
             return cls(speed, FAR, dt, dt, dt)
-        return cls(speed, 0.4 * model.max_control, 2 * (dt + model.lag), 2 / gains.velocity, dt)
+        acceleration = min(0.4 * most, max(0.8 * (most - math.hypot(*wind.push)), 0.1 * most))
+        response = 2 * (dt + model.lag)
+        return cls(speed, acceleration, response, 2 / gains.velocity, dt, wind, USABLE * most)
+
+
+@leaf
+def spare_along(wind: Wind, usable: float, tangent: Point) -> float:
+    """The acceleration along a unit tangent that is left, at rest, once the wind is cancelled."""
+    following = dot(wind.push, tangent)
+    return math.sqrt(max(usable**2 - dot(wind.push, wind.push) + following**2, 0.0)) + following
 
 
 def spaced(path: Floats, limits: SpeedLimits) -> tuple[Floats, Floats]:
@@ -79,10 +96,22 @@ def build_track(
 ) -> Track:
     """Time a spaced path. Given the `room` at each row, it slows down for turns."""
     track = Track(points, arc, np.full(len(arc), limits.speed), np.empty_like(points))
+    if limits.wind.drag:
+        _slow_for_wind(track, limits)
     if room is not None:
         _slow_for_turns(track, limits, room)
     _finish(track, limits)
     return track
+
+
+@leaf
+def _slow_for_wind(track: Track, limits: SpeedLimits) -> None:
+    """Fly no faster than the speed at which the drag takes all that is spare."""
+    for i in range(len(track.arc)):
+        first = min(i, len(track.arc) - 2)
+        tangent = direction(row(track.points, first), row(track.points, first + 1))
+        fastest = spare_along(limits.wind, limits.usable, tangent) / limits.wind.drag
+        track.speed[i] = min(track.speed[i], max(fastest, CRAWL * limits.speed))
 
 
 @kernel

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats, Point
-from tgpi.control.references.track import SpeedLimits, Track, look_up, project
+from tgpi.control.references.track import CRAWL, SpeedLimits, Track, look_up, project, spare_along
 from tgpi.jit import kernel, leaf
-from tgpi.vehicles.reduced import AxisStep, ReducedModel, advance
+from tgpi.vehicles.reduced import CALM, AxisStep, ReducedModel, Wind, advance
 from tgpi.vehicles.tracking import Gains
 from tgpi.world.vectors import along, direction, dot, limited, minus, row, scaled, set_row
 
@@ -32,11 +32,15 @@ class Tracker(NamedTuple):
     has_velocity: bool
     lag: float
     max_control: float
+    time_step: float
+    wind: Wind
+    """The controls are what is left once this is cancelled, so it shifts their limit."""
 
     @classmethod
-    def of(cls, model: ReducedModel, gains: Gains, speed: float) -> "Tracker":
-        limits = SpeedLimits.of(speed, model, gains)
-        return cls(gains, limits, model.steps(), model.has_velocity, model.lag, model.max_control)
+    def of(cls, model: ReducedModel, gains: Gains, speed: float, wind: Wind = CALM) -> "Tracker":
+        limits = SpeedLimits.of(speed, model, gains, wind)
+        steps, most, dt = model.steps(), model.max_control, model.time_step
+        return cls(gains, limits, steps, model.has_velocity, model.lag, most, dt, wind)
 
 
 class Nominal(NamedTuple):
@@ -50,6 +54,8 @@ class Nominal(NamedTuple):
     """r_ref."""
     velocities: Floats
     """v_ref."""
+    pushes: Floats
+    """What the wind adds at that velocity."""
     arcs: Floats
     """(n,): how far along the route r_ref is."""
 
@@ -77,7 +83,10 @@ def aim_at(
     # Ask for little more speed than there is, which leaves most of the control for steering.
     tangent = direction(row(track.points, segment), row(track.points, segment + 1))
     speed = max(dot(velocity, tangent), 0.0)
-    fastest = speed + tracker.limits.acceleration / gains.velocity
+    limits, wind = tracker.limits, tracker.wind
+    spare = spare_along(wind, limits.usable, tangent) - wind.drag * speed
+    fastest = speed + min(limits.acceleration, spare) / gains.velocity
+    fastest = max(fastest, min(CRAWL * limits.speed, limits.acceleration / gains.velocity))
     wanted = _velocity_at(tracker, track, segment, arc, fastest)
     soon = arc + speed * tracker.lag
     change = minus(
@@ -88,6 +97,14 @@ def aim_at(
     return aim, target, wanted
 
 
+@leaf
+def is_slowed_by_wind(tracker: Tracker, track: Track, segment: int) -> bool:
+    """Whether the wind leaves less than nine tenths of the set speed along a segment."""
+    tangent = direction(row(track.points, segment), row(track.points, segment + 1))
+    limits, wind = tracker.limits, tracker.wind
+    return spare_along(wind, limits.usable, tangent) < 0.9 * wind.drag * limits.speed
+
+
 @kernel
 def fly_nominal(
     tracker: Tracker, track: Track, segment: int, state: Floats, tape: Floats, steps: int
@@ -96,9 +113,9 @@ def fly_nominal(
 
     `state` is (3, 3): position, velocity and acceleration. `tape` is (n, 3), and may be empty.
     """
-    columns = np.empty((5, steps + 1, 3))
+    columns = np.empty((6, steps + 1, 3))
     flight = Nominal(
-        columns[0], columns[1], columns[2], columns[3], columns[4], np.empty(steps + 1)
+        columns[0], columns[1], columns[2], columns[3], columns[4], columns[5], np.empty(steps + 1)
     )
     now, gains = state.copy(), tracker.gains
     for k in range(steps + 1):
@@ -106,7 +123,10 @@ def fly_nominal(
         segment, flight.arcs[k] = project(track, segment, position, tracker.limits.time_step)
         aim, target, wanted = aim_at(tracker, track, segment, flight.arcs[k], velocity)
         control = along(along(aim, position, -gains.position), velocity, -gains.velocity)
-        control = limited(row(tape, k) if k < len(tape) else control, tracker.max_control)
+        push = along(tracker.wind.push, (velocity[0], velocity[1], 0.0), -tracker.wind.drag)
+        control = minus(row(tape, k) if k < len(tape) else control, push)
+        control = along(limited(control, tracker.max_control), push, 1.0)
+        set_row(flight.pushes, k, push)
         set_row(flight.positions, k, position)
         set_row(flight.controls, k, control)
         set_row(flight.aims, k, aim)

@@ -1,4 +1,4 @@
-"""The last check on a tape, before it is sent."""
+"""The safety filter: the last check on a tape, before it is sent."""
 
 import math
 
@@ -16,36 +16,24 @@ GUARDED = 0.85
 """The share of the margin that is guarded beside one wall, since routes run along the margin."""
 
 
-class SafetyFilter:
-    """Flies a tape ahead with no noise, and then the tracker until that has settled."""
-
-    def __init__(self, world: Geometry, tracker: Tracker, margin: float, tape_steps: int) -> None:
-        settling = 3 * tracker.limits.stopping_time / tracker.limits.time_step
-        self._setup = world, tracker, margin, tape_steps + min(math.ceil(settling), 200)
-
-    def apply(
-        self, packed: PackedReferences, chosen: int, state: Floats, tracked: Floats, tape: Floats
-    ) -> Floats | None:
-        """As much of the way from the tracker's tape to `tape` as is safe; None if neither is.
-
-        The path integral assumes that feedback is continuous and unlimited, and so will drift
-        right up to a wall. Inside the margin, no correction may give up any of the tracker's room.
-        """
-        return _filtered(*self._setup, packed, chosen, state, tracked, tape)
-
-
 @kernel
-def _filtered(
+def safe_tape(
     world: Geometry,
     tracker: Tracker,
     margin: float,
-    steps: int,
     packed: PackedReferences,
     chosen: int,
     state: Floats,
     tracked: Floats,
     tape: Floats,
 ) -> Floats | None:
+    """As much of the way from the tracker's tape to `tape` as is safe; None if neither is.
+
+    Each is flown ahead with no noise, and then the tracker until that has settled. The path
+    integral assumes that feedback is continuous and unlimited, and so will drift right up to a
+    wall. Inside the margin, no correction may give up any of the tracker's room.
+    """
+    steps = len(tape) + min(math.ceil(3 * tracker.limits.stopping_time / tracker.time_step), 200)
     reference = unpack(packed, chosen)
     track, segment = reference.track, reference.segment
     backup = fly_nominal(tracker, track, segment, state, tracked, steps)

@@ -41,6 +41,8 @@ class Step(NamedTuple):
     """The tracker does not see the vehicle after this step."""
     centre: Point
     """Where the nominal flight is after it."""
+    wind: Point
+    """What the wind adds. The limit is on the control that is sent, from which this is taken."""
 
 
 @kernel
@@ -92,11 +94,14 @@ def _narrowed(s: AxisStep) -> AxisStep:
 
 @vector_inlined
 def _wanted(particles: Floats, b: int, axis: int, j: int, tracker: Tracker, step: Step) -> float:
-    """The tracker's control on one axis, before its limit."""
+    """The tracker's control on one axis, as it is sent but for its limit."""
     at = axis * LANES + j
     x = particles[b, POSITION * LANES + at] - particles[b, UNSEEN_POSITION * LANES + at]
     v = particles[b, VELOCITY * LANES + at] - particles[b, UNSEEN_VELOCITY * LANES + at]
-    aim = f32(step.aim[axis]) + f32(step.own_aims) * particles[b, CONTROL * LANES + at]
+    aim = (
+        f32(step.aim[axis] - step.wind[axis])
+        + f32(step.own_aims) * particles[b, CONTROL * LANES + at]
+    )
     return aim - f32(tracker.gains.position) * x - f32(tracker.gains.velocity) * v
 
 
@@ -120,6 +125,7 @@ def move(particles: Floats, tracker: Tracker, noise: Noise, k: int, step: Step) 
     """Step k of every sample. Returns how far the farthest then is from the centre."""
     level, upright = _narrowed(tracker.steps[0]), _narrowed(tracker.steps[2])
     most, bits, hidden = f32(tracker.max_control), np.int32(0), step.hidden
+    wx, wy, wz = f32(step.wind[0]), f32(step.wind[1]), f32(step.wind[2])
     for b in range(len(particles)):
         starts = _starts(noise, k, b)
         for j in range(LANES):
@@ -128,9 +134,9 @@ def move(particles: Floats, tracker: Tracker, noise: Noise, k: int, step: Step) 
             uz = _wanted(particles, b, 2, j, tracker, step)
             share = most / np.sqrt(max(ux * ux + uy * uy + uz * uz, most * most))
             push = kick(noise, starts, j)
-            x = _move_on(particles, b, j, level, share * ux, push[0], hidden)
-            y = _move_on(particles, b, LANES + j, level, share * uy, push[1], hidden)
-            z = _move_on(particles, b, 2 * LANES + j, upright, share * uz, push[2], hidden)
+            x = _move_on(particles, b, j, level, share * ux + wx, push[0], hidden)
+            y = _move_on(particles, b, LANES + j, level, share * uy + wy, push[1], hidden)
+            z = _move_on(particles, b, 2 * LANES + j, upright, share * uz + wz, push[2], hidden)
             x, y, z = x - f32(step.centre[0]), y - f32(step.centre[1]), z - f32(step.centre[2])
             # Positive floats sort like their bits, and unlike floats, integers reduce in vectors.
             bits = np.int32(max(bits, f32(x * x + y * y + z * z).view(np.int32)))

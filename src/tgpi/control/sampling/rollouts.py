@@ -150,7 +150,7 @@ def _run(
         if sampling.own_projection:
             aim = _aim_each(tracker, track, segments, origin, particles)
         hidden = (k + 1) % sampling.hold_steps != 0
-        step = Step(aim, sampling.own_projection, hidden, minus(b, origin))
+        step = Step(aim, sampling.own_projection, hidden, minus(b, origin), row(nominal.pushes, k))
         last_spread, spread = spread, move(particles, tracker, noise, k, step)
         _trace(particles, origin, k + 1, out)
         if k < sampling.window:

@@ -15,6 +15,7 @@ from tgpi.control.references.reference import (
     CAUTIOUS_HAZARD,
     COST,
     HAZARD,
+    SAMPLED_HAZARD,
     Reference,
     look_ahead,
     predicted_risk,
@@ -31,6 +32,8 @@ from tgpi.world.queries import Geometry
 
 _WHOLE = 2**31
 """A window that is longer than any horizon."""
+FAST_STEPS = 200
+"""A fast loop rolls out no further than this. The profile gives the risk beyond."""
 
 
 class Batch(NamedTuple):
@@ -53,28 +56,30 @@ class Sampler:
     """The paper's PathIntegral, up to the weights."""
 
     def __init__(
-        self,
-        scenario: Scenario,
-        method: Method,
-        model: ReducedModel,
-        tracker: Tracker,
-        world: Geometry,
-        margin: float,
-        rng: np.random.Generator,
+        self, scenario: Scenario, method: Method, world: Geometry, rng: np.random.Generator
     ) -> None:
         settings = self._settings = scenario.controller
-        self._method, self._model, self._rng = method, model, rng
-        self._head_start = 4 * tracker.limits.stopping_time
-        sampling = Sampling(
+        self._scenario, self._method, self._world, self._rng = scenario, method, world, rng
+        self._horizon = settings.horizon
+        if scenario.is_fast_loop and method.choice_by_risk:
+            self._horizon = min(settings.horizon, FAST_STEPS * settings.time_step)
+        self._sampling = Sampling(
             goal=tuple(in_3d(scenario.goal.position).tolist()),
             goal_radius=scenario.goal.radius,
             tape_steps=settings.tape_steps,
             hold_steps=settings.tape_steps if method.real_loop else 1,
             window=settings.tape_steps if method.short_window else _WHOLE,
-            own_projection=model.has_velocity and not method.tuned_tracker,
+            own_projection=scenario.vehicle.is_quadrotor and not method.tuned_tracker,
         )
-        prices = Prices.of(scenario, method, model, tracker.gains, margin)
-        self._setup = world, tracker, sampling, prices
+
+    def retune(self, model: ReducedModel, tracker: Tracker, margin: float) -> None:
+        """Set what is sampled. This must be called before anything else."""
+        self._model, self._head_start = model, 4 * tracker.limits.stopping_time
+        self._prices = Prices.of(self._scenario, self._method, model, tracker.gains, margin)
+
+    def assess(self, packed: PackedReferences) -> list[Assessment]:
+        """What each reference promises by its profile alone."""
+        return [Assessment(*row) for row in _assess(packed, self._prices)]
 
     @functools.cached_property
     def _pool(self) -> ThreadPoolExecutor:
@@ -84,6 +89,7 @@ class Sampler:
     def sample(
         self,
         packed: PackedReferences,
+        tracker: Tracker,
         classes: Sequence[int],
         weighed: Container[int | None],
         state: Floats,
@@ -96,8 +102,8 @@ class Sampler:
         steps, mirrored = max(lengths[i] for i in classes), self._method.mirrored_pairs
         noise = draw(self._rng, steps, model.dimensions, samples, model.step_disturbance, mirrored)
 
-        shared, threads = (*self._setup, packed, state, noise), self._settings.threads
-        threads = min(threads, len(jobs))
+        shared = self._world, tracker, self._sampling, self._prices, packed, state, noise
+        threads = min(self._settings.threads, len(jobs))
         others = [
             self._pool.submit(_sample, *shared, jobs[t::threads].copy()) for t in range(1, threads)
         ]
@@ -114,7 +120,7 @@ class Sampler:
             seconds = [1.1 * s + self._head_start for s in seconds]
         else:  # the paper's horizon is the shortest reference
             seconds = [min(seconds)] * len(seconds)
-        horizon, dt, least = settings.horizon, settings.time_step, settings.tape_steps
+        horizon, dt, least = self._horizon, settings.time_step, settings.tape_steps
         return [max(math.ceil(min(s, horizon) / dt - 1e-9), least) for s in seconds]
 
 
@@ -146,15 +152,24 @@ def _sample(
     return batches
 
 
+@kernel
+def _assess(packed: PackedReferences, prices: Prices) -> list[tuple[float, float, float]]:
+    return [_assessment(unpack(packed, i), prices, 0.0, 0, 0) for i in range(len(packed.entries))]
+
+
 @leaf
 def _assessment(
     reference: Reference, prices: Prices, horizon: float, collided: int, samples: int
 ) -> tuple[float, float, float]:
     """The cost and risks of the rest of a route, whose rollouts went up to the arc `horizon`."""
-    whole = predicted_risk(reference, HAZARD, reference.arc)
-    beyond = predicted_risk(reference, HAZARD, horizon)
-    within = max(1 - (1 - whole) / max(1 - beyond, 1e-12), 0.0)
-    risk = 1 - (1 - reconcile(within, collided, samples)) * (1 - beyond)
+    risk = predicted_risk(reference, HAZARD, reference.arc)
+    if samples:  # they can overrule the profile only on what they share with it
+        whole = predicted_risk(reference, SAMPLED_HAZARD, reference.arc)
+        beyond = predicted_risk(reference, SAMPLED_HAZARD, horizon)
+        within = max(1 - (1 - whole) / max(1 - beyond, 1e-12), 0.0)
+        sampled = 1 - (1 - reconcile(within, collided, samples)) * (1 - beyond)
+        spared = (1 - risk) / (1 - whole) if whole < 1 - 1e-9 else 1.0
+        risk = min(max(1 - spared * (1 - sampled), 0.0), 1.0)
     cautious = max(risk, predicted_risk(reference, CAUTIOUS_HAZARD, reference.arc))
     cost = max(look_ahead(reference, COST, reference.arc), 0.0) + prices.metre * reference.offset
     return cost, risk, cautious

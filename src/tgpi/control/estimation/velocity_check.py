@@ -1,0 +1,77 @@
+"""Whether the measured velocity is that of the measured positions."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.control.estimation.steady import BLOCK, LENGTH, steady_part
+from tgpi.vehicles.noise_model import NoiseModel
+
+WITNESSES = 4
+"""A verdict takes this many blocks in a row, which no outlier or jump can spoil."""
+LEAST_GAP = 0.08
+"""Velocities this close agree, m/s."""
+
+
+class VelocityCheck:
+    """Compares the mean of the velocity over short blocks with the change of position in them."""
+
+    def __init__(self) -> None:
+        self.problem = ""
+        """How the two differ, if the velocity is not to be used."""
+        self.bias = np.zeros(3)
+        """By how much a velocity that is used stays above that of the positions, m/s."""
+        self._blocks: list[deque[tuple[float, float]]] = [deque(maxlen=LENGTH) for _ in "xyz"]
+        self._bad_axis = 0
+        self.restart()
+
+    def restart(self) -> None:
+        """The next measurement does not follow from the last."""
+        self._began = self._time = math.nan
+        self._from = self._velocity = self._travelled = np.zeros(3)
+
+    def add(
+        self, time: float, position: Floats, velocity: Floats, noises: tuple[NoiseModel, ...]
+    ) -> None:
+        """Take in a measurement. There is a noise model for each axis."""
+        self._travelled = self._travelled + (time - self._time) / 2 * (velocity + self._velocity)
+        self._time, self._velocity, seconds = time, velocity, time - self._began
+        if seconds < BLOCK:
+            return
+        if seconds >= BLOCK:  # and not NaN
+            said, moved = self._travelled.tolist(), (position - self._from).tolist()
+            for axis, blocks in enumerate(self._blocks):
+                blocks.append((said[axis] / seconds, moved[axis] / seconds))
+                self.bias[axis] = steady_part([a - b for a, b in blocks])
+                self._judge(axis, _tolerance(noises[axis], seconds))
+        self._began, self._from, self._travelled = time, position, np.zeros(3)
+
+    def _judge(self, axis: int, tolerance: float) -> None:
+        blocks = list(self._blocks[axis])
+        if len(blocks) < WITNESSES:
+            return
+        if all(abs(a - b) > max(tolerance, 0.4 * abs(b)) for a, b in blocks[-WITNESSES:]):
+            gaps = [a - b for a, b in blocks[-WITNESSES:]]
+            if not self.problem and min(gaps) * max(gaps) > 0:
+                self.problem, self._bad_axis = _describe("xyz"[axis], blocks[-WITNESSES:]), axis
+        elif axis == self._bad_axis and all(
+            abs(a - b) < 0.2 * abs(b) > tolerance for a, b in blocks
+        ):
+            self.problem = ""
+
+
+def _tolerance(noise: NoiseModel, seconds: float) -> float:
+    """A wrong velocity may itself have been put down to a walk, so that counts only so far."""
+    walk = min(noise.walk / math.sqrt(seconds), 0.3)
+    return LEAST_GAP + 2.5 * math.hypot(2**0.5 * noise.position_noise / seconds, walk)
+
+
+def _describe(axis: str, blocks: list[tuple[float, float]]) -> str:
+    ratio = sum(a * b for a, b in blocks) / max(sum(b * b for _, b in blocks), 1e-12)
+    if all(a == 0 for a, _ in blocks):
+        return f"its {axis} is zero while the position moves"
+    if -1.5 < ratio < -0.6:
+        return f"its {axis} has the opposite sign to the motion of the position"
+    return f"its {axis} is not the motion of the position: is it in another frame or unit?"
