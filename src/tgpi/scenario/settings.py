@@ -15,6 +15,7 @@ from tgpi.scenario.fields import (
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import GeoPosition, Position
 from tgpi.scenario.planner import PlannerSettings
+from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.scenario.world import WorldSettings
@@ -60,7 +61,9 @@ class Scenario(Settings):
     source: str = dataclasses.field(default="scenario", compare=False)
     """The file that the scenario came from, for messages."""
     buildings: tuple[Prism, ...] = dataclasses.field(default=(), repr=False, compare=False)
-    """What was read from `world.map`."""
+    """The prisms that were read from `world.map`."""
+    shapes: Shapes = dataclasses.field(default=NO_SHAPES, repr=False, compare=False)
+    """The triangles, points and terrain that were read from `world.map` and `world.terrain`."""
 
     @property
     def dimensions(self) -> int:
