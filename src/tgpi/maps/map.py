@@ -11,6 +11,7 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.scenario.fields import COORDINATE
 from tgpi.scenario.obstacles import Prism
+from tgpi.scenario.shapes import NO_SHAPES, Shapes
 
 MAX_VERTICES = 2_000_000
 MAX_SOLIDS = 250_000
@@ -35,6 +36,8 @@ class Map:
     """Whether the space beyond `bounds` is known to be empty, as it is in a simulator."""
     ends: tuple[tuple[float, ...], tuple[float, ...]] | None = None
     """The start and the goal, if the file poses a problem."""
+    shapes: Shapes = NO_SHAPES
+    """The triangles, points and terrain."""
 
 
 def extent(prisms: Sequence[Prism]) -> tuple[float, ...]:

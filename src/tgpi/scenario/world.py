@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tgpi.scenario.fields import (
+    COORDINATE,
     Choice,
     Flag,
     ListOf,
@@ -20,6 +21,8 @@ from tgpi.scenario.places import lat_lon
 MAX_OBSTACLES = 100_000
 STANDING = 0.2
 """A vehicle whose centre is no higher than this stands on the ground, m."""
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "us-ft": 1200 / 3937}
+"""The length of each unit that a file may be in."""
 
 
 @dataclass(frozen=True)
@@ -28,20 +31,51 @@ class MapSettings(Settings):
 
     file: str = setting(
         Text(),
-        "GeoJSON, a map_server YAML, an SDF world, a Moving AI .map or .scen, or a colliders CSV; "
-        "relative to the scenario file.",
+        "Buildings, a point cloud, a mesh, an elevation model, an SDF world or a grid, in any "
+        "format of maps.md; relative to the scenario file.",
     )
     origin: tuple[float, ...] | None = setting(
         vector("lat", "lon"),
         "Where x = y = 0. x is east, y north.",
-        otherwise="the file's own origin, or the middle of a GeoJSON map",
+        otherwise="the file's own origin, or the middle of a georeferenced map",
+    )
+    z_origin: float | None = setting(
+        COORDINATE,
+        "The file's height that becomes z = 0, m.",
+        otherwise="the ground at the origin for a georeferenced file, else 0",
     )
     crs: str | None = setting(
         Text(),
-        "The coordinate system of a GeoJSON file, such as EPSG:2154, or local for plain metres.",
-        otherwise="the file's crs, or longitude and latitude",
+        "The coordinate system of the file, such as EPSG:2154, or local for plain metres.",
+        otherwise="the file's own; in GeoJSON, longitude and latitude",
     )
-    height_property: str = setting(Text(), "The GeoJSON property that holds the height.", "height")
+    unit: str | None = setting(
+        Choice(tuple(METRES)),
+        "The unit of a point cloud, a mesh or a CityJSON file. With a coordinate system, and in "
+        "an elevation model, that of the heights alone.",
+        otherwise="the file's own, or m",
+    )
+    up: str | None = setting(
+        Choice(("x", "y", "z", "-x", "-y", "-z")),
+        "The axis of a point cloud or a mesh that points up.",
+        otherwise="the file's own, or z; y for a mesh that stands on y = 0 and not on z = 0",
+    )
+    scan: str | None = setting(
+        Choice(("aerial", "surface")),
+        "Whether all that lies under a point is solid, or only the surface that the points sample.",
+        otherwise="aerial, if the cloud is a survey or has roofs and no walls",
+    )
+    point_spacing: float | None = setting(
+        Number(0.001, 100),
+        "How far apart the points of one surface may be, m. No route passes through such a gap.",
+        otherwise="measured round each point",
+    )
+    lod: float | None = setting(
+        Number(0, 5),
+        "The level of detail of a CityJSON file. An object that lacks it takes its nearest.",
+        otherwise="each object's highest",
+    )
+    height_property: str = setting(Text(), "The property or tag that holds the height.", "height")
     height_unit: str = setting(Choice(("m", "ft")), "The unit of a height that states none.", "m")
     level_height: float = setting(
         Number(1, 100), "The height of a storey, for a building that states only levels, m.", 5.0
@@ -58,10 +92,13 @@ class MapSettings(Settings):
         otherwise="the longest",
     )
     unknown: str = setting(
-        Choice(("obstacle", "free")), "What the unknown cells of a map_server map are.", "obstacle"
+        Choice(("obstacle", "free")),
+        "What the unknown cells of a map_server map are. In an elevation model, free fills each "
+        "gap to the height of its rim.",
+        "obstacle",
     )
     skip_unreadable: bool = setting(
-        Flag(), "Fly as if the meshes and missing includes of an SDF world were not there.", False
+        Flag(), "Fly as if the parts of an SDF world that cannot be read were not there.", False
     )
     state: str = setting(
         Choice(("both", "apply", "ignore")),
@@ -76,6 +113,22 @@ class MapSettings(Settings):
                 lat_lon(*self.origin)
             except SettingError as error:
                 raise SettingError(f"origin[{int(error.key == 'lon')}]", error.problem) from None
+
+
+@dataclass(frozen=True)
+class TerrainSettings(Settings):
+    """An elevation model under the map. Buildings stand on it, and heights are above it."""
+
+    file: str = setting(Text(), "A GeoTIFF; relative to the scenario file.")
+    crs: str | None = setting(Text(), "Its coordinate system.", otherwise="the file's own")
+    unit: str | None = setting(
+        Choice(tuple(METRES)), "The unit of its heights.", otherwise="the file's own, or m"
+    )
+    unknown: str = setting(
+        Choice(("obstacle", "free")),
+        "Where it has no data: blocked at every height, or filled to the height of the gap's rim.",
+        "obstacle",
+    )
 
 
 @dataclass(frozen=True)
@@ -100,6 +153,14 @@ class WorldSettings(Settings):
         otherwise="none",
     )
     map: MapSettings | None = setting(Section(MapSettings), "A map file.", otherwise="none")
+    terrain: TerrainSettings | None = setting(
+        Section(TerrainSettings), "The ground under the map.", otherwise="the map's own, or flat"
+    )
+    above_ground: tuple[float, ...] | None = setting(
+        vector("least", "most"),
+        "A fence that follows the ground: heights above it, m. Ignored in 2D.",
+        otherwise="none",
+    )
 
     def _complete(self) -> None:
         self._default("obstacles", ())
@@ -107,3 +168,5 @@ class WorldSettings(Settings):
             raise SettingError("bounds", f"needs xmin < xmax and ymin < ymax, not {list(b)}")
         if (band := self.altitude) and not band[0] < band[1]:
             raise SettingError("altitude", f"needs floor < ceiling, not {list(band)}")
+        if (band := self.above_ground) and not 0 <= band[0] < band[1]:
+            raise SettingError("above_ground", f"needs 0 <= least < most, not {list(band)}")
