@@ -11,6 +11,7 @@ from tgpi.planning.table import from_table, to_table
 from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Goal, Scenario
+from tgpi.scenario.shapes import NO_SHAPES
 from tgpi.scenario.world import WorldSettings
 from tgpi.vehicles.reduced import control_limit
 from tgpi.vehicles.tracking_error import TrackingError
@@ -30,6 +31,7 @@ def warm_up(scenario: Scenario) -> None:
             obstacles=(Obstacle(box=(-unit, -unit, unit, unit)),),
         ),
         buildings=(),
+        shapes=NO_SHAPES,
         noise=0.02,  # not 0, which would skip the sampling that a real disturbance may call for
         vehicle=replace(scenario.vehicle, position_error=0.0),
         controller=replace(scenario.controller, adapt=False),

@@ -3,22 +3,25 @@
 *Clearance* is the distance to the nearest obstacle, and zero inside one. *Room* is how far a point
 can move before it breaks the safety distance or the fence. A point is free if it has room, or lies
 just on the fence. Each query takes a `limit` past which the answer does not matter, to prune by.
+A fence that follows the terrain is not convex, and counts wherever the obstacles do.
 """
 
 from typing import NamedTuple
 
-from tgpi.arrays import Floats, Ints, Point
-from tgpi.jit import leaf
+from tgpi.arrays import Bools, Floats, Ints, Point
+from tgpi.jit import inlined, leaf
 from tgpi.world.box_tree import FIRST, BoxTree, nearby_item, next_leaf
+from tgpi.world.shapes.band import band_room, segment_band_room
+from tgpi.world.shapes.layer import FAR, Layer, height_above
+from tgpi.world.shapes.search import NO_PLANES, nearest_in_layer, segment_to_layer
 from tgpi.world.vectors import along, between, direction, distance, dot, minus, row
 from tgpi.world.walls import AX, AY, BX, BY, nearest_on_wall, segment_to_wall
 
-FAR = 1e12
-"""Stands for an unlimited height or distance, and unlike infinity survives arithmetic."""
 TOUCH = 1e-9
 """Added to the safety distance, so that touching is a collision even when that is zero."""
 _TIE = 1e-6
 """Rounding could put two walls that are this close in the wrong order, m."""
+TERRAIN, SURFACES, ADDED = range(3)
 
 
 class Geometry(NamedTuple):
@@ -36,10 +39,27 @@ class Geometry(NamedTuple):
     """The corners of the fence."""
     keep_out: float
     """The safety distance plus `TOUCH`."""
+    layers: tuple[Layer, Layer, Layer]
+    """The terrain, the map's meshes and clouds, and what was added later. Each may be empty."""
+    band: tuple[float, float]
+    """The fence's least and most height above the terrain, or two zeros."""
+
+
+@inlined
+def has_shapes(world: Geometry) -> bool:
+    """Whether there is anything but prisms."""
+    terrain, surfaces, added = world.layers
+    return len(terrain.values) + len(surfaces.values) + len(added.values) > 0
+
+
+@inlined
+def has_band(world: Geometry) -> bool:
+    """Whether the fence follows the terrain."""
+    return world.band[0] < world.band[1]
 
 
 @leaf
-def _inside(world: Geometry, node: int, x: float, y: float) -> bool:
+def in_footprint(world: Geometry, node: int, x: float, y: float) -> bool:
     """Whether the footprint at a leaf of `polygon_tree` holds (x, y), by its walls to the east.
 
     The solid is on the left of a wall, so the nearest one tells, however large the footprint is.
@@ -80,9 +100,31 @@ def _next_crossing(world: Geometry, node: int, at: int, a: Point, b: Point) -> t
 
 
 @leaf
+def _nearest_shape(layers: tuple[Layer, ...], p: Point, limit: float) -> tuple[float, Point]:
+    best, nearest = min(limit, 0.0) if height_above(layers[TERRAIN], p) <= 0 else limit, p
+    for layer in layers:
+        if len(layer.values):
+            gap, point = nearest_in_layer(layer, p, best, NO_PLANES)
+            if gap < best:
+                best, nearest = gap, point
+    return best, nearest
+
+
+@leaf
+def _segment_to_shapes(
+    layers: tuple[Layer, ...], p: Point, q: Point, limit: float, enough: float
+) -> float:
+    best = min(limit, 0.0) if height_above(layers[TERRAIN], p) <= 0 else limit
+    for layer in layers:
+        if len(layer.values) and best > enough:
+            best = segment_to_layer(layer, p, q, best, enough)
+    return best
+
+
+@leaf
 def nearest_obstacle(world: Geometry, p: Point, limit: float) -> tuple[float, Point]:
     """The clearance of p, at most `limit`, and the nearest point of an obstacle if within it."""
-    best, nearest = limit, p
+    best, nearest = _nearest_shape(world.layers, p, limit) if has_shapes(world) else (limit, p)
     if len(world.walls) == 0:
         return best, nearest
     w, node = nearby_item(world.wall_tree, p), FIRST
@@ -97,7 +139,7 @@ def nearest_obstacle(world: Geometry, p: Point, limit: float) -> tuple[float, Po
     boxes, node = world.polygon_tree.boxes, next_leaf(world.polygon_tree, FIRST, p, p, best)
     while node >= 0:
         z = min(max(p[2], boxes[node, 2]), boxes[node, 5])
-        if abs(z - p[2]) < best and _inside(world, node, p[0], p[1]):
+        if abs(z - p[2]) < best and in_footprint(world, node, p[0], p[1]):
             best, nearest = abs(z - p[2]), (p[0], p[1], z)
         node = next_leaf(world.polygon_tree, node, p, p, best)
     return best, nearest
@@ -106,7 +148,8 @@ def nearest_obstacle(world: Geometry, p: Point, limit: float) -> tuple[float, Po
 @leaf
 def segment_clearance(world: Geometry, p: Point, q: Point, limit: float, enough: float) -> float:
     """The least clearance on segment pq, at most `limit`. Stops at any value up to `enough`."""
-    best, node = limit, next_leaf(world.wall_tree, FIRST, p, q, limit)
+    best = _segment_to_shapes(world.layers, p, q, limit, enough) if has_shapes(world) else limit
+    node = next_leaf(world.wall_tree, FIRST, p, q, best)
     while node >= 0:
         best = segment_to_wall(world.walls, world.wall_tree.item[node], p, q, best)
         if best <= enough:
@@ -119,7 +162,7 @@ def segment_clearance(world: Geometry, p: Point, q: Point, limit: float, enough:
         t = 0.0 if p[2] == q[2] else min(max((z - p[2]) / (q[2] - p[2]), 0.0), 1.0)
         point = between(p, q, t)
         rise = max(boxes[node, 2] - point[2], point[2] - boxes[node, 5], 0.0)
-        if rise < best and _inside(world, node, point[0], point[1]):
+        if rise < best and in_footprint(world, node, point[0], point[1]):
             best = rise
         node = next_leaf(world.polygon_tree, node, p, q, best)
     return best
@@ -134,7 +177,7 @@ def side_room(world: Geometry, p: Point) -> float:
 
 @leaf
 def fence_room(world: Geometry, p: Point) -> float:
-    """The distance to the fence, with its floor and ceiling; negative outside it."""
+    """The distance to the fence's box, with its floor and ceiling; negative outside it."""
     return min(side_room(world, p), p[2] - world.low[2], world.high[2] - p[2])
 
 
@@ -145,6 +188,8 @@ def segment_room(world: Geometry, p: Point, q: Point, limit: float) -> float:
     A negative value means blocked, and no more than that.
     """
     limit = min(limit, side_room(world, p), side_room(world, q))
+    if limit >= 0 and has_band(world):
+        limit = segment_band_room(world.layers[TERRAIN], world.band, p, q, limit)
     if limit < 0:
         return limit
     reach = limit + world.keep_out
@@ -169,6 +214,10 @@ def room_and_way_out(world: Geometry, p: Point, limit: float) -> tuple[float, Po
     room, away = clearance - world.keep_out, direction(nearest, p)
     if clearance >= limit + world.keep_out:
         room = limit
+    if has_band(world) and clearance > 0:
+        inside, inward = band_room(world.layers[TERRAIN], world.band, p, max(room, 0.0))
+        if inside < room:
+            room, away = inside, inward
     for axis in range(2):
         inward = (1.0 - axis, float(axis), 0.0)
         if p[axis] - world.low[axis] < room:
@@ -218,3 +267,10 @@ def fill_clearances(
         out[i] = limit if limit < FAR else nearest_obstacle(world, p, limit)[0]
         if limit < FAR or p != q:
             out[i] = segment_clearance(world, p, q, out[i], 0.0)
+
+
+@leaf
+def fill_free(world: Geometry, starts: Floats, ends: Floats, out: Bools) -> None:
+    """Put whether each segment is free into `out`."""
+    for i in range(len(starts)):
+        out[i] = is_free(world, row(starts, i), row(ends, i))

@@ -62,3 +62,8 @@ def direction(a: Point, b: Point) -> Point:
 def limited(a: Point, most: float) -> Point:
     """The vector, scaled down to a norm of `most` if need be."""
     return scaled(a, most / max(math.sqrt(dot(a, a)), most))
+
+
+@leaf
+def cross_product(a: Point, b: Point) -> Point:
+    return (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])

@@ -1,5 +1,6 @@
-"""The world: prisms inside a fence."""
+"""The world: prisms, triangles, points and terrain inside a fence."""
 
+import copy
 import functools
 import hashlib
 from collections.abc import Sequence
@@ -10,8 +11,13 @@ import numpy as np
 from tgpi.arrays import Bools, Floats, in_3d
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
+from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.world.box_tree import build_box_tree
-from tgpi.world.queries import FAR, TOUCH, Geometry, fill_clearances
+from tgpi.world.queries import FAR, TOUCH, Geometry, fill_clearances, fill_free
+from tgpi.world.rays import fill_ranges
+from tgpi.world.shapes.band import ON_BAND
+from tgpi.world.shapes.building import no_layer
+from tgpi.world.shapes.layers import shapes_digest, surface_layer, terrain_layer
 from tgpi.world.walls import BASE, RADIUS, TOP
 
 
@@ -19,12 +25,22 @@ class World:
     """Obstacles and a fence, in 2D or 3D. Queries take one point (d,) or many (n, d), in metres."""
 
     def __init__(
-        self, prisms: Sequence[Prism], low: Any, high: Any, safety_distance: float
+        self,
+        prisms: Sequence[Prism],
+        low: Any,
+        high: Any,
+        safety_distance: float,
+        shapes: Shapes = NO_SHAPES,
+        above_ground: Sequence[float] | None = None,
     ) -> None:
-        self.prisms = tuple(prisms)
+        self.prisms, self.shapes, self.added = tuple(prisms), shapes, NO_SHAPES
         self.low, self.high = np.array(low, dtype=float), np.array(high, dtype=float)
         self.dimensions = len(self.low)
         self.safety_distance = safety_distance
+        self.above_ground = tuple(above_ground) if above_ground and self.dimensions == 3 else None
+        if self.above_ground and not shapes.terrain:  # the ground is the plane z = 0
+            self.low[2] = max(self.low[2], self.above_ground[0])
+            self.high[2] = min(self.high[2], self.above_ground[1])
 
     @classmethod
     def of(cls, scenario: Scenario) -> "World":
@@ -33,14 +49,28 @@ class World:
         low, high = settings.bounds[:2], settings.bounds[2:]
         if scenario.dimensions == 3:
             low, high = (*low, settings.altitude[0]), (*high, settings.altitude[1])
+        elif scenario.shapes:
+            raise scenario.error("start", "needs a height among meshes, point clouds or terrain")
         prisms = [*(obstacle.prism() for obstacle in settings.obstacles), *scenario.buildings]
-        return cls(prisms, low, high, scenario.vehicle.safety_distance)
+        safety_distance, band = (
+            scenario.vehicle.safety_distance,
+            getattr(settings, "above_ground", None),
+        )
+        return cls(prisms, low, high, safety_distance, scenario.shapes, band)
+
+    def with_added(self, shapes: Shapes) -> "World":
+        """This world with meshes and clouds in place of those added before. Only they are indexed."""
+        geometry, world = self.geometry, copy.copy(self)
+        layers = (*geometry.layers[:2], surface_layer(shapes, self.safety_distance))
+        world.added, world.geometry = shapes, geometry._replace(layers=layers)
+        return world
 
     def span(self, prism: Prism) -> tuple[float, float]:
         """The heights that a prism blocks. Nothing passes under one that stands on the ground."""
         if self.dimensions == 2:
             return -FAR, FAR
-        return prism.base if prism.base > 0 else -FAR, min(prism.top, FAR)
+        floats = prism.base > 0 or self.shapes.terrain  # on terrain, z = 0 is no special height
+        return max(prism.base, -FAR) if floats else -FAR, min(prism.top, FAR)
 
     @functools.cached_property
     def geometry(self) -> Geometry:
@@ -61,6 +91,7 @@ class World:
             [np.minimum(a, b) - radius, walls[:, BASE], np.maximum(a, b) + radius, walls[:, TOP]]
         )
         low, high = [*self.low.tolist(), -FAR], [*self.high.tolist(), FAR]
+        surfaces, band = surface_layer(self.shapes, self.safety_distance), self._band or (0.0, 0.0)
         return Geometry(
             walls=walls,
             owner=np.concatenate(owners),
@@ -69,7 +100,17 @@ class World:
             low=(low[0], low[1], low[2]),
             high=(high[0], high[1], high[2]),
             keep_out=self.safety_distance + TOUCH,
+            layers=(terrain_layer(self.shapes), surfaces, no_layer()),
+            band=band,
         )
+
+    @property
+    def _band(self) -> tuple[float, float] | None:
+        """The heights above the terrain at which the fence is crossed, if it follows one."""
+        if not (self.above_ground and self.shapes.terrain):
+            return None
+        least, most = map(float, self.above_ground)
+        return least - 3 * ON_BAND, min(most, FAR) + 3 * ON_BAND
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -77,28 +118,57 @@ class World:
         numbers: list[Any] = [self.low, self.high, [self.safety_distance]]
         for prism in self.prisms:
             numbers += [[prism.radius, *self.span(prism)], *(ring.ravel() for ring in prism.rings)]
-        rounded = np.round(np.concatenate(numbers) * 1e4).astype("<i8")
-        return hashlib.sha256(rounded.tobytes()).hexdigest()
+        rounded = np.round(np.concatenate([*numbers, self._band or ()]) * 1e4).astype("<i8")
+        shapes = shapes_digest(self.shapes) if self.shapes else b""
+        return hashlib.sha256(rounded.tobytes() + shapes).hexdigest()
 
     def clearance(self, starts: Any, ends: Any = None, limit: float = FAR) -> Floats:
         """The distance, at most `limit`, from each point or segment to the nearest obstacle."""
-        a, b = np.broadcast_arrays(in_3d(starts), in_3d(starts if ends is None else ends))
-        out = np.empty(a.shape[:-1])
-        a, b = (np.array(points.reshape(-1, 3), order="C") for points in (a, b))
+        a, b, shape = _pairs(starts, starts if ends is None else ends)
+        out = np.empty(shape)
         fill_clearances(self.geometry, a, b, float(limit), out.reshape(-1))
         return out
+
+    def cast(self, origins: Any, directions: Any, limit: float = 1e6) -> Floats:
+        """How far each ray goes to an obstacle or the solid ground; infinity if not within `limit`.
+
+        A direction may have any length but zero. The fence stops no ray.
+        """
+        origins, directions, shape = _pairs(origins, directions)
+        lengths = np.sqrt(np.einsum("ij,ij->i", directions, directions))
+        if not (np.isfinite(origins).all() and ((lengths > 0) & (lengths < np.inf)).all()):
+            raise ValueError("a ray needs a finite origin, and a finite direction that is not zero")
+        directions /= lengths[:, None]
+        limit = min(float(limit), FAR / 10)
+        ranges = np.full(len(origins), limit)
+        if self.dimensions == 3 and self.low[2] >= 0 and not self.shapes.terrain:
+            down = directions[:, 2] < 0
+            ranges[down] = np.clip(-origins[down, 2] / directions[down, 2], 0, limit)
+        # The safety distance closes part of a scan's gaps for a vehicle, but none for a ray.
+        layers = [surface_layer(shapes, 0.0) for shapes in (self.shapes, self.added)]
+        geometry = self.geometry._replace(layers=(terrain_layer(self.shapes), *layers))
+        fill_ranges(geometry, origins, directions, ranges)
+        return np.where(ranges < limit, ranges, np.inf).reshape(shape)
 
     def in_fence(self, points: Any) -> Bools:
         """Whether each point is inside the fence or on it."""
         axes = np.moveaxis(np.asarray(points), -1, 0)  # NumPy is slow along a short last axis
         inside = [(a <= x) & (x <= b) for a, x, b in zip(self.low, axes, self.high, strict=True)]
+        if self._band and self.shapes.terrain:
+            height = axes[2] - self.shapes.terrain.height_at(
+                points
+            )  # unknown ground is an obstacle
+            inside.append(
+                ~((height < self._band[0] + ON_BAND) | (height > self._band[1] - ON_BAND))
+            )
         return functools.reduce(np.logical_and, inside)
 
     def is_free(self, starts: Any, ends: Any = None) -> Bools:
         """Whether each point or segment is inside the fence and keeps the safety distance."""
-        keep_out = self.geometry.keep_out
-        fenced = self.in_fence(starts) & (ends is None or self.in_fence(ends))
-        return fenced & (self.clearance(starts, ends, keep_out) >= keep_out)
+        a, b, shape = _pairs(starts, starts if ends is None else ends)
+        out = np.empty(len(a), bool)
+        fill_free(self.geometry, a, b, out)
+        return (out & np.isfinite(a + b).all(axis=1)).reshape(shape)[()]
 
     def nearest_free(self, point: Any) -> Floats | None:
         """A free point about as near to `point` as any, by a search on growing spheres."""
@@ -136,6 +206,16 @@ class World:
 def describe(point: Any) -> str:
     """A point as a user would type it."""
     return "[" + ", ".join(f"{round(float(x), 4):.12g}" for x in point) + "]"
+
+
+def _pairs(first: Any, second: Any) -> tuple[Floats, Floats, tuple[int, ...]]:
+    """Two sets of points, broadcast and copied to (n, 3), and the shape of a result for each."""
+    a, b = np.broadcast_arrays(in_3d(first), in_3d(second))
+    return (
+        np.array(a.reshape(-1, 3), order="C"),
+        np.array(b.reshape(-1, 3), order="C"),
+        a.shape[:-1],
+    )
 
 
 def _walls(ring: Floats, rest: tuple[float, float, float]) -> Floats:

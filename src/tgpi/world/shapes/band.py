@@ -1,0 +1,46 @@
+"""The fence that follows the terrain: its surface, raised by the least and by the most height."""
+
+import math
+
+from tgpi.arrays import Point
+from tgpi.jit import leaf
+from tgpi.world.shapes.layer import Layer, height_above
+from tgpi.world.shapes.search import NO_PLANES, nearest_in_layer, segment_to_layer
+from tgpi.world.vectors import direction
+
+ON_BAND = 1e-6
+"""A point this near to a surface of the band is outside. So they are set twice this far out, m."""
+
+
+@leaf
+def band_room(
+    terrain: Layer, band: tuple[float, float], p: Point, limit: float
+) -> tuple[float, Point]:
+    """The distance to the band's surfaces, at most `limit` and negative outside, and the way in."""
+    room, inward, height = limit, (0.0, 0.0, 0.0), height_above(terrain, p)
+    for rise, up in ((band[0], 1.0), (band[1], -1.0)):
+        lowered, inside = (p[0], p[1], p[2] - rise), up * (height - rise)
+        if inside <= ON_BAND:
+            gap, foot = nearest_in_layer(terrain, lowered, math.inf, NO_PLANES)
+            return -gap - ON_BAND, direction(lowered, foot) if inside < -ON_BAND else (0.0, 0.0, up)
+        gap, foot = nearest_in_layer(terrain, lowered, room + ON_BAND, NO_PLANES)
+        if gap < room + ON_BAND:
+            room, inward = gap - ON_BAND, direction(foot, lowered)
+    return room, inward
+
+
+@leaf
+def segment_band_room(
+    terrain: Layer, band: tuple[float, float], p: Point, q: Point, limit: float
+) -> float:
+    """The least distance from pq to the band's surfaces, at most `limit`; negative if it leaves."""
+    if not band[0] < height_above(terrain, p) < band[1]:
+        return -ON_BAND
+    for rise in band:
+        a, b = (p[0], p[1], p[2] - rise), (q[0], q[1], q[2] - rise)
+        gap = segment_to_layer(terrain, a, b, limit + ON_BAND, ON_BAND / 2)
+        if gap < limit + ON_BAND:
+            limit = gap - ON_BAND
+        if limit < 0:
+            break
+    return limit
