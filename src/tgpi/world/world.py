@@ -51,15 +51,18 @@ class World:
             low, high = (*low, settings.altitude[0]), (*high, settings.altitude[1])
         elif scenario.shapes:
             raise scenario.error("start", "needs a height among meshes, point clouds or terrain")
-        prisms = [*(obstacle.prism() for obstacle in settings.obstacles), *scenario.buildings]
+        prisms = [obstacle.prism() for obstacle in settings.obstacles]
+        if terrain := scenario.shapes.terrain:
+            prisms = [terrain.stand(prism) for prism in prisms]
+        prisms += scenario.buildings
         safety_distance, band = (
             scenario.vehicle.safety_distance,
-            getattr(settings, "above_ground", None),
+            settings.above_ground,
         )
         return cls(prisms, low, high, safety_distance, scenario.shapes, band)
 
     def with_added(self, shapes: Shapes) -> "World":
-        """This world with meshes and clouds in place of those added before. Only they are indexed."""
+        """This world with more meshes and clouds, in place of any added before."""
         geometry, world = self.geometry, copy.copy(self)
         layers = (*geometry.layers[:2], surface_layer(shapes, self.safety_distance))
         world.added, world.geometry = shapes, geometry._replace(layers=layers)
@@ -110,7 +113,7 @@ class World:
         if not (self.above_ground and self.shapes.terrain):
             return None
         least, most = map(float, self.above_ground)
-        return least - 3 * ON_BAND, min(most, FAR) + 3 * ON_BAND
+        return least - 10 * ON_BAND, min(most, FAR) + 10 * ON_BAND
 
     @functools.cached_property
     def fingerprint(self) -> str:

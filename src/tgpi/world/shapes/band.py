@@ -9,7 +9,7 @@ from tgpi.world.shapes.search import NO_PLANES, nearest_in_layer, segment_to_lay
 from tgpi.world.vectors import direction
 
 ON_BAND = 1e-6
-"""A point this near to a surface of the band is outside. So they are set twice this far out, m."""
+"""A point this near to a surface of the band is outside. So they are set a little further out, m."""
 
 
 @leaf

@@ -23,4 +23,10 @@ def cloud_pieces(cloud: Cloud, safety_distance: float) -> Floats:
         return flat_pieces(
             BOX, seen - reach, np.full_like(reach, -FAR), seen + reach, points[:, 2:]
         )
-    return flat_pieces(BALL, points, np.hypot(reach, safety_distance) - safety_distance)
+    return flat_pieces(
+        BALL,
+        points,
+        np.maximum(
+            np.hypot(reach, safety_distance) - safety_distance, reach - 0.45 * safety_distance
+        ),
+    )
