@@ -9,11 +9,15 @@ A fence that follows the terrain is not convex, and counts wherever the obstacle
 from typing import NamedTuple
 
 from tgpi.arrays import Bools, Floats, Ints, Point
-from tgpi.jit import inlined, leaf
+from tgpi.jit import leaf
 from tgpi.world.box_tree import FIRST, BoxTree, nearby_item, next_leaf
-from tgpi.world.shapes.band import band_room, segment_band_room
-from tgpi.world.shapes.layer import FAR, Layer, height_above
-from tgpi.world.shapes.search import NO_PLANES, nearest_in_layer, segment_to_layer
+from tgpi.world.shapes.calls import (
+    FAR,
+    band_room,
+    nearest_shape,
+    segment_band_room,
+    segment_to_shapes,
+)
 from tgpi.world.vectors import along, between, direction, distance, dot, minus, row
 from tgpi.world.walls import AX, AY, BX, BY, nearest_on_wall, segment_to_wall
 
@@ -21,7 +25,7 @@ TOUCH = 1e-9
 """Added to the safety distance, so that touching is a collision even when that is zero."""
 _TIE = 1e-6
 """Rounding could put two walls that are this close in the wrong order, m."""
-TERRAIN, SURFACES, ADDED = range(3)
+TERRAIN = 0
 
 
 class Geometry(NamedTuple):
@@ -39,23 +43,13 @@ class Geometry(NamedTuple):
     """The corners of the fence."""
     keep_out: float
     """The safety distance plus `TOUCH`."""
-    layers: tuple[Layer, Layer, Layer]
-    """The terrain, the map's meshes and clouds, and what was added later. Each may be empty."""
+    layers: tuple[Floats, Floats, Floats]
+    """The terrain, the meshes and clouds, and what was added: see `tgpi.world.shapes.layer`."""
     band: tuple[float, float]
-    """The fence's least and most height above the terrain, or two zeros."""
-
-
-@inlined
-def has_shapes(world: Geometry) -> bool:
-    """Whether there is anything but prisms."""
-    terrain, surfaces, added = world.layers
-    return len(terrain.values) + len(surfaces.values) + len(added.values) > 0
-
-
-@inlined
-def has_band(world: Geometry) -> bool:
-    """Whether the fence follows the terrain."""
-    return world.band[0] < world.band[1]
+    """The fence's least and most height above the terrain."""
+    has_band: bool
+    has_shapes: bool
+    """Whether any layer holds something."""
 
 
 @leaf
@@ -100,31 +94,9 @@ def _next_crossing(world: Geometry, node: int, at: int, a: Point, b: Point) -> t
 
 
 @leaf
-def _nearest_shape(layers: tuple[Layer, ...], p: Point, limit: float) -> tuple[float, Point]:
-    best, nearest = min(limit, 0.0) if height_above(layers[TERRAIN], p) <= 0 else limit, p
-    for layer in layers:
-        if len(layer.values):
-            gap, point = nearest_in_layer(layer, p, best, NO_PLANES)
-            if gap < best:
-                best, nearest = gap, point
-    return best, nearest
-
-
-@leaf
-def _segment_to_shapes(
-    layers: tuple[Layer, ...], p: Point, q: Point, limit: float, enough: float
-) -> float:
-    best = min(limit, 0.0) if height_above(layers[TERRAIN], p) <= 0 else limit
-    for layer in layers:
-        if len(layer.values) and best > enough:
-            best = segment_to_layer(layer, p, q, best, enough)
-    return best
-
-
-@leaf
 def nearest_obstacle(world: Geometry, p: Point, limit: float) -> tuple[float, Point]:
     """The clearance of p, at most `limit`, and the nearest point of an obstacle if within it."""
-    best, nearest = _nearest_shape(world.layers, p, limit) if has_shapes(world) else (limit, p)
+    best, nearest = nearest_shape((world.layers, p, limit)) if world.has_shapes else (limit, p)
     if len(world.walls) == 0:
         return best, nearest
     w, node = nearby_item(world.wall_tree, p), FIRST
@@ -148,7 +120,7 @@ def nearest_obstacle(world: Geometry, p: Point, limit: float) -> tuple[float, Po
 @leaf
 def segment_clearance(world: Geometry, p: Point, q: Point, limit: float, enough: float) -> float:
     """The least clearance on segment pq, at most `limit`. Stops at any value up to `enough`."""
-    best = _segment_to_shapes(world.layers, p, q, limit, enough) if has_shapes(world) else limit
+    best = segment_to_shapes((world.layers, p, q, limit, enough)) if world.has_shapes else limit
     node = next_leaf(world.wall_tree, FIRST, p, q, best)
     while node >= 0:
         best = segment_to_wall(world.walls, world.wall_tree.item[node], p, q, best)
@@ -188,8 +160,8 @@ def segment_room(world: Geometry, p: Point, q: Point, limit: float) -> float:
     A negative value means blocked, and no more than that.
     """
     limit = min(limit, side_room(world, p), side_room(world, q))
-    if limit >= 0 and has_band(world):
-        limit = segment_band_room(world.layers[TERRAIN], world.band, p, q, limit)
+    if limit >= 0 and world.has_band:
+        limit = segment_band_room((world.layers[TERRAIN], world.band, p, q, limit))
     if limit < 0:
         return limit
     reach = limit + world.keep_out
@@ -214,8 +186,8 @@ def room_and_way_out(world: Geometry, p: Point, limit: float) -> tuple[float, Po
     room, away = clearance - world.keep_out, direction(nearest, p)
     if clearance >= limit + world.keep_out:
         room = limit
-    if has_band(world) and clearance > 0:
-        inside, inward = band_room(world.layers[TERRAIN], world.band, p, max(room, 0.0))
+    if world.has_band and clearance > 0:
+        inside, inward = band_room((world.layers[TERRAIN], world.band, p, max(room, 0.0)))
         if inside < room:
             room, away = inside, inward
     for axis in range(2):

@@ -3,10 +3,10 @@
 import math
 
 from tgpi.arrays import Floats, Point
-from tgpi.jit import inlined, leaf
+from tgpi.jit import index, inlined, leaf
 from tgpi.world.box_tree import FIRST, next_leaf
 from tgpi.world.queries import TOUCH, Geometry, in_footprint, nearest_obstacle
-from tgpi.world.shapes.layer import BEGIN, END, ROOT, Layer, backtrack, node_box, piece_at
+from tgpi.world.shapes.layer import BEGIN, END, NODES, ROOT, Layer, backtrack, node_box, piece_at
 from tgpi.world.shapes.pieces import BALL, BOX, Piece
 from tgpi.world.vectors import along, cross_product, dot, minus, row
 from tgpi.world.walls import AX, AY, BASE, BX, BY, RADIUS, TOP
@@ -25,27 +25,27 @@ def fill_ranges(world: Geometry, origins: Floats, directions: Floats, ranges: Fl
             inside = nearest_obstacle(world, p, TOUCH)[0] < TOUCH
         best = 0.0 if inside else ranges[i]
         for layer in world.layers:
-            if layer.values.size:
+            if len(layer):
                 best = _ray_to_layer(layer, p, d, best)
         ranges[i] = _ray_to_prisms(world, p, d, best) if len(world.walls) else best
 
 
 @leaf
 def _ray_to_layer(layer: Layer, p: Point, d: Point, best: float) -> float:
-    nodes, inverse = layer.nodes, (_inverse(d[0]), _inverse(d[1]), _inverse(d[2]))
-    node, trail, entry = ROOT, 0, _ray_to_box(node_box(nodes, ROOT), p, inverse, TOUCH)
+    nodes, inverse = int(layer[0, NODES]), (_inverse(d[0]), _inverse(d[1]), _inverse(d[2]))
+    node, trail, entry = ROOT, index(0), _ray_to_box(node_box(layer, ROOT), p, inverse, TOUCH)
     while node:
         if entry < best:
-            if 2 * node < len(nodes):
-                one = _ray_to_box(node_box(nodes, 2 * node), p, inverse, TOUCH)
-                other = _ray_to_box(node_box(nodes, 2 * node + 1), p, inverse, TOUCH)
+            if 2 * node < nodes:
+                one = _ray_to_box(node_box(layer, 2 * node), p, inverse, TOUCH)
+                other = _ray_to_box(node_box(layer, 2 * node + 1), p, inverse, TOUCH)
                 node, entry = 2 * node + (other < one), min(one, other)
                 trail = 2 * trail + (max(one, other) < best)
                 continue
-            for i in range(int(nodes[node, BEGIN]), int(nodes[node, END])):
+            for i in range(int(layer[node, BEGIN]), int(layer[node, END])):
                 best = min(best, _ray_to_piece(piece_at(layer, i), p, d, inverse))
         node, trail = backtrack(node, trail)
-        entry = _ray_to_box(node_box(nodes, node), p, inverse, TOUCH)
+        entry = _ray_to_box(node_box(layer, node), p, inverse, TOUCH)
     return best
 
 

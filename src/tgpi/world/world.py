@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, in_3d
+from tgpi.linking import link
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.world.box_tree import build_box_tree
 from tgpi.world.queries import FAR, TOUCH, Geometry, fill_clearances, fill_free
 from tgpi.world.rays import fill_ranges
-from tgpi.world.shapes.band import ON_BAND
 from tgpi.world.shapes.building import no_layer
+from tgpi.world.shapes.calls import ON_BAND
 from tgpi.world.shapes.layers import shapes_digest, surface_layer, terrain_layer
 from tgpi.world.walls import BASE, RADIUS, TOP
 
@@ -42,6 +43,11 @@ class World:
             self.low[2] = max(self.low[2], self.above_ground[0])
             self.high[2] = min(self.high[2], self.above_ground[1])
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self.shapes or self.added:  # the geometry may come along, into a new process
+            link()
+
     @classmethod
     def of(cls, scenario: Scenario) -> "World":
         """The world of a loaded scenario. Its prisms begin with those of `world.obstacles`."""
@@ -65,7 +71,8 @@ class World:
         """This world with more meshes and clouds, in place of any added before."""
         geometry, world = self.geometry, copy.copy(self)
         layers = (*geometry.layers[:2], surface_layer(shapes, self.safety_distance))
-        world.added, world.geometry = shapes, geometry._replace(layers=layers)
+        world.added, world.geometry = shapes, geometry._replace(layers=layers, has_shapes=True)
+        link()
         return world
 
     def span(self, prism: Prism) -> tuple[float, float]:
@@ -95,6 +102,8 @@ class World:
         )
         low, high = [*self.low.tolist(), -FAR], [*self.high.tolist(), FAR]
         surfaces, band = surface_layer(self.shapes, self.safety_distance), self._band or (0.0, 0.0)
+        if self.shapes:
+            link()
         return Geometry(
             walls=walls,
             owner=np.concatenate(owners),
@@ -105,6 +114,8 @@ class World:
             keep_out=self.safety_distance + TOUCH,
             layers=(terrain_layer(self.shapes), surfaces, no_layer()),
             band=band,
+            has_band=self._band is not None,
+            has_shapes=bool(self.shapes),
         )
 
     @property

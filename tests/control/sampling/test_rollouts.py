@@ -5,6 +5,7 @@ from scipy.stats import kstest
 
 import tgpi
 from tests.control.sampling import oracle
+from tests.shapes import box_mesh, hills, rectangle_points, scenario_among
 from tests.worlds import random_scenario, scenario_2d, scenario_3d
 from tgpi.arrays import in_3d
 from tgpi.control.references.track import build_track, spaced
@@ -12,6 +13,7 @@ from tgpi.control.references.tracker import Tracker, fly_nominal
 from tgpi.control.sampling.noise import LANES, draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
 from tgpi.control.sampling.rollouts import TILE, Sampling, roll_out
+from tgpi.scenario.shapes import Cloud
 from tgpi.vehicles.reduced import ReducedModel
 from tgpi.vehicles.tracking import Gains, tracker_gains
 from tgpi.vehicles.tracking_error import TrackingError
@@ -69,6 +71,30 @@ def test_the_kernel_matches_the_oracle(dimensions, seed, hold, own):
 def test_the_kernel_finds_every_kind_of_collision(obstacle, height):
     scenario = scenario_3d([obstacle], {"noise": 0.3})
     ours, inputs = sample(scenario, [(4, 20, height), (36, 20, height)], 90, 200, window=3)
+    assert_same(ours, oracle.roll_out(*inputs))
+    assert 0.05 < ours.collided.mean() < 0.95
+
+
+def _pipe(radius):
+    x, turn = np.meshgrid(np.arange(6, 34, 0.1), np.arange(0, 2 * np.pi, 0.1))
+    return np.stack([x, 20 + radius * np.cos(turn), 6 + radius * np.sin(turn)], -1).reshape(-1, 3)
+
+
+@pytest.mark.parametrize(
+    ("part", "overrides"),
+    [
+        (box_mesh((8, 20.8, 0), (32, 40, 20)), {}),
+        (Cloud(_pipe(0.95)), {}),
+        (Cloud(rectangle_points((8, 15, 5.3), (32, 25, 5.3), 0.3), solid_below=True), {}),
+        (hills(0, 40, 40, (1.0, 1.0), 5.4), {"vehicle.safety_distance": 0.8}),
+        (hills(0, relief=0.2), {"world.above_ground": [5.6, 9]}),
+        (hills(0, relief=0.2), {"world.above_ground": [1, 6.2]}),
+    ],
+    ids=["mesh", "scanned pipe", "aerial scan", "terrain", "least height", "most height"],
+)
+def test_the_kernel_finds_every_collision_with_shapes(part, overrides):
+    scenario = scenario_among([part], {"noise": 0.3} | overrides)
+    ours, inputs = sample(scenario, [(4, 20, 6), (36, 20, 6)], 90, 100, window=3)
     assert_same(ours, oracle.roll_out(*inputs))
     assert 0.05 < ours.collided.mean() < 0.95
 

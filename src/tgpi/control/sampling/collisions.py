@@ -12,15 +12,10 @@ from tgpi.arrays import Floats, Point
 from tgpi.control.sampling.particles import flag_below, flag_between
 from tgpi.jit import inlined, leaf
 from tgpi.world.box_tree import FIRST, next_leaf
-from tgpi.world.queries import TERRAIN, Geometry, fence_room, has_band, has_shapes
-from tgpi.world.shapes.band import ON_BAND
-from tgpi.world.shapes.layer import Layer
-from tgpi.world.shapes.search import NO_PLANES, nearest_in_layer, with_plane
+from tgpi.world.queries import TERRAIN, Geometry, fence_room
+from tgpi.world.shapes.calls import ON_BAND, faces_round, plane_gap
 from tgpi.world.vectors import along, between, direction, distance, dot, minus, scaled
 from tgpi.world.walls import nearest_on_wall
-
-ROUGHNESS = 0.15
-"""The share of the room that a plane gives up, so as to cover a rough or curved surface."""
 
 
 class Sweep(NamedTuple):
@@ -45,13 +40,14 @@ def flag_suspects(world: Geometry, sweep: Sweep, particles: Floats) -> bool:
             found |= _flag_behind(sweep, world.low, inward, rounding, particles)
             found |= _flag_behind(sweep, world.high, scaled(inward, -1.0), rounding, particles)
 
-    if has_shapes(world):
+    if world.has_shapes:
         for layer in world.layers:
-            found |= _flag_near_layer(layer, 0.0, sweep, keep_out, particles)
+            if len(layer):
+                found |= _flag_near_layer(layer, 0.0, sweep, keep_out, particles)
+    if world.has_band:
+        terrain = world.layers[TERRAIN]
         for rise in world.band:
-            if has_band(world):
-                gap = ON_BAND + rounding
-                found |= _flag_near_layer(world.layers[TERRAIN], rise, sweep, gap, particles)
+            found |= _flag_near_layer(terrain, rise, sweep, ON_BAND + rounding, particles)
 
     reach, middle = sweep.spread + keep_out, between(sweep.a, sweep.b, 0.5)
     node = next_leaf(world.wall_tree, FIRST, sweep.a, sweep.b, reach)
@@ -77,27 +73,22 @@ def flag_suspects(world: Geometry, sweep: Sweep, particles: Floats) -> bool:
 
 @leaf
 def _flag_near_layer(
-    layer: Layer, rise: float, sweep: Sweep, gap: float, particles: Floats
+    layer: Floats, rise: float, sweep: Sweep, gap: float, particles: Floats
 ) -> bool:
     """Flag the samples that may come within `gap` of a layer that is raised by `rise`."""
-    middle, planes, found = between(sweep.a, sweep.b, 0.5), NO_PLANES, False
-    lowered = (middle[0], middle[1], middle[2] - rise)
+    middle, found = between(sweep.a, sweep.b, 0.5), False
     reach = distance(middle, sweep.b) + sweep.spread + gap
-    for used in range(len(planes) + 1):
-        clearance, foot = nearest_in_layer(layer, lowered, reach, planes)
-        if clearance >= reach:
-            return found
-        if clearance <= gap or used == len(planes):
-            break
-        away, clearance = direction(foot, lowered), clearance - ROUGHNESS * (clearance - gap)
-        found |= _flag_behind(sweep, along(middle, away, -clearance), away, gap, particles)
-        planes = with_plane(planes, away, dot(lowered, away) - clearance)
-    # What no plane covers is outside a ball. A cube in that ball is clear.
-    for face in range(6):
-        sign = 1.0 - 2 * (face // 3)
-        away = (sign * (face % 3 == 0), sign * (face % 3 == 1), sign * (face % 3 == 2))
-        on_face = along(middle, away, (gap - clearance) / 3**0.5)
-        found |= _flag_behind(sweep, on_face, away, 0.0, particles)
+    faces = faces_round((layer, (middle[0], middle[1], middle[2] - rise), reach, gap))
+    for clearance, away in faces[1:]:
+        if clearance < reach:
+            on_plane = along(middle, away, -plane_gap(clearance, gap))
+            found |= _flag_behind(sweep, on_plane, away, gap, particles)
+    # What no plane hides is outside a ball. A cube in that ball is clear.
+    for side in range(6 if faces[0][0] < reach else 0):
+        sign = 1.0 - 2 * (side // 3)
+        away = (sign * (side % 3 == 0), sign * (side % 3 == 1), sign * (side % 3 == 2))
+        on_plane = along(middle, away, (gap - faces[0][0]) / 3**0.5)
+        found |= _flag_behind(sweep, on_plane, away, 0.0, particles)
     return found
 
 

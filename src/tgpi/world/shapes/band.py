@@ -4,12 +4,10 @@ import math
 
 from tgpi.arrays import Point
 from tgpi.jit import leaf
+from tgpi.world.shapes.calls import ON_BAND
 from tgpi.world.shapes.layer import Layer, height_above
 from tgpi.world.shapes.search import NO_PLANES, nearest_in_layer, segment_to_layer
 from tgpi.world.vectors import direction
-
-ON_BAND = 1e-6
-"""A point this near to a surface of the band is outside. So they are set a little further out, m."""
 
 
 @leaf

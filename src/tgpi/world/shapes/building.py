@@ -6,18 +6,27 @@ import numpy as np
 
 from tgpi.arrays import Floats, Ints
 from tgpi.jit import leaf
-from tgpi.world.shapes.layer import BEGIN, END, Layer, node_box, piece_at
+from tgpi.world.shapes.layer import (
+    BEGIN,
+    END,
+    NODES,
+    ROWS,
+    STEP_Y,
+    WIDTH,
+    Layer,
+    node_box,
+    piece_at,
+)
 from tgpi.world.shapes.pieces import BALL, BOX, TRIANGLE, box_of, highest, lowest
 from tgpi.world.vectors import minus, row
 
-NO_GRID = (0.0, 0.0, 0.0, 0.0)
-STRIP = 3
-"""A leaf of a grid holds this many cells of a row."""
+STRIP = 4
+"""A leaf of a terrain holds this many cells of a row."""
 
 
 def flat_pieces(kind: int, *columns: Floats) -> Floats:
     """(n, 10) pieces of one kind, from (n, k) arrays that hold a, b and c in turn."""
-    pieces, at = np.zeros((len(columns[0]), 10)), 1
+    pieces, at = np.zeros((len(columns[0]), WIDTH)), 1
     pieces[:, 0] = kind
     for part in columns:
         pieces[:, at : at + part.shape[1]] = part
@@ -27,12 +36,14 @@ def flat_pieces(kind: int, *columns: Floats) -> Floats:
 
 def piece_layer(pieces: Floats) -> Layer:
     """Index (n, 10) flat pieces."""
+    if not len(pieces):
+        return no_layer()
     kinds, centres = pieces[:, 0], pieces[:, 1:4].copy()
     triangles, boxes = kinds == TRIANGLE, kinds == BOX
     centres[triangles] = (centres[triangles] + pieces[triangles, 4:7] + pieces[triangles, 7:]) / 3
     centres[boxes] = pieces[boxes, 4:7]  # it may have no bottom
-    nodes, order = halve(centres, 12 if (kinds == BALL).all() else 4)
-    layer = Layer(nodes, pieces.take(order, axis=0), NO_GRID)
+    layer, order = _hierarchy(centres, 12 if (kinds == BALL).mean() > 0.5 else 4, len(pieces))
+    pieces.take(order, axis=0, out=layer[-len(pieces) :], mode="clip")
     _fit_boxes(layer)
     return layer
 
@@ -41,31 +52,33 @@ def grid_layer(heights: Floats, corner: tuple[float, float], cell: tuple[float, 
     """Index a terrain. Its triangles are never stored."""
     rows, width = heights.shape[0] + 1, heights.shape[1] + 1
     j, k = (axis.ravel() for axis in np.mgrid[:rows, :width:STRIP])
-    nodes, order = halve(np.column_stack([k * cell[0], j * cell[1], np.zeros(len(j))]), 1)
-    leaves = nodes[len(nodes) // 2 :]
+    centres = np.column_stack([k * cell[0], j * cell[1], np.zeros(len(j))])
+    layer, order = _hierarchy(centres, 1, math.ceil(heights.size / WIDTH))
+    leaves = layer[len(order) : 2 * len(order)]
     strips = order[leaves[:, BEGIN].astype(int)]
     j, k = j[strips], k[strips]
     leaves[:, BEGIN] = 2 * (j * width + k)
     leaves[:, END] = 2 * (j * width + np.minimum(k + STRIP, width))
-    x, y, dx, dy = map(float, (*corner, *cell))
-    layer = Layer(nodes, np.require(heights, float, "CW"), (x, y, dx, dy))
+    layer[0, ROWS : STEP_Y + 1] = *heights.shape, *corner, *cell
+    layer[2 * len(order) :].reshape(-1)[: heights.size] = heights.ravel()
     _fit_boxes(layer)
     return layer
 
 
 def no_layer() -> Layer:
     """A layer with no pieces."""
-    return Layer(np.tile([*[math.inf] * 6, 0.0, 0.0], (2, 1)), np.empty((0, 10)), NO_GRID)
+    return np.empty((0, WIDTH))
 
 
-def halve(centres: Floats, per_leaf: int) -> tuple[Floats, Ints]:
+def _hierarchy(centres: Floats, per_leaf: int, more_rows: int) -> tuple[Layer, Ints]:
     """Nodes with ranges but no boxes, and the order that (n, 3) `centres` are put into in place."""
-    leaves = max(math.ceil(len(centres) / per_leaf), 1)
-    nodes, order = np.zeros((2 * leaves, 8)), np.arange(len(centres))
+    leaves = math.ceil(len(centres) / per_leaf)
+    layer, order = np.zeros((2 * leaves + more_rows, WIDTH)), np.arange(len(centres))
+    layer[0, NODES], nodes = 2 * leaves, layer[: 2 * leaves]
     nodes[leaves:, END] = per_leaf
     nodes[-1, END] -= leaves * per_leaf - len(centres)
     _halve(nodes, centres, order)
-    return nodes, order
+    return layer, order
 
 
 @leaf
@@ -117,7 +130,7 @@ def _partition(centres: Floats, order: Ints, axis: int, begin: int, end: int, pi
 
 @leaf
 def _fit_boxes(layer: Layer) -> None:
-    nodes = layer.nodes
+    nodes = layer[: int(layer[0, NODES])]
     for node in range(len(nodes) - 1, 0, -1):
         low, high = (math.inf, math.inf, math.inf), (-math.inf, -math.inf, -math.inf)
         if 2 * node < len(nodes):

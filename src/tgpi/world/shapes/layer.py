@@ -3,36 +3,37 @@
 The hierarchy is a complete binary tree. The root is node 1, node i has the children 2i and 2i + 1,
 and the later half of the nodes are leaves. So a walk that takes the nearer child first needs no
 stack, only a *trail* of one bit a level, set where the other child is still to be visited.
+
+Each array in a `Geometry` slows every call that takes one, so a layer is a single (n, 10) array:
+
+- Row 0 holds the count of nodes, and for a terrain the layout of its grid.
+- Each node has a row: the low corner, the high corner, and a leaf's range of pieces.
+- Then comes a row for each `Piece`. A terrain has its heights there instead, ten to a row.
+
+An empty layer has no rows.
 """
 
 import math
-from typing import NamedTuple
+from typing import TypeAlias
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import index, inlined, leaf
+from tgpi.world.shapes.calls import FAR
 from tgpi.world.shapes.pieces import BOX, TRIANGLE, Piece
 
-FAR = 1e12
-"""Stands for an unlimited height or distance, and unlike infinity survives arithmetic."""
-BORDER = 1e5
-"""The width of the level cells round a grid, m."""
+Layer: TypeAlias = Floats
+WIDTH = 10
+NODES, ROWS, COLUMNS, WEST, SOUTH, STEP_X, STEP_Y = range(7)
 BEGIN, END = 6, 7
 ROOT = index(1)
-
-
-class Layer(NamedTuple):
-    nodes: Floats
-    """(2 * leaves, 8): the low corner, the high corner, and a leaf's range of pieces."""
-    values: Floats
-    """(pieces, 10): each `Piece`, flat. Or the (rows, columns) heights of a grid."""
-    grid: tuple[float, float, float, float]
-    """x and y of the first height, and the steps in x and y. All zero if this is no grid."""
+BORDER = 1e5
+"""The width of the level cells round a grid, m."""
 
 
 @inlined
-def node_box(nodes: Floats, node: int) -> tuple[Point, Point]:
-    low = (nodes[node, 0], nodes[node, 1], nodes[node, 2])
-    return low, (nodes[node, 3], nodes[node, 4], nodes[node, 5])
+def node_box(layer: Layer, node: int) -> tuple[Point, Point]:
+    low = (layer[node, 0], layer[node, 1], layer[node, 2])
+    return low, (layer[node, 3], layer[node, 4], layer[node, 5])
 
 
 @inlined
@@ -45,40 +46,46 @@ def backtrack(node: int, trail: int) -> tuple[int, int]:
 
 @inlined
 def piece_at(layer: Layer, i: int) -> Piece:
-    v = layer.values
-    if layer.grid[2] > 0:
-        return _grid_piece(v, layer.grid, i)
-    a, b, c = (v[i, 1], v[i, 2], v[i, 3]), (v[i, 4], v[i, 5], v[i, 6]), (v[i, 7], v[i, 8], v[i, 9])
-    return Piece(int(v[i, 0]), a, b, c)
+    if layer[0, ROWS]:
+        return _grid_piece(layer, i)
+    v = layer[int(layer[0, NODES]) + i]
+    return Piece(int(v[0]), (v[1], v[2], v[3]), (v[4], v[5], v[6]), (v[7], v[8], v[9]))
+
+
+@inlined
+def _height(grid: Layer, j: int, k: int) -> float:
+    at = j * int(grid[0, COLUMNS]) + k
+    return grid[int(grid[0, NODES]) + at // WIDTH, at % WIDTH]
 
 
 @leaf
-def _grid_piece(heights: Floats, grid: tuple[float, float, float, float], i: int) -> Piece:
+def _grid_piece(grid: Layer, i: int) -> Piece:
     """Pieces are counted two a cell, row by row, border included. An unknown cell is a box."""
-    rows, columns = heights.shape
+    rows, columns = int(grid[0, ROWS]), int(grid[0, COLUMNS])
     j, k = divmod(i >> 1, columns + 1)
     south, north, west, east = max(j - 1, 0), min(j, rows - 1), max(k - 1, 0), min(k, columns - 1)
-    x0 = grid[0] + west * grid[2] - BORDER * (k == 0)
-    x1 = grid[0] + east * grid[2] + BORDER * (k == columns)
-    y0 = grid[1] + south * grid[3] - BORDER * (j == 0)
-    y1 = grid[1] + north * grid[3] + BORDER * (j == rows)
-    first, opposite = (x0, y0, heights[south, west]), (x1, y1, heights[north, east])
-    right, left = (x1, y0, heights[south, east]), (x0, y1, heights[north, west])
+    x0 = grid[0, WEST] + west * grid[0, STEP_X] - BORDER * (k == 0)
+    x1 = grid[0, WEST] + east * grid[0, STEP_X] + BORDER * (k == columns)
+    y0 = grid[0, SOUTH] + south * grid[0, STEP_Y] - BORDER * (j == 0)
+    y1 = grid[0, SOUTH] + north * grid[0, STEP_Y] + BORDER * (j == rows)
+    first, opposite = (x0, y0, _height(grid, south, west)), (x1, y1, _height(grid, north, east))
+    right, left = (x1, y0, _height(grid, south, east)), (x0, y1, _height(grid, north, west))
     if math.isnan(first[2] + opposite[2] + right[2] + left[2]):
         return Piece(index(BOX), (x0, y0, -FAR), (x1, y1, FAR), first)
     return Piece(index(TRIANGLE), first, left if i & 1 else right, opposite)
 
 
 @leaf
-def height_above(terrain: Layer, p: Point) -> float:
-    """How far p is above a grid's surface; NaN where that is unknown, or there is no grid."""
-    heights, (x, y, dx, dy) = terrain.values, terrain.grid
-    if dx == 0:
+def height_above(grid: Layer, p: Point) -> float:
+    """How far p is above a terrain; NaN where that is unknown, or the layer is empty."""
+    u = v = math.nan
+    if len(grid):
+        u, v = (p[0] - grid[0, WEST]) / grid[0, STEP_X], (p[1] - grid[0, SOUTH]) / grid[0, STEP_Y]
+    if math.isnan(u + v):
         return math.nan
-    rows, columns = heights.shape
-    u, v = min(max((p[0] - x) / dx, 0.0), columns - 1.0), min(max((p[1] - y) / dy, 0.0), rows - 1.0)
-    k, j = max(min(int(u), columns - 2), 0), max(min(int(v), rows - 2), 0)
+    u, v = min(max(u, 0.0), grid[0, COLUMNS] - 1), min(max(v, 0.0), grid[0, ROWS] - 1)
+    k, j = int(min(u, grid[0, COLUMNS] - 2)), int(min(v, grid[0, ROWS] - 2))
     u, v = u - k, v - j
-    first, beside = heights[j, k], heights[j + 1, k] if v > u else heights[j, k + 1]
-    rise = max(u, v) * (beside - first) + min(u, v) * (heights[j + 1, k + 1] - beside)
+    first, beside = _height(grid, j, k), _height(grid, j + (v > u), k + (v <= u))
+    rise = max(u, v) * (beside - first) + min(u, v) * (_height(grid, j + 1, k + 1) - beside)
     return p[2] - first - rise

@@ -9,7 +9,8 @@ import numpy as np
 
 from tgpi.scenario.shapes import Shapes
 from tgpi.world.shapes.building import flat_pieces, grid_layer, no_layer, piece_layer
-from tgpi.world.shapes.layer import FAR, Layer
+from tgpi.world.shapes.calls import FAR
+from tgpi.world.shapes.layer import Layer
 from tgpi.world.shapes.pieces import TRIANGLE
 from tgpi.world.shapes.scans import cloud_pieces
 
@@ -31,7 +32,7 @@ def surface_layer(shapes: Shapes, safety_distance: float) -> Layer:
     def build() -> Layer:
         parts = [flat_pieces(TRIANGLE, m.vertices[m.faces].reshape(-1, 9)) for m in shapes.meshes]
         parts += [cloud_pieces(cloud, safety_distance) for cloud in shapes.clouds]
-        if not sum(map(len, parts)):
+        if not parts:
             return no_layer()
         return piece_layer(np.concatenate(parts) if len(parts) > 1 else parts[0])
 

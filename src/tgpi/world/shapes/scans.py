@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 from tgpi.arrays import Floats
 from tgpi.scenario.shapes import Cloud
 from tgpi.world.shapes.building import flat_pieces
-from tgpi.world.shapes.layer import FAR
+from tgpi.world.shapes.calls import FAR
 from tgpi.world.shapes.pieces import BALL, BOX
 
 

@@ -1,11 +1,22 @@
-"""The piece of a layer that is nearest to a point or a segment."""
+"""What is nearest to a point or a segment, among the pieces of layers."""
 
 import math
 from typing import TypeAlias
 
-from tgpi.arrays import Floats, Point
-from tgpi.jit import inlined, leaf
-from tgpi.world.shapes.layer import BEGIN, END, ROOT, Layer, backtrack, node_box, piece_at
+from tgpi.arrays import Point
+from tgpi.jit import index, inlined, leaf
+from tgpi.world.shapes.calls import plane_gap
+from tgpi.world.shapes.layer import (
+    BEGIN,
+    END,
+    NODES,
+    ROOT,
+    Layer,
+    backtrack,
+    height_above,
+    node_box,
+    piece_at,
+)
 from tgpi.world.shapes.pieces import (
     BALL,
     box_extent,
@@ -19,19 +30,58 @@ from tgpi.world.shapes.pieces import (
     segment_to_piece,
     squared_distance,
 )
-from tgpi.world.vectors import along, between, distance, dot, minus
+from tgpi.world.vectors import along, between, direction, distance, dot, minus
 
 Plane: TypeAlias = tuple[Point, float]
 """A unit normal and a level. Behind it is all with normal . x <= level."""
-Planes: TypeAlias = tuple[Plane, Plane, Plane, Plane]
-NO_PLANE: Plane = ((0.0, 0.0, 0.0), -math.inf)
-NO_PLANES: Planes = (NO_PLANE, NO_PLANE, NO_PLANE, NO_PLANE)
+Planes: TypeAlias = tuple[Plane, ...]
+NO_PLANES: Planes = (((0.0, 0.0, 0.0), -math.inf),) * 4
 
 
-@inlined
-def with_plane(planes: Planes, normal: Point, level: float) -> Planes:
-    """The planes with a new one in front, less the last."""
-    return ((normal, level), planes[0], planes[1], planes[2])
+@leaf
+def nearest_shape(layers: tuple[Layer, ...], p: Point, limit: float) -> tuple[float, Point]:
+    """The clearance of p, at most `limit`, and the nearest point. The first layer is terrain."""
+    best, nearest = min(limit, 0.0) if height_above(layers[0], p) <= 0 else limit, p
+    for layer in layers:
+        if len(layer):
+            gap, point = nearest_in_layer(layer, p, best, NO_PLANES)
+            if gap < best:
+                best, nearest = gap, point
+    return best, nearest
+
+
+@leaf
+def segment_to_shapes(
+    layers: tuple[Layer, ...], p: Point, q: Point, limit: float, enough: float
+) -> float:
+    """The least clearance on segment pq, at most `limit`. Stops at any value up to `enough`."""
+    best = min(limit, 0.0) if height_above(layers[0], p) <= 0 else limit
+    for layer in layers:
+        if len(layer) and best > enough:
+            best = segment_to_layer(layer, p, q, best, enough)
+    return best
+
+
+@leaf
+def faces_round(
+    layer: Layer, p: Point, limit: float, keep_out: float
+) -> tuple[tuple[float, Point], ...]:
+    """Five faces within `limit` of p: the clearance from each, and the way away from it.
+
+    A face is the nearest point of what the planes of the nearer faces do not hide. The farthest
+    comes first, and nothing is nearer than it but what the planes of the other four hide.
+    """
+    none = (limit, (0.0, 0.0, 0.0))
+    faces, planes = (none, none, none, none, none), NO_PLANES
+    for _ in range(len(faces)):
+        clearance, foot = nearest_in_layer(layer, p, limit, planes)
+        if clearance >= limit:
+            return (none, faces[0], faces[1], faces[2], faces[3])
+        away = direction(foot, p)
+        faces = ((clearance, away), faces[0], faces[1], faces[2], faces[3])
+        plane = (away, dot(p, away) - plane_gap(clearance, keep_out))
+        planes = (plane, planes[0], planes[1], planes[2])
+    return faces
 
 
 @leaf
@@ -40,17 +90,17 @@ def nearest_in_layer(layer: Layer, p: Point, limit: float, planes: Planes) -> tu
 
     A piece that lies wholly behind one of the `planes` does not count.
     """
-    nodes, best, nearest, culls = layer.nodes, limit, p, planes[0][1] > -math.inf
-    node, trail, gap = ROOT, 0, _point_gap(node_box(nodes, ROOT), p)
+    nodes, best, nearest, culls = int(layer[0, NODES]), limit, p, planes[0][1] > -math.inf
+    node, trail, gap = ROOT, index(0), _point_gap(node_box(layer, ROOT), p)
     while node:
-        if gap < best * best and not (culls and _is_behind(node_box(nodes, node), planes)):
-            if 2 * node < len(nodes):
-                one = _point_gap(node_box(nodes, 2 * node), p)
-                other = _point_gap(node_box(nodes, 2 * node + 1), p)
+        if gap < best * best and not (culls and _is_behind(node_box(layer, node), planes)):
+            if 2 * node < nodes:
+                one = _point_gap(node_box(layer, 2 * node), p)
+                other = _point_gap(node_box(layer, 2 * node + 1), p)
                 node, gap = 2 * node + (other < one), min(one, other)
                 trail = 2 * trail + (max(one, other) < best * best)
                 continue
-            for i in range(int(nodes[node, BEGIN]), int(nodes[node, END])):
+            for i in range(int(layer[node, BEGIN]), int(layer[node, END])):
                 piece = piece_at(layer, i)
                 if piece.kind == BALL:
                     counts = squared_distance(piece.a, p) < (best + piece.b[0]) ** 2
@@ -64,24 +114,24 @@ def nearest_in_layer(layer: Layer, p: Point, limit: float, planes: Planes) -> tu
                     if distance(point, p) < best:
                         best, nearest = distance(point, p), point
         node, trail = backtrack(node, trail)
-        gap = _point_gap(node_box(nodes, node), p)
+        gap = _point_gap(node_box(layer, node), p)
     return best, nearest
 
 
 @leaf
 def segment_to_layer(layer: Layer, p: Point, q: Point, limit: float, enough: float) -> float:
     """The distance from pq to the pieces, at most `limit`. Stops at any value up to `enough`."""
-    nodes, best = layer.nodes, limit
-    node, trail, gap = ROOT, 0, _node_gap(nodes, ROOT, p, q, best)
+    nodes, best = int(layer[0, NODES]), limit
+    node, trail, gap = ROOT, index(0), _node_gap(layer, ROOT, p, q, best)
     while node:
         if gap < best * best:
-            if 2 * node < len(nodes):
-                one = _node_gap(nodes, 2 * node, p, q, best)
-                other = _node_gap(nodes, 2 * node + 1, p, q, best)
+            if 2 * node < nodes:
+                one = _node_gap(layer, 2 * node, p, q, best)
+                other = _node_gap(layer, 2 * node + 1, p, q, best)
                 node, gap = 2 * node + (other < one), min(one, other)
                 trail = 2 * trail + (max(one, other) < best * best)
                 continue
-            for i in range(int(nodes[node, BEGIN]), int(nodes[node, END])):
+            for i in range(int(layer[node, BEGIN]), int(layer[node, END])):
                 piece = piece_at(layer, i)
                 if piece.kind == BALL:
                     square = squared_distance(piece.a, nearest_on_segment(p, q, piece.a))
@@ -93,7 +143,7 @@ def segment_to_layer(layer: Layer, p: Point, q: Point, limit: float, enough: flo
                     if best <= enough:
                         return best
         node, trail = backtrack(node, trail)
-        gap = _node_gap(nodes, node, p, q, best)
+        gap = _node_gap(layer, node, p, q, best)
     return best
 
 
@@ -112,8 +162,8 @@ def _is_behind(box: tuple[Point, Point], planes: Planes) -> bool:
 
 
 @inlined
-def _node_gap(nodes: Floats, node: int, p: Point, q: Point, reach: float) -> float:
-    return _segment_gap(node_box(nodes, node), p, q, reach)
+def _node_gap(layer: Layer, node: int, p: Point, q: Point, reach: float) -> float:
+    return _segment_gap(node_box(layer, node), p, q, reach)
 
 
 @inlined
