@@ -35,7 +35,7 @@ clean:
 
 $(VENV)/installed: setup.py
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[test,lint,ros,mavlink,dask]'
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint,maps,ros,mavlink,dask]'
 	touch $@
 
 # The peers are for benchmarks only, and PyTorch is large, so they have an environment of their own.

@@ -11,6 +11,16 @@ README = Path(__file__).resolve().with_name("README.md")
 ROS_WHEELS = ["ros-rclpy==9.1.2", "ros-rmw-fastrtps-cpp==9.3.3", "ros-common-interfaces==5.5.1"]
 HAS_WHEELS = 'sys_platform == "linux" and platform_machine == "x86_64"'
 
+MAP_LIBRARIES = [
+    "laspy[lazrs]>=2.5",
+    "mapbox_earcut>=1.0",
+    "osmium>=4.0",
+    "pycollada>=0.8",
+    "pypcd4>=1.2",
+    "rasterio>=1.3",
+    "trimesh>=4.4",
+]
+
 
 def shared(folder: str, pattern: str) -> tuple[str, list[str]]:
     return f"share/tgpi/{folder}", sorted(map(str, Path(folder).glob(pattern)))
@@ -48,9 +58,17 @@ setup(
     ],
     extras_require={
         "dask": ["distributed"],
+        "maps": MAP_LIBRARIES,
         "mavlink": ["pymavlink", "pyserial"],
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
-        "test": ["pytest", "pytest-timeout", "pytest-xdist", "transforms3d>=0.4.2"],
+        "test": [
+            "pytest",
+            "pytest-timeout",
+            "pytest-xdist",
+            "transforms3d>=0.4.2",
+            "rtree",
+            *MAP_LIBRARIES,
+        ],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "types-tqdm"],
     },
     entry_points={

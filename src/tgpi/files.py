@@ -34,24 +34,36 @@ def find_file(folder: Path, name: str) -> Path:
 
     if os.path.lexists(exact := folder / name):
         return exact
-    path = folder / name.replace("\\", "/")
-    with contextlib.suppress(OSError, ValueError):
-        alike = [file for file in path.parent.iterdir() if folded(file.name) == folded(path.name)]
-        if len(alike) == 1:
-            return alike[0]
+    path = folder
+    for part in Path(name.replace("\\", "/")).parts:
+        alike = []
+        with contextlib.suppress(OSError, ValueError):
+            if not os.path.lexists(path / part):
+                alike = [file for file in path.iterdir() if folded(file.name) == folded(part)]
+        path = alike[0] if len(alike) == 1 else path / part
     return path
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
-    """Read a whole regular file of at most `max_bytes`."""
+def checked_size(path: Path, max_bytes: int) -> int:
+    """The size of a regular file that can be read, and has at most `max_bytes`."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise TgpiError(f"{path}: this is a folder or a device; give the path of a file")
         if status.st_size > max_bytes:
             raise TgpiError(f"{path}: the file is over the limit of {max_bytes // 2**20} MiB")
-        return path.read_bytes()
+        with path.open("rb"):
+            return status.st_size
     except (OSError, ValueError) as error:
+        raise TgpiError(f"{path}: cannot read the file: {_reason(error)}") from None
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """Read a whole regular file of at most `max_bytes`."""
+    checked_size(path, max_bytes)
+    try:
+        return path.read_bytes()
+    except OSError as error:
         raise TgpiError(f"{path}: cannot read the file: {_reason(error)}") from None
 
 
@@ -66,7 +78,7 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 def decode_text(data: bytes) -> str:
     """The text that `read_text` would find in these bytes."""
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -79,7 +91,8 @@ def decode_text(data: bytes) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The Unicode form of a text that begins with these bytes."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +12,16 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.files import as_path
 from tgpi.maps.defaults import default_altitude, default_bounds, scaled_defaults
+from tgpi.maps.floor import without_floor
 from tgpi.maps.map import Map
 from tgpi.maps.positions import check_ends, in_metres
-from tgpi.maps.reading import read_map
-from tgpi.scenario.fields import Section, SettingError, parse_at
+from tgpi.maps.reading import read_world
+from tgpi.scenario.fields import SettingError, parse_at
 from tgpi.scenario.places import GeoPosition
 from tgpi.scenario.planner import Side
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.sources import find_scenario, given_keys, overridden, read_scenario_file
-from tgpi.scenario.world import STANDING, MapSettings
-
-FLOOR = 0.06
-"""In 2D, or from a start on the ground, a simulator's shape no higher than this is floor, m."""
+from tgpi.scenario.world import STANDING, WorldSettings
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +46,7 @@ def load_scenario(
         raise TgpiError(f"a scenario is a name, a path or a mapping, not {type(source).__name__}")
     try:
         data = overridden(data, overrides or {})
+        data = _with_terrain_as_map(data)
         found = _map_of(data, folder)
         scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
         return _with_fence(_in_metres(replace(scenario, source=name), found), found)
@@ -55,17 +54,36 @@ def load_scenario(
         raise TgpiError(f"{name}: {error}") from None
 
 
+def _of_world(data: Any, key: str) -> Any:
+    """One key of `world`, checked. It is None if it is not given."""
+    world = data.get("world") if isinstance(data, Mapping) else None
+    value = world.get(key) if isinstance(world, Mapping) else getattr(world, key, None)
+    if value is None:
+        return None
+    return parse_at(f"world.{key}", WorldSettings.keys()[key].metadata["kind"], value)
+
+
+def _with_terrain_as_map(data: Any) -> Any:
+    """A terrain with no map on it is the map, and so gives the origin."""
+    if (terrain := _of_world(data, "terrain")) is None or _of_world(data, "map"):
+        return data
+    return overridden(data, {"world.terrain": None, "world.map": asdict(terrain)})
+
+
 def _map_of(data: Any, folder: Path) -> Map | None:
     """The map comes first, because the other keys take their defaults from it."""
-    world = data.get("world") if isinstance(data, Mapping) else None
-    section = world.get("map") if isinstance(world, Mapping) else getattr(world, "map", None)
-    if section is None:
+    if (settings := _of_world(data, "map")) is None:
         return None
-    settings = parse_at("world.map", Section(MapSettings), section)
+    terrain, bounds = _of_world(data, "terrain"), _of_world(data, "bounds")
     try:
-        return read_map(settings, folder)
+        found = read_world(settings, terrain, bounds, folder)
+    except SettingError:
+        raise
     except TgpiError as error:
         raise SettingError("world.map.file", str(error)) from None
+    for assumption in found.assumptions:
+        log.warning("%s: assumed %s", settings.file, assumption)
+    return found
 
 
 def _on_map(data: Any, found: Map, folder: Path) -> Scenario:
@@ -79,19 +97,23 @@ def _on_map(data: Any, found: Map, folder: Path) -> Scenario:
         listed = ", ".join(f"{key}={value:g}" for key, value in defaults.items())
         log.info("defaults for this map's scale: %s", listed)
 
-    prisms = found.prisms
-    if found.is_whole_world and _is_on_the_floor(scenario):
-        prisms = tuple(prism for prism in prisms if prism.top > FLOOR)
-        if floors := len(found.prisms) - len(prisms):
-            log.warning("%d shapes under %g m high are taken as floor", floors, FLOOR)
+    prisms, shapes = found.prisms, found.shapes
+    if _is_on_the_floor(scenario):
+        prisms, shapes = without_floor(found)
     if (fence := scenario.world.bounds) and not found.is_whole_world:
         beyond = np.subtract(fence, found.bounds) * (-1, -1, 1, 1)
         if beyond.max() > found.grain:
             log.warning("world.bounds reaches beyond the map, where all is taken as free")
-    assert scenario.world.map
-    file = str((folder / as_path(scenario.world.map.file)).absolute())
-    settings = replace(scenario.world.map, file=file, origin=found.origin)
-    return replace(scenario, world=replace(scenario.world, map=settings), buildings=prisms)
+
+    def located(settings: Any, **changes: Any) -> Any:
+        return replace(settings, file=str((folder / as_path(settings.file)).absolute()), **changes)
+
+    world = replace(
+        scenario.world,
+        map=located(scenario.world.map, origin=found.origin, z_origin=found.z_origin),
+        terrain=scenario.world.terrain and located(scenario.world.terrain),
+    )
+    return replace(scenario, world=world, buildings=prisms, shapes=shapes)
 
 
 def _is_on_the_floor(scenario: Scenario) -> bool:
@@ -100,7 +122,7 @@ def _is_on_the_floor(scenario: Scenario) -> bool:
         return True
     start: Any = scenario.start
     height: Any = start.height if isinstance(start, GeoPosition) else start[2]
-    return height <= STANDING and (scenario.world.altitude or (0,))[0] >= 0
+    return 0 <= height <= STANDING and (scenario.world.altitude or (0,))[0] >= 0
 
 
 def _in_metres(scenario: Scenario, found: Map | None) -> Scenario:
@@ -127,6 +149,8 @@ def _with_fence(scenario: Scenario, found: Map | None) -> Scenario:
     world = scenario.world
     if world.bounds is None:
         world = replace(world, bounds=default_bounds(found, scenario))
+        if found and found.shapes.clouds and world.bounds != found.bounds:
+            log.warning("the start or the goal is beyond the scan, where all is taken as free")
     if world.altitude is None and scenario.dimensions == 3:
-        world = replace(world, altitude=default_altitude(found, scenario))
+        world = replace(world, altitude=default_altitude(found, replace(scenario, world=world)))
     return replace(scenario, world=world)

@@ -14,7 +14,10 @@ from tgpi.cli.positions import parse_position
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, check_writable
 
-MAP_HELP = "GeoJSON, a map_server YAML, an SDF world, a Moving AI .map or .scen, or a colliders CSV"
+MAP_HELP = (
+    "buildings (GeoJSON, CityJSON, OpenStreetMap), points (PCD, PLY, LAS, LAZ, XYZ), a mesh (OBJ, "
+    "STL, COLLADA, glTF), a GeoTIFF, an SDF world, a map_server YAML, Moving AI or a colliders CSV"
+)
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:
@@ -124,7 +127,8 @@ def save_reports(
 def check_output(scenario: tgpi.Scenario, path: Path) -> None:
     """Refuse a path that cannot be written, or that would replace the scenario or its map."""
     check_writable(path)
-    inputs = [scenario.source, *([scenario.world.map.file] if scenario.world.map else [])]
+    maps = (scenario.world.map, scenario.world.terrain)
+    inputs = [scenario.source, *(settings.file for settings in maps if settings)]
     if path.resolve() in (Path(file).resolve() for file in inputs):
         raise TgpiError(f"{path}: this is one of the inputs; give another name")
 

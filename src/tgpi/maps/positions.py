@@ -41,7 +41,12 @@ def in_metres(position: Any, found: Map | None, key: str) -> Any:
         fits = x0 <= max(pair) <= x1 or y0 <= max(pair) <= y1
         hint = "; if these are metres given as degrees, write [x, y] instead" * fits
         raise SettingError(key, f"is {away / 1000:.0f} km from {where}{hint}")
-    return (position if is_geo else GeoPosition(*position)).in_metres(found.origin)
+    east, north, *up = (position if is_geo else GeoPosition(*position)).in_metres(found.origin)
+    if up and found.shapes.terrain:
+        up[0] += float(found.shapes.terrain.height_at((east, north)))
+        if math.isnan(up[0]):
+            raise SettingError(key, "is where the terrain has no data, so its height is not known")
+    return (east, north, *up)
 
 
 def check_ends(start: Any, goal: Any, found: Map | None) -> None:

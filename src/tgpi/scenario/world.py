@@ -168,5 +168,5 @@ class WorldSettings(Settings):
             raise SettingError("bounds", f"needs xmin < xmax and ymin < ymax, not {list(b)}")
         if (band := self.altitude) and not band[0] < band[1]:
             raise SettingError("altitude", f"needs floor < ceiling, not {list(band)}")
-        if (band := self.above_ground) and not 0 <= band[0] < band[1]:
-            raise SettingError("above_ground", f"needs 0 <= least < most, not {list(band)}")
+        if (span := self.above_ground) and not 0 <= span[0] < span[1]:
+            raise SettingError("above_ground", f"needs 0 <= least < most, not {list(span)}")

@@ -45,12 +45,13 @@ def parse_features(text: str) -> tuple[list[dict[str, Any]], Any]:
         else:
             features.append(item if "geometry" in item else {"geometry": item})
 
-    for document in _documents(text):
+    for document in documents(text):
         collect(document, 0)
     return features, systems[0] if systems else None
 
 
-def _documents(text: str) -> Iterator[Any]:
+def documents(text: str) -> Iterator[Any]:
+    """Each JSON value of a text that holds one or several."""
     decoder, at = json.JSONDecoder(strict=False), 0
     while (at := _BETWEEN.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:

@@ -36,12 +36,12 @@ def repaired(rings: list[Floats]) -> list[Footprint]:
             courtyards = courtyards.symmetric_difference(hole)
         else:
             solids.append(_filled(ring))
-    return _footprints(unary_union([shell.difference(courtyards), *solids]))
+    return footprints_of(unary_union([shell.difference(courtyards), *solids]))
 
 
 def wall_along(line: Floats) -> list[Footprint]:
     """A thin wall along a line that is not closed."""
-    return _footprints(_traced(line))
+    return footprints_of(_traced(line))
 
 
 def _filled(ring: Floats) -> Any:
@@ -56,7 +56,8 @@ def _traced(line: Floats) -> Any:
     return shape.buffer(THICKNESS / 2, 2)
 
 
-def _footprints(shape: Any) -> list[Footprint]:
+def footprints_of(shape: Any) -> list[Footprint]:
+    """The rings of each polygon of a shape of Shapely's."""
     return [
         tuple(without_repeats(np.array(ring.coords)) for ring in (part.exterior, *part.interiors))
         for part in getattr(shape, "geoms", [shape])

@@ -15,7 +15,7 @@ from tgpi.maps.geojson.features import outlines, parse_features
 from tgpi.maps.geojson.footprints import as_it_stands, repaired, wall_along
 from tgpi.maps.geojson.heights import BASES, HEIGHTS, Heights, Source, heights_of
 from tgpi.maps.geojson.properties import Properties
-from tgpi.maps.map import CITY, Map, extent, grain_of, within
+from tgpi.maps.map import CITY, Map, extent, grain_of, some, within
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.world import MapSettings
 
@@ -28,7 +28,8 @@ log = logging.getLogger(__name__)
 class Outline(NamedTuple):
     """A part of a feature that is an obstacle, in the file's coordinates."""
 
-    feature: int
+    feature: str
+    """Its name in messages."""
     rings: list[Floats]
     is_closed: bool
     heights: Heights
@@ -42,12 +43,29 @@ def read_geojson(path: Path, settings: MapSettings) -> Map:
         found, left_out, names = _gather(features, settings)
         if not found:
             raise TgpiError("holds no Polygon or MultiPolygon, so no buildings")
-        chosen = settings.height_property.strip().lower()
-        if chosen != "height" and chosen not in names:
-            missing = f"no building has the property '{settings.height_property}'"
-            raise TgpiError(f"{missing} (world.map.height_property){_candidates(names)}")
-        rings = [ring for outline in found for ring in outline.rings]
-        metres, origin = in_metres(np.concatenate(rings), crs, settings)
+        return buildings_map(path, found, left_out, names, crs, settings)
+
+
+def buildings_map(
+    path: Path,
+    found: list[Outline],
+    left_out: dict[str, list[str]],
+    names: set[str],
+    crs: Any,
+    settings: MapSettings,
+) -> Map:
+    """Project and repair at least one outline, and warn of all that was assumed or left out.
+
+    Args:
+        left_out: The features that have no outline, under the words for their kind.
+        names: Those of the buildings' properties.
+    """
+    chosen = settings.height_property.strip().lower()
+    if chosen != "height" and chosen not in names:
+        missing = f"no building has the property '{settings.height_property}'"
+        raise TgpiError(f"{missing} (world.map.height_property){_candidates(names)}")
+    rings = [ring for outline in found for ring in outline.rings]
+    metres, origin = in_metres(np.concatenate(rings), crs, settings)
 
     placed = iter(np.split(metres, np.cumsum([len(ring) for ring in rings])))
     prisms: list[Prism] = []
@@ -64,10 +82,10 @@ def read_geojson(path: Path, settings: MapSettings) -> Map:
             assumed.update(range(len(prisms), len(prisms) + len(footprints)))
         prisms += [Prism(footprint, 0.0, base, top) for footprint in footprints]
 
-    for what, indices in left_out.items():
-        log.warning("%s: left out %d %s (%s)", path, len(indices), what, _some(indices))
+    for what, features in left_out.items():
+        log.warning("%s: left out %d %s (%s)", path, len(features), what, some(features))
     if mended:
-        log.warning("%s: repaired %d invalid outlines (%s)", path, len(mended), _some(mended))
+        log.warning("%s: repaired %d invalid outlines (%s)", path, len(mended), some(mended))
     _report_heights(path, found, names, settings)
     bounds = extent(prisms)
     return Map(
@@ -77,13 +95,13 @@ def read_geojson(path: Path, settings: MapSettings) -> Map:
 
 def _gather(
     features: list[dict[str, Any]], settings: MapSettings
-) -> tuple[list[Outline], dict[str, list[int]], set[str]]:
+) -> tuple[list[Outline], dict[str, list[str]], set[str]]:
     """The outlines, the features that have none by kind, and the names of buildings' properties."""
     found: list[Outline] = []
-    left_out: dict[str, list[int]] = {}
+    left_out: dict[str, list[str]] = {}
     names: set[str] = set()
     for index, feature in enumerate(features):
-        with within(f"features[{index}]"):
+        with within(name := f"features[{index}]"):
             parts = list(outlines(feature["geometry"]))
         tags = Properties(feature.get("properties"))
         heights = heights_of(tags, settings)
@@ -93,23 +111,23 @@ def _gather(
         for kind, rings in parts:
             is_closed = kind == "Polygon" or bool(rings and (rings[0][0] == rings[0][-1]).all())
             if rings and (is_closed or is_solid):
-                found.append(Outline(index, rings, is_closed, heights))
+                found.append(Outline(name, rings, is_closed, heights))
                 names.update(tags.names)
             else:
                 dropped.add(_LEFT_OUT[kind])
         claim = "are tagged as buildings" if is_building else "have a height"
         for what in sorted(dropped):
             why = f" that {claim} but have no outline, so are NOT avoided" * is_solid
-            left_out.setdefault(what + why, []).append(index)
+            left_out.setdefault(what + why, []).append(name)
     return found, left_out, names
 
 
 def _report_heights(
     path: Path, found: list[Outline], names: set[str], settings: MapSettings
 ) -> None:
-    features: dict[Source, list[int]] = {source: [] for source in Source}
-    for index, source in {outline.feature: outline.heights.source for outline in found}.items():
-        features[source].append(index)
+    features: dict[Source, list[str]] = {source: [] for source in Source}
+    for name, source in {outline.feature: outline.heights.source for outline in found}.items():
+        features[source].append(name)
     total, stated = sum(map(len, features.values())), len(features[Source.STATED])
     if stated == total:
         return
@@ -123,7 +141,7 @@ def _report_heights(
         Source.UNREADABLE: "cannot be read, and are taken as unlimited",
         Source.CONTRADICTED: "are not above their min_height, so reach from the ground to the sum",
     }.items():
-        ways[source] = f"{way} ({_some(features[source])})"
+        ways[source] = f"{way} ({some(features[source])})"
     log.warning(
         "%s: %d of %d heights were assumed: %s%s",
         *(path, total - stated, total),
@@ -138,8 +156,3 @@ def _candidates(names: set[str]) -> str:
     likely = sorted(name for name in names - {*HEIGHTS, *BASES} if re.search(words, name))[:5]
     advice = f". If {' or '.join(map(repr, likely))} holds the heights, name it in "
     return f"{advice}world.map.height_property and set world.map.height_unit" if likely else ""
-
-
-def _some(indices: list[int]) -> str:
-    listed = ", ".join(f"features[{index}]" for index in indices[:3])
-    return listed + ", ..." * (len(indices) > 3)

@@ -18,7 +18,7 @@ class Assembler:
     """Builds the frames of one world, and notes every element that it cannot follow."""
 
     def __init__(self, folder: Path, states_count: bool, findings: Findings) -> None:
-        self._folder, self._library = folder, Library(folder)
+        self._folder, self.library = folder, Library(folder)
         self._states_count, self._findings = states_count, findings
         self._collisions = 0
 
@@ -50,7 +50,7 @@ class Assembler:
     def _include(self, scope: Frame, include: Element, folder: Path, depth: int) -> None:
         uri = text_of(include, "uri")
         try:
-            model, home = self._library.model(uri, folder)
+            model, home = self.library.model(uri, folder)
         except UnreadableError as error:
             self._findings.cannot_read(str(error))
             model, home = Element("model"), folder  # others may be placed by its frame

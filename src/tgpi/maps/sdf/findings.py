@@ -5,6 +5,7 @@ import logging
 from pathlib import Path
 
 from tgpi.errors import TgpiError
+from tgpi.maps.map import some
 
 log = logging.getLogger(__name__)
 
@@ -41,13 +42,12 @@ class Findings:
         if problems := list(self._unreadable):
             more = f" (and {len(problems) - 1} more)" * (len(problems) > 1)
             raise TgpiError(
-                f"{problems[0]}{more}; write it out as boxes, cylinders or spheres, "
-                "or set world.map.skip_unreadable to true to fly as if it were not there"
+                f"{problems[0]}{more}; mend that, or "
+                "set world.map.skip_unreadable to true to fly as if it were not there"
             )
 
     def report(self, path: Path) -> None:
         for problem in self._unreadable:
             log.warning("%s: skipped, so NOT avoided: %s", path, problem)
         for kind, names in self._doubts.items():
-            some = ", ".join(list(names)[:3]) + ", ..." * (len(names) > 3)
-            log.warning("%s: %s", path, kind.value.format(len(names), some))
+            log.warning("%s: %s", path, kind.value.format(len(names), some(list(names))))

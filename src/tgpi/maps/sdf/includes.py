@@ -1,4 +1,4 @@
-"""Finding the file that an `<include>` names. Nothing is ever downloaded."""
+"""Finding the file that an `<include>`, a mesh or a heightmap names. Nothing is ever downloaded."""
 
 import os
 import re
@@ -33,6 +33,7 @@ class Library:
         self._folders = [*map(as_path, filter(None, listed)), *beside, as_path("~/.gazebo/models")]
         self._known: dict[tuple[str, Path], tuple[Element | None, Path]] = {}
         self._elements = 0
+        self._world_folder, self._homes = world_folder, dict[Element, Path]()
 
     def model(self, uri: str, folder: Path) -> tuple[Element | None, Path]:
         """The model that a file in `folder` means by `uri`, if it is one, and its own folder."""
@@ -43,14 +44,22 @@ class Library:
         check_limit(self._elements, MAX_ELEMENTS, "XML elements, with all that is included")
         return model, home
 
-    def _read(self, uri: str, folder: Path) -> tuple[Element | None, Path]:
+    def find(self, uri: str, folder: Path) -> Path | None:
+        """What a file in `folder` means by `uri`. A model also finds its own files by its name."""
         scheme, _, name = unquote(uri).rpartition("://")
         if scheme.startswith("http"):  # a Fuel model, which may have been put beside the others
-            name = re.sub(r".*/models/|/\d*$", "", name)
+            name = re.sub(r"/(\d+|tip)/files/", "/", re.sub(r".*/models/|/\d*$", "", name))
         folders = self._folders if scheme not in ("", "file") else [folder, *self._folders]
-        paths = (find_file(place, name) for place in folders if name)
-        path = next(filter(os.path.exists, paths), None)
-        if path is None:
+        near = [*folders, *(folder.absolute() / up for up in ("..", "../.."))]
+        paths = (find_file(place, name) for place in near if name)
+        return next(filter(os.path.exists, paths), None)
+
+    def home_of(self, shape: Element) -> Path:
+        """The folder of the file that a `<mesh>` or a `<heightmap>` is written in."""
+        return self._homes.get(shape, self._world_folder)
+
+    def _read(self, uri: str, folder: Path) -> tuple[Element | None, Path]:
+        if (path := self.find(uri, folder)) is None:
             if stock := _SCENERY.fullmatch(unquote(uri)):
                 return None if stock[2].lower() == "sun" else fromstring(_GROUND_PLANE), folder
             raise UnreadableError(f"cannot find the include '{uri}' on {VARIABLES[0]}")
@@ -63,6 +72,7 @@ class Library:
             raise UnreadableError(f"the include '{uri}' holds no SDF model")
         if len(root.findall("model") + root.findall("include")) > 1:
             raise UnreadableError(f"the include '{uri}' holds more than one model")
+        self._homes.update((shape, file.parent) for shape in root.iterfind(".//geometry/*"))
         return root.find("model"), file.parent
 
 

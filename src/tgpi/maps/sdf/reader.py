@@ -2,7 +2,7 @@
 
 import itertools
 import logging
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.maps.map import Map, extent, grain_of, within
+from tgpi.maps.map import MAX_TRIANGLES, Map, check_limit, extent, grain_of, within
 from tgpi.maps.sdf.assembly import Assembler
 from tgpi.maps.sdf.findings import Doubt, Findings
 from tgpi.maps.sdf.frames import Frame, parse_pose, relative_to
@@ -20,10 +20,12 @@ from tgpi.maps.sdf.includes import UnreadableError
 from tgpi.maps.sdf.schema import may_matter
 from tgpi.maps.sdf.sizes import defaulted
 from tgpi.maps.sdf.solids import prisms_of, shapes_of
-from tgpi.maps.sdf.state import State, in_same_place
+from tgpi.maps.sdf.state import Solid, State, in_same_place
+from tgpi.maps.sdf.surfaces import KINDS, Surfaces
 from tgpi.maps.sdf.xml_text import numbers, read_xml, text_of
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import lat_lon
+from tgpi.scenario.shapes import Mesh, Shapes, Terrain
 from tgpi.scenario.world import MapSettings
 
 log = logging.getLogger(__name__)
@@ -47,25 +49,50 @@ def read_sdf(path: Path, settings: MapSettings) -> Map:
             if stray.tag not in ("world", "light") and may_matter(stray):
                 findings.cannot_read(f"cannot read the <{stray.tag}> outside the <world>")
         element = worlds[0] if worlds else root
-        prisms = _Reader(path.parent, settings.state, findings).prisms(element)
+        reader = _Reader(path.parent, settings.state, findings)
+        solids = reader.solids(element)
         origin = _origin(element)
         if not settings.skip_unreadable:
             findings.check()
     if len(worlds) > 1:
         log.warning("%s: read only the first of its %d worlds", path, len(worlds))
     findings.report(path)
-    bounds = extent(prisms) if prisms else (0.0, 0.0, 0.0, 0.0)
-    return Map(tuple(prisms), bounds, grain_of(bounds), origin, is_whole_world=True)
+    prisms = tuple(solid for solid in solids if isinstance(solid, Prism))
+    shapes = _shapes_of(solids, reader.ground)
+    bounds = extent(prisms, shapes) if solids else (0.0, 0.0, 0.0, 0.0)
+    return Map(
+        *(prisms, bounds, grain_of(bounds), origin),
+        is_whole_world=not shapes.terrain,
+        shapes=shapes,
+        assumptions=tuple(reader.surfaces.assumptions),
+        has_open_edge=True,
+    )
+
+
+def _shapes_of(solids: list[Solid], ground: float) -> Shapes:
+    """One heightmap is the terrain, with no dip under the ground plane. Several are surfaces."""
+    meshes = [solid for solid in solids if isinstance(solid, Mesh)]
+    terrains = [
+        replace(solid, heights=np.maximum(solid.heights, ground))
+        for solid in solids
+        if isinstance(solid, Terrain)
+    ]
+    if len(terrains) == 1:
+        return Shapes(tuple(meshes), terrain=terrains[0])
+    return Shapes((*meshes, *(terrain.mesh() for terrain in terrains)))
 
 
 class _Reader:
-    """Turns the frames of one world into prisms, and notes what it cannot."""
+    """Turns the frames of one world into solids, and notes what it cannot."""
 
     def __init__(self, folder: Path, use_of_state: str, findings: Findings) -> None:
         self._assembler = Assembler(folder, use_of_state != "ignore", findings)
         self._use_of_state, self._findings = use_of_state, findings
+        self.surfaces, self._triangles = Surfaces(self._assembler.library), 0
+        self.ground = -np.inf
+        """The height of the ground plane, if there is one."""
 
-    def prisms(self, element: Element) -> list[Prism]:
+    def solids(self, element: Element) -> list[Solid]:
         state, use = State(element), self._use_of_state
         members = [member for member in element if use != "apply" or member not in state.deleted]
         if use != "ignore":
@@ -80,44 +107,56 @@ class _Reader:
         if use == "both" and len(state.element):
             return self._in_both_places(applied, declared)
         chosen = applied if use == "apply" else declared
-        return [prism for shape in chosen for prism in self._prisms_of(shape)]
+        return [solid for shape in chosen for solid in self._solids_of(shape)]
 
-    def _in_both_places(self, applied: Iterator[Shape], declared: Iterator[Shape]) -> list[Prism]:
+    def _in_both_places(self, applied: Iterator[Shape], declared: Iterator[Shape]) -> list[Solid]:
         twins: dict[tuple[str, Element], list[Shape]] = {}
         for shape in declared:
             twins.setdefault((shape.name, shape.geometry), []).append(shape)
-        prisms, elsewhere = [], []
+        solids, elsewhere = [], []
         for shape in applied:
-            prisms += (own := self._prisms_of(shape))
+            solids += (own := self._solids_of(shape))
             others = twins.pop((shape.name, shape.geometry), [])
             moved = [twin for twin in others if not self._coincides(twin, shape, own)]
             elsewhere += moved
             if own and not others:
                 self._findings.doubt(Doubt.TWO_PLACES, shape.name)
         for shape in itertools.chain(elsewhere, *twins.values()):
-            prisms += self._prisms_of(shape)
+            solids += self._solids_of(shape)
             self._findings.doubt(Doubt.TWO_PLACES, shape.name)
-        return prisms
+        return solids
 
-    def _coincides(self, twin: Shape, shape: Shape, prisms: list[Prism]) -> bool:
+    def _coincides(self, twin: Shape, shape: Shape, solids: list[Solid]) -> bool:
         if np.array_equal(twin.pose, shape.pose) and np.array_equal(twin.scale, shape.scale):
             return True
-        return in_same_place(self._prisms_of(twin), prisms)
+        return in_same_place(self._solids_of(twin), solids)
 
-    def _prisms_of(self, shape: Shape) -> list[Prism]:
+    def _solids_of(self, shape: Shape) -> list[Solid]:
+        parts = shapes_of(shape.geometry)
         try:
             with within(shape.name):
-                prisms = prisms_of(shape.geometry, shape.pose, shape.scale)
+                solids = [solid for part in parts for solid in self._part(part, shape)]
         except UnreadableError as error:
             self._findings.cannot_read(f"{shape.name}: {error}")
             return []
-        if not (parts := shapes_of(shape.geometry)):
+        if not parts:
             self._findings.doubt(Doubt.NO_COLLISION, shape.name)
-        for part in parts if prisms else ():
+        for part in parts if solids else ():
             for tag in defaulted(part):
                 self._findings.doubt(Doubt.DEFAULT_SIZE, f"{shape.name} <{tag}>")
             if part.tag == "plane":
                 self._findings.doubt(Doubt.PLANE, shape.name)
+        return solids
+
+    def _part(self, part: Element, shape: Shape) -> Sequence[Solid]:
+        if part.tag in KINDS:
+            solid = self.surfaces.placed(part, shape.pose, shape.scale)
+            self._triangles += len(solid.faces) if isinstance(solid, Mesh) else 0
+            check_limit(self._triangles, MAX_TRIANGLES, "triangles")
+            return [solid]
+        prisms = prisms_of(part, shape.geometry, shape.pose, shape.scale)
+        if part.tag == "plane" and not prisms:
+            self.ground = max(self.ground, shape.pose[2, 3])
         return prisms
 
     def _shapes(

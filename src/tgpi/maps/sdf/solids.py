@@ -36,17 +36,13 @@ def shapes_of(geometry: Element) -> list[Element]:
     return [shape for shape in shapes if ":" not in shape.tag] or shapes
 
 
-def prisms_of(geometry: Element, pose: Floats, scale: Floats) -> list[Prism]:
-    """The prisms of a shape with a (4, 4) pose in the world and a (3,) scale."""
-    prisms = []
-    for shape in shapes_of(geometry):
-        if shape.tag == "polyline":  # Gazebo gives them all the height of the first
-            first = next(geometry.iterfind("polyline"))
-            height = max(sizes(line, "height")[0][0] for line in (first, shape))
-            prisms += _polyline(shape, height, pose, scale)
-        else:
-            prisms += _solid(shape, pose, scale)
-    return prisms
+def prisms_of(shape: Element, geometry: Element, pose: Floats, scale: Floats) -> list[Prism]:
+    """The prisms of a shape of a geometry with a (4, 4) pose in the world and a (3,) scale."""
+    if shape.tag != "polyline":
+        return _solid(shape, pose, scale)
+    first = next(geometry.iterfind("polyline"))  # Gazebo gives them all the height of the first
+    height = max(sizes(line, "height")[0][0] for line in (first, shape))
+    return _polyline(shape, height, pose, scale)
 
 
 def _solid(shape: Element, pose: Floats, scale: Floats) -> list[Prism]:

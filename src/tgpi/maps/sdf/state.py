@@ -5,8 +5,11 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from tgpi.arrays import Floats
 from tgpi.scenario.obstacles import Prism
+from tgpi.scenario.shapes import Mesh, Terrain
 
+Solid = Prism | Mesh | Terrain
 SAME_PLACE = 1e-3
 """A state is saved to a few digits, and after its models have settled, m."""
 
@@ -22,11 +25,13 @@ class State:
         self.inserted = self.element.findall("insertions/model")
 
 
-def in_same_place(first: Sequence[Prism], second: Sequence[Prism]) -> bool:
+def in_same_place(first: Sequence[Solid], second: Sequence[Solid]) -> bool:
     """Whether two placings of one shape block the same space."""
-
-    def numbers(prisms: Sequence[Prism]) -> list[float]:
-        return [n for p in prisms for n in (p.radius, p.base, p.top, *np.vstack(p.rings).flat)]
-
-    a, b = numbers(first), numbers(second)
+    a, b = (np.concatenate([[], *map(_numbers, solids)]) for solids in (first, second))
     return len(a) == len(b) and np.allclose(a, b, rtol=0, atol=SAME_PLACE)
+
+
+def _numbers(solid: Solid) -> Floats:
+    if isinstance(solid, Prism):
+        return np.array([solid.radius, solid.base, solid.top, *np.vstack(solid.rings).flat])
+    return (solid.vertices if isinstance(solid, Mesh) else solid.box).ravel()

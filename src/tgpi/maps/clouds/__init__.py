@@ -1,0 +1,1 @@
+"""Point clouds: PCD, PLY, LAS, LAZ and XYZ text."""

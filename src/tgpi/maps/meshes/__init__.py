@@ -1,0 +1,1 @@
+"""Meshes: OBJ, STL, COLLADA, glTF, GLB and PLY."""

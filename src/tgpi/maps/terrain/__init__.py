@@ -1,0 +1,1 @@
+"""Elevation models, as the map or as the ground under one."""

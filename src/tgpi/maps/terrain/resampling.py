@@ -1,0 +1,85 @@
+"""From a raster's grid to one that runs east and north, with no height lost on the way."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from tgpi.arrays import Floats
+from tgpi.maps.map import check_limit
+from tgpi.maps.terrain.raster import MAX_CELLS
+from tgpi.scenario.shapes import Terrain
+
+Mapping = Callable[[Floats], Floats]
+_OVERHANG = 2.0
+"""Nodes this far beyond the last pixel's centre keep its height, so that all pixels are covered."""
+
+
+def rectangle(low: Any, high: Any, count: int = 9) -> Floats:
+    """(count², 2): a lattice over a box."""
+    return np.stack(np.meshgrid(*np.linspace(low, high, count).T), axis=-1).reshape(-1, 2)
+
+
+def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: int = 0) -> Terrain:
+    """A terrain that is at or above every pixel's centre, and unknown beyond the pixels.
+
+    Args:
+        to_local: Takes (n, 2) pixel coordinates to metres east and north; `to_pixels` back.
+        border: How many nodes to add on each side.
+    """
+    size = np.array(heights.shape[::-1])
+    outline = to_local(rectangle(np.full(2, -0.5), size - 0.5))
+    middle, *steps = to_local(size // 2 + np.array([(0.0, 0), (1, 0), (0, 1)]))
+    cell = np.linalg.norm(steps - middle, axis=1)
+    if abs(steps[0][0] - middle[0]) < 0.95 * cell[0]:  # its rows do not run east
+        cell[:] = cell.min()
+    first = np.floor((outline.min(axis=0) - middle) / cell) - border
+    last = np.ceil((outline.max(axis=0) - middle) / cell) + border
+    check_limit(int(np.prod(last - first + 1)), 2 * MAX_CELLS, "cells, once turned to the north")
+    xs, ys = (middle[i] + cell[i] * np.arange(first[i], last[i] + 1) for i in range(2))
+
+    columns, rows = (axis.round(6) for axis in _over_grid(to_pixels, xs, ys))
+    known = ndimage.map_coordinates(
+        np.nan_to_num(heights), (rows, columns), order=1, mode="nearest"
+    )
+    if np.isnan(heights).any():
+        gaps = np.isnan(heights).astype(np.float32)
+        known[ndimage.map_coordinates(gaps, (rows, columns), order=1, mode="nearest") > 0] = np.nan
+    for axis, count in zip((columns, rows), size, strict=True):
+        known[(axis < -_OVERHANG) | (axis > count - 1 + _OVERHANG)] = np.nan
+    terrain = Terrain(known, (float(xs[0]), float(ys[0])), (float(cell[0]), float(cell[1])))
+    east, north = _over_grid(to_local, *(np.arange(count, dtype=float) for count in size))
+    for part in np.array_split(np.arange(len(heights)), heights.size // 2**20 + 1):
+        _lift(terrain, east[part].ravel(), north[part].ravel(), heights[part].ravel())
+    return terrain
+
+
+def _over_grid(mapping: Mapping, xs: Floats, ys: Floats) -> list[Floats]:
+    """Both coordinates of a smooth mapping at each (y, x) of a grid, from a few exact values."""
+    from scipy.interpolate import RectBivariateSpline  # slow to import, and seldom needed
+
+    low, high = np.array([xs[0], ys[0]]), np.array([xs[-1], ys[-1]])
+    high = np.where(high > low, high, low + 1)
+    us, vs = np.linspace(low, high, 17).T
+    exact = mapping(rectangle(low, high, 17)).reshape(17, 17, 2)
+    return [RectBivariateSpline(vs, us, exact[..., axis])(ys, xs) for axis in range(2)]
+
+
+def _lift(terrain: Terrain, x: Floats, y: Floats, z: Floats) -> None:
+    """Raise the terrain to each point above it, such as a peak between nodes, and no higher.
+
+    The corners under the point that are lower than it all rise by one share of the difference.
+    """
+    points = np.column_stack([x, y])
+    lack = z - terrain.height_at(points)
+    points, z, lack = points[lack > 1e-6], z[lack > 1e-6], lack[lack > 1e-6]
+    place = (points - terrain.corner) / terrain.cell
+    cell = np.clip(place.astype(int), 0, np.array(terrain.heights.shape[::-1]) - 2)
+    (i, j), (u, v) = cell.T, (place - cell).T
+    corners = np.array([j, j + (v > u), j + 1]), np.array([i, i + (v <= u), i + 1])
+    weights = np.array([1 - np.maximum(u, v), np.abs(u - v), np.minimum(u, v)])
+    before = terrain.heights[corners]
+    below = np.maximum(z - before, 0) * (weights > 1e-6)
+    share = np.minimum(lack / np.maximum((weights * below).sum(axis=0), 1e-12), 1)
+    np.maximum.at(terrain.heights, corners, before + share * below)
