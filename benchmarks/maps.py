@@ -1,4 +1,4 @@
-"""Load, plan across and fly every map in TGPI_MAPS: python -m benchmarks.maps [WORD]..."""
+"""Load, plan across and fly every map of prisms in TGPI_MAPS: python -m benchmarks.maps [WORD]..."""
 
 import logging
 import sys
@@ -11,6 +11,7 @@ from scipy import ndimage
 
 import tgpi
 from benchmarks.common import MAPS, Table, in_own_process, peak_megabytes
+from benchmarks.real_worlds import FOLDERS
 from tgpi.maps.reading import READERS, read_map
 from tgpi.scenario.world import MapSettings
 from tgpi.world.world import World
@@ -78,7 +79,8 @@ def cross(path: Path) -> list[object]:
 
 
 def main() -> None:
-    files = [p for p in sorted(MAPS.rglob("*")) if p.suffix in READERS.keys() - {".scen"}]
+    files = [p for p in sorted(MAPS.glob("*/*")) if p.suffix in READERS.keys() - {".scen"}]
+    files = [p for p in files if p.parent.name not in FOLDERS]
     files = [p for p in files if not sys.argv[1:] or any(word in str(p) for word in sys.argv[1:])]
     if not files:
         sys.exit(f"no maps in {MAPS}; set TGPI_MAPS to a folder of maps")

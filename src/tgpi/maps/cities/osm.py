@@ -51,6 +51,8 @@ def read_osm(path: Path, settings: MapSettings) -> Map:
     with within(path):
         with parsing("OpenStreetMap data"):
             extract = _extract(_source(path))
+        if extract.edge is not None and settings.origin is None:
+            settings = replace(settings, origin=tuple(extract.edge.mean(axis=0)[::-1].tolist()))
         found, names = list[Outline](), set[str]()
         cut, lost = list[str](), list[str]()
         for building in extract.buildings:
