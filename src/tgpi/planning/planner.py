@@ -5,6 +5,7 @@ import numpy as np
 from tgpi.arrays import in_3d
 from tgpi.errors import NoRouteError
 from tgpi.planning.graph.neighbours import near_to_near
+from tgpi.planning.graph.passages import sample_passages
 from tgpi.planning.graph.roadmap import Roadmap, build_roadmap
 from tgpi.planning.graph.sampling import (
     connection_radius,
@@ -24,6 +25,7 @@ from tgpi.progress import progress_bar
 from tgpi.scenario.planner import MAX_KINODYNAMIC_SAMPLES
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
+from tgpi.world.enclosure import is_surrounded, why_closed_off
 from tgpi.world.ground import with_cruise_floor
 
 
@@ -44,11 +46,21 @@ def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
         extractor = grow(problem, count, rng, progress)
         if extractor.branches(in_3d(scenario.start)):
             return Tree(extractor)
+        for key, ends in (("start", problem.ends), ("goal.position", problem.ends[::-1])):
+            if count == counts[0] and (reason := why_closed_off(problem.world, *ends)):
+                raise scenario.error(key, reason)
         if problem.holes.separate(scenario.start, scenario.goal.position):
             raise NoRouteError(
                 f"{scenario.source}: no route: the goal is sealed off from the start; "
                 "move one of them, or lower vehicle.safety_distance"
             )
+    surrounded = [is_surrounded(problem.world, end) for end in problem.ends]
+    if problem.world.shapes and sum(surrounded) == 1:
+        raise NoRouteError(
+            f"{scenario.source}: no route: the {'start' if surrounded[0] else 'goal'} is inside an "
+            f"obstacle or a closed room, and {count} samples found no opening; move it, or if there "
+            "is one, lower vehicle.safety_distance or raise planner.samples"
+        )
     sides = bool(scenario.planner.allowed or scenario.planner.blocked)
     raise NoRouteError(
         f"{scenario.source}: no route found with {count} samples; if there is one, raise "
@@ -62,7 +74,8 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
     in_goal = sample_goal(world, problem.scenario.goal, rng)
     uniform, free_share = sample_free(world, count, rng)
     radius = connection_radius(world, len(uniform), free_share)
-    others = np.vstack([uniform, sample_bottlenecks(world, radius, len(uniform))])
+    passages = sample_passages(world, radius, len(uniform), problem.ends, rng)
+    others = np.vstack([uniform, sample_bottlenecks(world, radius, len(uniform)), passages])
     others = off_the_ground(world, others)
     points = np.vstack([in_goal, others[near_to_near(others, radius)]])
     widest = problem.tier_margins[problem.tiers[-1]]

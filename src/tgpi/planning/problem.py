@@ -52,6 +52,11 @@ class Problem:
         return cls(scenario, world, holes, rays, allowed_set(scenario, holes, rays), margin, rest)
 
     @property
+    def ends(self) -> Floats:
+        """(2, d): the start, and the goal's centre."""
+        return np.array([self.scenario.start, self.scenario.goal.position], dtype=float)
+
+    @property
     def tiers(self) -> list[int]:
         """The searches to run. Each takes a place among the classes, so few classes need fewer."""
         by_need = [1, 0, 2, 3] if self.scenario.noise > 0 else [0, 1, 2, 3]

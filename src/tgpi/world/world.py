@@ -188,7 +188,7 @@ class World:
         """A free point about as near to `point` as any, by a search on growing spheres."""
         inset = 1e-3 * (self.high - self.low).min()
         centre = np.clip(point, self.low + inset, self.high - inset)
-        directions = _directions(self.dimensions)
+        directions = spread_directions(self.dimensions)
         for radius in (0.0, *np.geomspace(inset, np.linalg.norm(self.high - self.low), 200)):
             sphere = centre + radius * directions
             if len(free := sphere[self.is_free(sphere)]):
@@ -239,7 +239,7 @@ def _walls(ring: Floats, rest: tuple[float, float, float]) -> Floats:
     return walls
 
 
-def _directions(dimensions: int) -> Floats:
+def spread_directions(dimensions: int) -> Floats:
     """Unit vectors spread over the circle or the sphere, the axes among them."""
     heading = np.linspace(0, 2 * np.pi, 48, endpoint=False)
     level = np.column_stack([np.cos(heading), np.sin(heading)])

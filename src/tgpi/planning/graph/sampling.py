@@ -27,6 +27,7 @@ def sample_counts(world: World, settings: PlannerSettings) -> list[int]:
     most = min(MOST_AUTOMATIC_SAMPLES, MAX_NODES // settings.max_classes)
     # The walls of a building's rooms, or of a maze, are one obstacle but need the samples of many.
     first = 4000 + 10 * max(len(world.prisms), len(world.geometry.walls) // 16)
+    first += 4000 * bool(world.shapes)
     return sorted({min(first * factor, most) for factor in (1, 3, 9)})
 
 

@@ -15,6 +15,7 @@ from scipy.spatial import cKDTree
 from tgpi.arrays import Floats, Ints, Records, in_3d
 from tgpi.jit import kernel, leaf
 from tgpi.planning.graph.curves import Curves
+from tgpi.planning.graph.passages import sample_passages
 from tgpi.planning.graph.roadmap import LINK, Roadmap
 from tgpi.planning.graph.sampling import (
     connection_radius,
@@ -82,7 +83,9 @@ def sample_states(problem: Problem, count: int, rng: np.random.Generator) -> Sta
     headings /= np.linalg.norm(headings, axis=1, keepdims=True)
     anyhow = headings * speed * rng.random((len(uniform), 1)) ** (1 / d)
     radius = connection_radius(world, len(uniform), free_share)
-    narrow = off_the_ground(world, sample_bottlenecks(world, radius, len(uniform)))
+    passages = sample_passages(world, radius, len(uniform) // 3, problem.ends, rng)
+    narrow = np.vstack([sample_bottlenecks(world, radius, len(uniform)), passages])
+    narrow = off_the_ground(world, narrow)
     through = speed * _along_walls(world, narrow)
     return States(
         in_3d(np.vstack([in_goal, uniform, narrow, narrow, narrow])),
