@@ -1,4 +1,4 @@
-"""Load, plan across and fly every map of prisms in TGPI_MAPS: python -m benchmarks.maps [WORD]..."""
+"""Plan across and fly every map of prisms in TGPI_MAPS: python -m benchmarks.maps [WORD]..."""
 
 import logging
 import sys

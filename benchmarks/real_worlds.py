@@ -24,9 +24,9 @@ CROSSINGS: dict[str, tuple[list[float], list[float]]] = {
     "pointcloud/isprs_samp11_utm.pcd": ([512760, 5403560, 325], [512760, 5403830, 403]),
     "pointcloud/autzen_trim.laz": ([-150, 10, 8], [160, -40, 8]),
     "pointcloud/nebraska_usft.las": ([-5, -3, 6], [8, 1, 8]),
-    "mesh/aws_warehouse/worlds/small_warehouse.world": ([-3.5, -9, 1.2], [4, 8.8, 1.2]),
+    "mesh/aws_warehouse/worlds/small_warehouse.world": ([-3.5, -9, 1.2], [4, 9.6, 1.6]),
     "mesh/rpg_multistory_arena.obj": ([10, 7, 1.2], [9, -7, 4.3]),
-    "mesh/rotors_powerplant/worlds/powerplant.world": ([14, -5, 3], [76, -16, 3]),
+    "mesh/rotors_powerplant/worlds/powerplant.world": ([-6, -8, 11], [16, -8, 13]),
     "mesh/recast_dungeon.obj": ([-5, 0, 2.5], [20, 53, 12.5]),
     "mesh/cpr_obstacle_world.stl": ([1.5, 1.5, 1], [11, 7, 1]),
     "terrain/davosdorf.tif": ([-1900, 1200, 70], [2400, -1400, 70]),
@@ -41,7 +41,11 @@ CROSSINGS: dict[str, tuple[list[float], list[float]]] = {
 }
 """The start and the goal. Over a GeoTIFF, their heights are above the ground."""
 SETTINGS: dict[str, dict[str, Any]] = {
-    "powerplant.world": {"world.map.state": "apply"},
+    "powerplant.world": {  # a fence that leaves no way round the boiler's frame, or over it
+        "world.map.state": "apply",
+        "world.bounds": [-10, -23, 20, -4],
+        "world.altitude": [6, 15],
+    },
     "davosdorf.tif": {"world.above_ground": [30, 120]},
 }
 """All else that differs from `tgpi run --map FILE`."""

@@ -18,7 +18,12 @@ from tgpi.maps.placing import Stated
 from tgpi.maps.tables import wrong_count
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
-_UNREAD = ("draco_mesh", "meshopt_compression", "mesh_gpu_instancing", "mesh_quantization")
+_UNREAD = (
+    "draco_mesh_compression",
+    "meshopt_compression",
+    "mesh_gpu_instancing",
+    "mesh_quantization",
+)
 """Extensions that change where triangles are, and that trimesh passes over or makes zeros of."""
 _PLACING = ("children", "matrix", "translation", "rotation", "scale")
 
@@ -73,7 +78,7 @@ def _buffer(buffer: dict[str, Any], embedded: bytes, folder: Path) -> bytes:
 def _shapes_only(document: dict[str, Any]) -> tuple[dict[str, Any], int]:
     """A document with only nodes and triangles, and the count of primitives of lines and points."""
     for name in document.get("extensionsUsed", ()):
-        if name.endswith(_UNREAD):
+        if name.partition("_")[2] in _UNREAD:
             raise TgpiError(f"cannot read its extension {name}; export it without")
     accessors: list[Any] = []
 

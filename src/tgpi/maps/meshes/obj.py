@@ -29,6 +29,9 @@ def read_obj(path: Path) -> Model:
     checked_size(path, MAX_BYTES)
     check_limit(tables.count_lines(path, MAX_LINES), MAX_LINES, "lines")
     _check_faces(path)
+    key, *words = tables.last_lines(path)[-1].partition("#")[0].split() or [""]
+    if key == "f" and len({word.rstrip("/").count("/") for word in words}) > 1:
+        raise TgpiError("cut off in its last line")
     numbers, corners, sizes = array("d"), array("q"), array("q")
     parts, strays, triangles = [("", 0)], 0, 0
     for line, (key, *words) in _statements(path):

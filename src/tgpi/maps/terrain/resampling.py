@@ -50,8 +50,10 @@ def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: in
         known[(axis < -_OVERHANG) | (axis > count - 1 + _OVERHANG)] = np.nan
     terrain = Terrain(known, (float(xs[0]), float(ys[0])), (float(cell[0]), float(cell[1])))
     east, north = _over_grid(to_local, *(np.arange(count, dtype=float) for count in size))
+    summit = float(np.nanmax(heights))
     for part in np.array_split(np.arange(len(heights)), heights.size // 2**20 + 1):
-        _lift(terrain, east[part].ravel(), north[part].ravel(), heights[part].ravel())
+        points = np.column_stack([axis[part].ravel() for axis in (east, north, heights)])
+        _lift(terrain, points, summit)
     return terrain
 
 
@@ -66,20 +68,20 @@ def _over_grid(mapping: Mapping, xs: Floats, ys: Floats) -> list[Floats]:
     return [RectBivariateSpline(vs, us, exact[..., axis])(ys, xs) for axis in range(2)]
 
 
-def _lift(terrain: Terrain, x: Floats, y: Floats, z: Floats) -> None:
-    """Raise the terrain to each point above it, such as a peak between nodes, and no higher.
+def _lift(terrain: Terrain, points: Floats, summit: float) -> None:
+    """Raise the terrain to each of (n, 3) points that is above it, such as a peak between nodes.
 
-    The corners under the point that are lower than it all rise by one share of the difference.
+    The corners under a point rise by the least squares. None passes the `summit`, and if that
+    leaves the point above, they all go to its height.
     """
-    points = np.column_stack([x, y])
-    lack = z - terrain.height_at(points)
-    points, z, lack = points[lack > 1e-6], z[lack > 1e-6], lack[lack > 1e-6]
-    place = (points - terrain.corner) / terrain.cell
-    cell = np.clip(place.astype(int), 0, np.array(terrain.heights.shape[::-1]) - 2)
-    (i, j), (u, v) = cell.T, (place - cell).T
-    corners = np.array([j, j + (v > u), j + 1]), np.array([i, i + (v <= u), i + 1])
-    weights = np.array([1 - np.maximum(u, v), np.abs(u - v), np.minimum(u, v)])
-    before = terrain.heights[corners]
-    below = np.maximum(z - before, 0) * (weights > 1e-6)
-    share = np.minimum(lack / np.maximum((weights * below).sum(axis=0), 1e-12), 1)
-    np.maximum.at(terrain.heights, corners, before + share * below)
+    for is_last in (False, False, True):
+        lack = points[:, 2] - terrain.height_at(points)
+        points, lack = points[lack > 1e-4], lack[lack > 1e-4]
+        place = (points[:, :2] - terrain.corner) / terrain.cell
+        cell = np.clip(place.astype(int), 0, np.array(terrain.heights.shape[::-1]) - 2)
+        (i, j), (u, v) = cell.T, (place - cell).T
+        corners = np.array([j, j + (v > u), j + 1]), np.array([i, i + (v <= u), i + 1])
+        weights = np.array([1 - np.maximum(u, v), np.abs(u - v), np.minimum(u, v)])
+        raised = terrain.heights[corners] + lack * weights / (weights**2).sum(axis=0)
+        raised[:] = points[:, 2] if is_last else np.minimum(raised, summit)
+        np.maximum.at(terrain.heights, corners, raised)
