@@ -28,7 +28,7 @@ def test_no_pixel_is_read_lower_than_it_is_and_none_much_higher(tmp_path, crs, c
     terrain, places = found.shapes.terrain, centres(heights.shape, crs, cell, middle, found.origin)
     excess = terrain.height_at(places) + found.z_origin - heights.ravel()
     assert excess.min() > -1e-3
-    assert excess.mean() < (0.1 if crs == "EPSG:4326" else 8)
+    assert excess.mean() < (0.1 if crs == "EPSG:4326" else 3)
     assert np.nanmax(terrain.heights) + found.z_origin == pytest.approx(heights.max(), abs=1e-3)
     assert terrain.height_at((0, 0)) == pytest.approx(0, abs=1e-3)
 
@@ -58,7 +58,7 @@ def test_no_data_is_not_low_ground(tmp_path, caplog, value, nodata):
     assert np.isnan(gap).tolist() == [True, True, False]
     assert "9 of 441 cells have no data, and are blocked" in caplog.text
     filled = load(tmp_path / "a.tif", data, unknown="free").shapes.terrain
-    assert filled.height_at((50, 0)) == pytest.approx(14, abs=0.01)
+    assert filled.height_at((50, 0)) == pytest.approx(14, abs=0.05)
 
 
 def scenario(folder, start=(-50, 0), **world):

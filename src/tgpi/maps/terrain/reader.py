@@ -72,12 +72,12 @@ def read_terrain(path: Path, settings: MapSettings) -> Map:
         sides = np.linalg.norm(
             [lattice[4, -1] - lattice[4, 0], lattice[-1, 4] - lattice[0, 4]], axis=1
         )
-        notes = _assumptions(raster, terrain, sides)
+        notes, cell = _assumptions(raster, terrain, sides), float((sides / raster.size).min())
     z_origin = settings.z_origin
     if z_origin is None and origin:
         z_origin = _ground_at_origin(terrain)
     bounds = (*outline.min(axis=0).tolist(), *outline.max(axis=0).tolist())
-    grain = max(grain_of(bounds), min(*terrain.cell, 5 * CITY))
+    grain = max(grain_of(bounds), min(cell, 5 * CITY))
     shapes = Shapes(terrain=_lowered(terrain, z_origin))
     found = Map((), bounds, grain, origin, shapes=shapes, z_origin=z_origin, assumptions=notes)
     return replace(found, own_size=tuple(sides.tolist())) if origin else found
@@ -95,7 +95,7 @@ def on_terrain(
     with within(path), open_raster(path, settings) as raster:
         _check_fit(found, raster)
         frame = _Frame(raster, found.origin)
-        terrain = frame.terrain(*_window(frame, raster, found, fence), border=3)
+        terrain = frame.terrain(*_window(frame, raster, found, fence), border=6)
         notes = _assumptions(raster, terrain, terrain.box[1, :2] - terrain.box[0, :2])
         under = terrain.height_at(rectangle(found.bounds[:2], found.bounds[2:], 33))
         if np.isnan(under).all():

@@ -12,8 +12,8 @@ from tgpi.maps.terrain.raster import MAX_CELLS
 from tgpi.scenario.shapes import Terrain
 
 Mapping = Callable[[Floats], Floats]
-_OVERHANG = 2.0
-"""Nodes this far beyond the last pixel's centre keep its height, so that all pixels are covered."""
+FINE = 2**19
+"""A model of up to this many cells gets two nodes to a cell's side, which halves the error."""
 
 
 def rectangle(low: Any, high: Any, count: int = 9) -> Floats:
@@ -34,6 +34,8 @@ def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: in
     cell = np.linalg.norm(steps - middle, axis=1)
     if abs(steps[0][0] - middle[0]) < 0.95 * cell[0]:  # its rows do not run east
         cell[:] = cell.min()
+    split = 2 if heights.size <= FINE else 1
+    cell /= split
     first = np.floor((outline.min(axis=0) - middle) / cell) - border
     last = np.ceil((outline.max(axis=0) - middle) / cell) + border
     check_limit(int(np.prod(last - first + 1)), 2 * MAX_CELLS, "cells, once turned to the north")
@@ -46,8 +48,9 @@ def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: in
     if np.isnan(heights).any():
         gaps = np.isnan(heights).astype(np.float32)
         known[ndimage.map_coordinates(gaps, (rows, columns), order=1, mode="nearest") > 0] = np.nan
+    overhang = 0.5 + 1.5 / split  # so that each pixel is covered to its edge by whole cells
     for axis, count in zip((columns, rows), size, strict=True):
-        known[(axis < -_OVERHANG) | (axis > count - 1 + _OVERHANG)] = np.nan
+        known[(axis < -overhang) | (axis > count - 1 + overhang)] = np.nan
     terrain = Terrain(known, (float(xs[0]), float(ys[0])), (float(cell[0]), float(cell[1])))
     east, north = _over_grid(to_local, *(np.arange(count, dtype=float) for count in size))
     summit = float(np.nanmax(heights))
