@@ -21,6 +21,7 @@ from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.search.fmht import fmht_star
 from tgpi.planning.search.kinodynamic import sample_kinodynamic_roadmap
 from tgpi.planning.tree import Tree
+from tgpi.planning.ways.discovery import with_other_ways
 from tgpi.progress import progress_bar
 from tgpi.scenario.planner import MAX_KINODYNAMIC_SAMPLES
 from tgpi.scenario.settings import Scenario
@@ -102,8 +103,9 @@ def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool)
                 np.add(link, before, out=link, where=link >= 0)
             tiers.append(nodes)
             bar.update()
-    if curves is not None:
-        return as_chords(problem, roadmap, curves, np.concatenate(tiers))
-    vertices = roadmap.vertices
-    del roadmap  # its links are most of the memory
-    return Extractor(problem, vertices, np.concatenate(tiers))
+    nodes = np.concatenate(tiers)
+    tiers.clear()
+    if curves is None:
+        return with_other_ways(Extractor(problem, roadmap.vertices, nodes), lambda: roadmap)
+    extractor = as_chords(problem, roadmap, curves, nodes)
+    return with_other_ways(extractor, lambda: sample_roadmap(problem, count, rng))

@@ -21,6 +21,8 @@ TIERS = (0.0, 1.0, 2.5, 6.0)
 The shortest classes may all share one narrow gap. So tier 0 finds those, and each further tier
 finds one route that avoids narrow places: for the scenario's noise, and for worse.
 """
+WAYS = len(TIERS)
+"""The tier of the nodes that were grown along ways that differ in three dimensions."""
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,8 @@ from tgpi.world.ground import lowest_cruise
 from tgpi.world.world import World
 
 MAGIC = b"tgpi tree\n"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds the column `lines` and the tier `WAYS`. A tree with neither is saved as 1."""
 READING = 2
 """Rises whenever a corrected reader finds other obstacles in the same map."""
 MAX_BYTES = 2**30
@@ -44,7 +45,7 @@ def save_tree(tree: Tree, path: str | os.PathLike[str]) -> None:
     scenario, table = extractor_of(tree).problem.scenario, to_table(tree)
     columns = [(name, table.dtype[name].newbyteorder("<").str) for name in table.dtype.names]
     header = {
-        "version": VERSION,
+        "version": VERSION if "lines" in table.dtype.names else 1,
         "fingerprint": fingerprint(scenario),
         "planned_for": _summary(scenario),
         "reading": READING,
@@ -89,12 +90,15 @@ def _unpack(data: bytes) -> tuple[_Header, Records]:
     try:
         rows_begin = data.index(b"\n", len(MAGIC), MAX_HEADER_BYTES) + 1
         header = json.loads(data[len(MAGIC) : rows_begin])
-        if (version := header["version"]) != VERSION:
-            raise TgpiError(f"the tree has format version {version}, and this tgpi reads {VERSION}")
+        if (version := header["version"]) not in range(1, VERSION + 1):
+            reads = f"this tgpi reads 1 to {VERSION}"
+            raise TgpiError(f"the tree has format version {version}, and {reads}")
         content = memoryview(data)[:-_DIGEST_BYTES]
         if hashlib.sha256(content).digest() != data[-_DIGEST_BYTES:]:
             raise TgpiError("the tree file is damaged: its checksum does not match")
         columns = dict(header["columns"])
+        if version == 2 and "lines" not in columns:
+            raise TgpiError("the tree has format version 2, but not its column 'lines'")
         if not columns.keys() >= _REQUIRED or not set(columns.values()) <= set(_TYPES):
             raise ValueError
         stored = np.frombuffer(content[rows_begin:], list(columns.items()))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from tgpi.arrays import Floats, finite_vector, in_3d, path_length
 from tgpi.errors import NoRouteError, TgpiError
 from tgpi.planning.routes.extraction import Extractor
@@ -19,7 +21,7 @@ class Route:
     points: Floats
     """(n, d) waypoints, m."""
     signature: tuple[int, ...]
-    """The homology class: signed crossings of one ray for each of `Tree.holes`."""
+    """The class: for each of `Tree.holes`, signed crossings of its shadow from the goal."""
 
     @property
     def length(self) -> float:
@@ -36,7 +38,20 @@ class Tree:
     @property
     def holes(self) -> Floats:
         """(n, 2): a point inside each obstacle that makes classes, in the order of a signature."""
-        return self._extractor.problem.holes.points.copy()
+        return self.hole_lines[:, 0, :2].copy()
+
+    @property
+    def hole_lines(self) -> Floats:
+        """(n, 2, 3): each hole as a point and a direction. Routes pass that line on either side.
+
+        It is upright for an obstacle that is passed on the left or the right, and level for one
+        that is passed over or under.
+        """
+        problem = self._extractor.problem
+        tall, lines = in_3d(problem.holes.points), problem.rays.lines
+        tall[:, 2] = in_3d(problem.scenario.goal.position)[2]
+        axes = np.vstack([np.broadcast_to((0.0, 0.0, 1.0), tall.shape), lines.axes])
+        return np.stack([np.vstack([tall, lines.points]), axes], axis=1)
 
     def routes(self, position: Any) -> list[Route]:
         """The best route of each class from a free point, shortest first.

@@ -14,7 +14,7 @@ class Progress:
 
     def __init__(self, rays: Rays) -> None:
         self.chosen: int | None = None
-        self.crossings = np.zeros(len(rays.keys), np.int64)
+        self.crossings = np.zeros(len(rays.keys) + len(rays.lines.keys), np.int64)
         self._rays = rays
         self.position = np.empty(0)
 

@@ -7,6 +7,7 @@ from tgpi.jit import index, leaf
 from tgpi.planning.problem import Problem
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.search.nodes import NODE, attach
+from tgpi.planning.topology.lines import cross_lines
 from tgpi.planning.topology.signatures import Rays, cross, locate_all
 from tgpi.world.vectors import row
 
@@ -19,16 +20,17 @@ def assemble(
     is_new = np.r_[True, np.diff(points[order], axis=0).any(axis=1)]
     nodes["vertex"][order], vertices = np.cumsum(is_new) - 1, points[order[is_new]]
     nodes["cost"], nodes["parent"], nodes["tier"] = costs, parents, tiers
-    _sign(problem.rays, locate_all(problem.rays, vertices), nodes)
+    _sign(problem.rays, vertices, locate_all(problem.rays, vertices), nodes)
     return Extractor(problem, vertices, nodes)
 
 
 @leaf
-def _sign(rays: Rays, places: Floats, nodes: Records) -> None:
+def _sign(rays: Rays, vertices: Floats, places: Floats, nodes: Records) -> None:
     """Fill in each node's key, and what it knows of its crossings."""
     for n in range(len(nodes)):
         key, parent = 0, index(nodes[n].parent)
         if parent >= 0:
-            p, q = row(places, nodes[n].vertex), row(places, nodes[parent].vertex)
-            key = nodes[parent].key + cross(rays, p, q)
+            a, b = nodes[n].vertex, nodes[parent].vertex
+            key = nodes[parent].key + cross(rays, row(places, a), row(places, b))
+            key += cross_lines(rays.lines, row(vertices, a), row(vertices, b))
         attach(places, nodes, n, parent, key)

@@ -11,9 +11,11 @@ from scipy.spatial import cKDTree
 from tgpi.arrays import Floats, Ints, Point, Records, in_3d
 from tgpi.jit import kernel, leaf
 from tgpi.planning.graph.roadmap import edge_cost
-from tgpi.planning.problem import TIERS, Problem
+from tgpi.planning.problem import TIERS, WAYS, Problem
+from tgpi.planning.routes.twins import distinct
 from tgpi.planning.search.nodes import is_allowed
 from tgpi.planning.topology.allowed import Allowed
+from tgpi.planning.topology.lines import cross_lines
 from tgpi.planning.topology.signatures import Rays, Tally, cross, locate, locate_all, new_tally
 from tgpi.world.ground import top_of_climb
 from tgpi.world.queries import Geometry, segment_room
@@ -28,6 +30,15 @@ class Branch(NamedTuple):
 
     key: int
     node: int
+
+
+class Ranking(NamedTuple):
+    heads: list[Branch]
+    """The best branch of each tier, in the order of need."""
+    shortest: Iterator[Branch]
+    """The best of each class, shortest first."""
+    ways: Iterator[Branch]
+    """Likewise, but only among those of the tier `WAYS`."""
 
 
 class NodeIndex(NamedTuple):
@@ -52,7 +63,7 @@ class Extractor:
             vertices, locate_all(problem.rays, vertices), nodes, by_vertex, first
         )
         self._reached = np.flatnonzero(np.diff(first))
-        self._roomiest = int(nodes["tier"].max())
+        self._roomiest = int((nodes["tier"] % WAYS).max())
         self._index = cKDTree(vertices[self._reached], 32, compact_nodes=False, balanced_tree=False)
 
     def branches(self, point: Floats, roomy: bool = True, margin: float = 0.0) -> list[Branch]:
@@ -60,28 +71,61 @@ class Extractor:
 
         The best way for `margin` comes before all others, if that is wider than was planned for.
         """
-        point = self._climb(point)[-1]
-        for count in NEIGHBOURS:
-            near = self._index.query(point, min(count, len(self._reached)))[1]
-            if found := self._best(point, self._reached[np.atleast_1d(near)], roomy, margin):
-                return found
-        return []
+        heads, shortest, ways = self._ranked(point, roomy, margin)
+        most = self.problem.scenario.planner.max_classes
+        if len(self.problem.rays.lines.keys):
+            rest = [*ways, *itertools.islice(shortest, 2 * most)]
+            return self._without_twins(point, heads, rest)[:most]
+        best: dict[int, Branch] = {}
+        for branch in itertools.chain(heads, shortest):
+            best.setdefault(branch.key, branch)
+            if len(best) == most:
+                break
+        return list(best.values())
+
+    def heads(self, point: Floats) -> list[Branch]:
+        """The best branch of each tier, even if some are of one class."""
+        return self._ranked(point, True, 0.0).heads
 
     def path(self, point: Floats, branch: Branch) -> Floats:
         """ReconstructPath: (n, 3) points from `point`, parent after parent, into the goal."""
-        problem, indexed = self.problem, self.indexed
-        inner = indexed.vertices[_ancestry(indexed.nodes, branch.node)]
-        goal = in_3d(problem.scenario.goal.position)
-        return np.vstack([*self._climb(point), inner, goal, problem.rest])
+        indexed = self.indexed
+        return self.path_through(point, indexed.vertices[_ancestry(indexed.nodes, branch.node)])
 
-    def _climb(self, point: Floats) -> list[Floats]:
+    def path_through(self, point: Floats, inner: Floats) -> Floats:
+        """The path from `point` through (n, 3) vertices, the last of which is in the goal."""
+        goal = in_3d(self.problem.scenario.goal.position)
+        return np.vstack([*self.climb(point), inner, goal, self.problem.rest])
+
+    def climb(self, point: Floats) -> list[Floats]:
         """The point and, if it is on the ground and not in the goal, the top of its climb."""
         problem, p, goal = self.problem, tuple(point), self.problem.scenario.goal
         top = top_of_climb(problem.world.geometry, p, problem.margin)
         stays = top == p or math.dist(p, goal.position) <= goal.radius
         return [point] if stays else [point, np.array(top)]
 
-    def _best(self, point: Floats, near: Ints, roomy: bool, margin: float) -> list[Branch]:
+    def _without_twins(
+        self, point: Floats, heads: list[Branch], rest: list[Branch]
+    ) -> list[Branch]:
+        """A class is judged by its first path in `rest`, as a roomy one may stray far from it."""
+        offers: dict[int, Branch] = {}
+        for branch in heads + rest:
+            offers.setdefault(branch.key, branch)
+        judged = offers | {branch.key: branch for branch in reversed(rest)}
+        paths = [self.path(point, branch) for branch in judged.values()]
+        keys, first = list(offers), len({head.key for head in heads})
+        return [offers[keys[place]] for place in distinct(self.problem, keys, paths, first)]
+
+    def _ranked(self, point: Floats, roomy: bool, margin: float) -> Ranking:
+        point = self.climb(point)[-1]
+        for count in NEIGHBOURS:
+            near = self._index.query(point, min(count, len(self._reached)))[1]
+            ranking = self._rank(point, self._reached[np.atleast_1d(near)], roomy, margin)
+            if ranking.heads:
+                break
+        return ranking
+
+    def _rank(self, point: Floats, near: Ints, roomy: bool, margin: float) -> Ranking:
         problem, p = self.problem, tuple(point)
         nodes, keys, costs = _offers(
             problem.world.geometry, problem.rays, self.indexed, p, near, problem.tier_margins
@@ -90,25 +134,21 @@ class Extractor:
         tiers, tally = self.indexed.nodes["tier"][nodes[order]], new_tally(problem.rays)
 
         def ranked(tier: int) -> Iterator[Branch]:
-            offers = order[tiers == tier]
+            offers = order[(tiers if tier else tiers % WAYS) == tier]
             for i in offers[np.sort(np.unique(keys[offers], return_index=True)[1])]:
                 if _is_allowed(problem.allowed, problem.rays, self.indexed, p, nodes[i], tally):
                     yield Branch(int(keys[i]), int(nodes[i]))
 
         shortest = ranked(0)
-        heads = [next(shortest, None)]
+        heads = [best := next(shortest, None)]
         if roomy:
             for_noise = [next(ranked(tier), None) for tier in range(1, len(TIERS))]
             suited = int(np.searchsorted(problem.tier_margins[1:-1], 0.9 * margin))
             suited = min(suited, max(self._roomiest - 1, 0))
             heads.insert(0 if problem.scenario.noise > 0 or suited else 1, for_noise.pop(suited))
             heads += for_noise[suited:] + for_noise[:suited]
-        best: dict[int, Branch] = {}
-        for branch in itertools.chain(filter(None, heads), shortest):
-            best.setdefault(branch.key, branch)
-            if len(best) == problem.scenario.planner.max_classes:
-                break
-        return list(best.values())
+        shortest = itertools.chain([best] if best else [], shortest)
+        return Ranking([*filter(None, heads)], shortest, ranked(WAYS))
 
 
 @kernel
@@ -139,11 +179,11 @@ def _offers(
         room = segment_room(world, p, q, margins[-1])
         if room < 0:
             continue
-        key = cross(rays, locate(rays, p), row(indexed.places, v))
+        key = cross(rays, locate(rays, p), row(indexed.places, v)) + cross_lines(rays.lines, p, q)
         for n in indexed.by_vertex[indexed.first[v] : indexed.first[v + 1]]:
             node = indexed.nodes[n]
             nodes[count], keys[count] = n, node.key + key
-            costs[count] = node.cost + edge_cost(distance(p, q), room, margins[node.tier])
+            costs[count] = node.cost + edge_cost(distance(p, q), room, margins[node.tier % WAYS])
             count += 1
     return nodes[:count], keys[:count], costs[:count]
 

@@ -14,7 +14,8 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
-from tgpi.planning.topology.signatures import Rays, cross, locate
+from tgpi.planning.routes.sliding import slide
+from tgpi.planning.topology.signatures import Rays, segment_key
 from tgpi.world.clear_spot import clear_spot, within_band
 from tgpi.world.ground import is_standing
 from tgpi.world.queries import Geometry, is_free, room_and_way_out, room_at, segment_room
@@ -46,7 +47,7 @@ def shape(world: Geometry, rays: Rays, path: Floats, margin: float, rounds: int 
 
 def stages_of_shape(rounds: int = ROUNDS) -> list[Stage]:
     """The parts of `shape`, for a caller that must pause between them."""
-    return [functools.partial(_after_climb, stage) for stage in [_tighten] * rounds + [_finish]]
+    return [functools.partial(_after_climb, stage) for stage in [_round] * rounds + [_finish]]
 
 
 def _after_climb(stage: Stage, world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
@@ -54,6 +55,11 @@ def _after_climb(stage: Stage, world: Geometry, rays: Rays, path: Floats, margin
     if len(path) > 2 and is_standing(world, tuple(path[0])) and (path[0, :2] == path[1, :2]).all():
         return np.vstack([path[0], stage(world, rays, path[1:], margin)])
     return stage(world, rays, path, margin)
+
+
+def _round(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
+    path = _tighten(world, rays, path, margin)
+    return slide(world, rays, path, margin) if len(rays.lines.keys) else path
 
 
 @kernel
@@ -81,7 +87,7 @@ def _wanted(target: RoomWanted, p: Point) -> float:
 
 @leaf
 def _key(rays: Rays, a: Point, b: Point) -> int:
-    return cross(rays, locate(rays, a), locate(rays, b))
+    return segment_key(rays, a, b)
 
 
 @kernel

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Ints, Records
+from tgpi.arrays import Floats, Ints, Records
 from tgpi.jit import index, inlined, kernel
 from tgpi.planning.graph.curves import Curves, check_curve
 from tgpi.planning.graph.roadmap import Roadmap, check_edge, edge_cost
@@ -48,6 +48,7 @@ def fmht_star(
     margin: float = 0.0,
     *,
     curves: Curves | None = None,
+    roots: tuple[Ints, Floats] | None = None,
     most_nodes: int = sys.maxsize,
 ) -> Records:
     """Grow the tree. Returns its nodes, parents first.
@@ -55,21 +56,30 @@ def fmht_star(
     Args:
         margin: Edges with less room than this cost more.
         curves: Those of a kinodynamic roadmap.
+        roots: The vertices to grow from and their costs, in place of those in the goal.
         most_nodes: Stop once this many have been made, to look at the tree as it grows.
     """
     slots = empty_slots(len(roadmap.vertices), classes)
     search = Search(world, roadmap, rays, allowed, margin, slots, new_tally(rays))
     nodes = np.zeros(2 * slots.nodes.size + len(roadmap.vertices), NODE)
-    nodes = _march(search, curves, nodes, most_nodes)
+    roots = roots or (np.arange(roadmap.in_goal), np.zeros(roadmap.in_goal))
+    nodes = _march(search, curves, nodes, roots, most_nodes)
     return nodes[: _prune(nodes, slots.nodes.ravel())]
 
 
 @kernel
-def _march(search: Search, curves: Curves | None, nodes: Records, most_nodes: int) -> Records:
-    count, vertices = search.roadmap.in_goal, len(search.roadmap.vertices)
-    for v in range(count):
-        _append_node(search, nodes, v, v, index(0), 0.0, index(-1))
-    heap = [(0.0, n) for n in range(count)]
+def _march(
+    search: Search,
+    curves: Curves | None,
+    nodes: Records,
+    roots: tuple[Ints, Floats],
+    most_nodes: int,
+) -> Records:
+    """The roots come cheapest first, which makes them a heap."""
+    count, vertices = len(roots[0]), len(search.roadmap.vertices)
+    for n in range(count):
+        _append_node(search, nodes, n, roots[0][n], index(0), roots[1][n], index(-1))
+    heap = [(roots[1][n], n) for n in range(count)]
     while heap and count < most_nodes:
         if count + vertices > len(nodes):
             nodes = np.concatenate((nodes, nodes))

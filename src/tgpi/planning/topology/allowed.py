@@ -8,7 +8,16 @@ import numpy as np
 from tgpi.arrays import Floats, Ints, in_3d
 from tgpi.jit import leaf
 from tgpi.planning.topology.holes import Holes
-from tgpi.planning.topology.signatures import Place, Rays, Tally, locate, touch, winding
+from tgpi.planning.topology.signatures import (
+    Place,
+    Rays,
+    Tally,
+    count_path,
+    locate,
+    new_tally,
+    touch,
+    winding,
+)
 from tgpi.scenario.planner import Side
 from tgpi.scenario.settings import Scenario
 
@@ -48,6 +57,18 @@ def allowed_set(scenario: Scenario, holes: Holes, rays: Rays) -> Allowed:
     # Such a hole sees the way at least (pi - turn) / 2 from the goal, which H falls short of 1 by.
     safe_turn = 3.1 - 4 * math.pi * (1 - settings.h_limit)
     return Allowed(low, high, tight, 0.0 if len(tight) or settings.h_limit > 1 else safe_turn)
+
+
+def unlimited(rays: Rays) -> Allowed:
+    """For a search that is not rooted in the goal, where H means nothing."""
+    high = np.full(len(rays.keys), math.inf)
+    return Allowed(-high, high, np.empty(0, np.int64), math.inf)
+
+
+def admits_path(allowed: Allowed, rays: Rays, path: Floats) -> bool:
+    """Whether an (n, 3) path to the goal is allowed at its start."""
+    count_path(rays, path, tally := new_tally(rays))
+    return admits(allowed, rays, locate(rays, tuple(path[0])), tally)
 
 
 def _hole(scenario: Scenario, holes: Holes, side: Side, key: str) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from shapely.geometry import Point, Polygon, box
 from shapely.ops import unary_union
 
+from tgpi.planning.topology.columns import Columns
 from tgpi.scenario.obstacles import Prism
 from tgpi.world.world import World
 
@@ -15,7 +16,7 @@ class Holes:
     """The groups of obstacles that a route can pass on either side, but not over or under.
 
     Footprints that touch once grown by the safety distance are one hole. A group that is joined
-    to the fence has one side only, and is none.
+    to the fence has one side only, and is none. Those of prisms are exact, and come first.
     """
 
     def __init__(self, world: World) -> None:
@@ -24,13 +25,24 @@ class Holes:
         self._holes = [p for p in _parts(self._solid) if _strictly_inside(p.bounds, world)]
         # Not the centroid, which may lie outside.
         points = [hole.representative_point().coords[0] for hole in self._holes]
+        self._columns = Columns(world) if world.shapes else None
+        self._places: dict[int, int] = {}  # of the groups of columns, by label
+        if self._columns:
+            self._places = {self._columns.label_at(point): i for i, point in enumerate(points)}
+            for label, point in self._columns.points.items():
+                if self._places.setdefault(label, len(points)) == len(points):
+                    points.append(point)
+            self._places.pop(0, None)
         self.points = np.array(points).reshape(-1, 2)
         """(n, 2): the paper's representative points, zeta."""
 
     def index_at(self, point: Any) -> int | None:
         """The hole that covers a point."""
         place = Point(point[0], point[1])
-        return next((i for i, hole in enumerate(self._holes) if hole.intersects(place)), None)
+        found = next((i for i, hole in enumerate(self._holes) if hole.intersects(place)), None)
+        if found is None and self._columns:
+            return self._places.get(self._columns.label_at(point))
+        return found
 
     def separate(self, a: Any, b: Any) -> bool:
         """Whether it is certain that no route joins two free points."""

@@ -7,6 +7,8 @@ from x to the goal is
 
     H = crossings + (the angle that x and the goal subtend at the hole) / 2 pi.
 
+The holes that can be passed over or under are `Lines`, and come last in a signature.
+
 The search carries a *key* in place of the vector: the sum of a random number per crossing.
 """
 
@@ -17,6 +19,7 @@ import numpy as np
 
 from tgpi.arrays import Bools, Floats, Ints, Point, in_3d
 from tgpi.jit import inlined, kernel, leaf
+from tgpi.planning.topology.lines import NO_LINES, Lines, cross_lines, pass_lines
 from tgpi.world.vectors import row, set_row
 
 Place = tuple[float, float, float]
@@ -33,6 +36,8 @@ class Rays(NamedTuple):
     keys: Ints
     holes: Ints
     """(n,): the hole of each ray, which is its place in a signature."""
+    lines: Lines = NO_LINES
+    """The search leaves these out: they are drawn once it has shown which ways there are."""
 
 
 class Tally(NamedTuple):
@@ -64,18 +69,25 @@ def new_tally(rays: Rays) -> Tally:
 def signature(rays: Rays, points: Floats) -> Ints:
     """The signed crossings of a polyline, by hole."""
     tally, by_hole = new_tally(rays), np.empty(len(rays.keys), np.int64)
-    _count_path(rays, in_3d(points), tally)
+    count_path(rays, path := in_3d(points), tally)
     by_hole[rays.holes] = tally.counts
-    return by_hole
+    return np.concatenate([by_hole, pass_lines(rays.lines, path).crossings])
 
 
 def key_of(rays: Rays, crossings: Ints) -> int:
     """The key of a signature."""
-    return int(crossings[rays.holes] @ rays.keys)
+    return int(crossings[rays.holes] @ rays.keys + crossings[len(rays.keys) :] @ rays.lines.keys)
 
 
 @leaf
-def _count_path(rays: Rays, points: Floats, tally: Tally) -> None:
+def segment_key(rays: Rays, a: Point, b: Point) -> int:
+    """The key of segment ab, for the rays and the lines."""
+    return cross(rays, locate(rays, a), locate(rays, b)) + cross_lines(rays.lines, a, b)
+
+
+@leaf
+def count_path(rays: Rays, points: Floats, tally: Tally) -> None:
+    """Add the crossings of the rays by (n, 3) points."""
     for i in range(len(points) - 1):
         p, q = locate(rays, row(points, i)), locate(rays, row(points, i + 1))
         count_crossings(rays, p, q, -1.0, tally)
@@ -108,7 +120,7 @@ def _rays_up_to(rays: Rays, bearing: float) -> int:
 
 @leaf
 def cross(rays: Rays, p: Place, q: Place) -> int:
-    """The key of segment pq."""
+    """The key of segment pq, for the rays alone."""
     return cross_ranked(rays, p, q, (_rays_up_to(rays, p[2]), _rays_up_to(rays, q[2])))
 
 

@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.planning.table import ROW, fingerprint, from_table, to_table
+from tgpi.planning.table import ROW, ROW_WITH_LINES, fingerprint, from_table, to_table
 from tgpi.planning.tree import Tree
 from tgpi.ros.messages import check_frame
 from tgpi.ros.messages.tables import decode_table, encode_table
@@ -43,7 +43,8 @@ def redirected(scenario: Scenario, start: Floats | None, goal: Floats) -> Scenar
 
 
 def encode_tree(plan: Plan, header: Header) -> PointCloud2:
-    table = np.concatenate([np.zeros(1, ROW), to_table(plan.tree)])
+    nodes = to_table(plan.tree)
+    table = np.concatenate([np.zeros(1, nodes.dtype), nodes])
     table["parent"] += 1
     root = table[0]
     root["x"], root["y"], root["z"] = plan.scenario.goal.position
@@ -58,7 +59,8 @@ def decode_tree(cloud: PointCloud2, scenario: Scenario, frame: str, start: Float
         TgpiError: The message is no tree, or is not safe in this scenario's world.
     """
     check_frame(cloud, frame)
-    table = decode_table(cloud, ROW)
+    has_lines = any(field.name == "lines" for field in cloud.fields)
+    table = decode_table(cloud, ROW_WITH_LINES if has_lines else ROW)
     if not len(table) or table[0]["parent"] != -1:
         raise TgpiError("its first row is not a goal")
     root, nodes = table[0], table[1:]

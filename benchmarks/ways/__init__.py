@@ -1,0 +1,1 @@
+"""Ways that differ in three dimensions: which are offered, and which is flown."""

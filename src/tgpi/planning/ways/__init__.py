@@ -1,0 +1,1 @@
+"""Ways that differ in three dimensions: finding them, and growing the tree along them."""
