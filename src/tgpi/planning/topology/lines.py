@@ -11,7 +11,10 @@ import numpy as np
 
 from tgpi.arrays import Floats, Ints, Point
 from tgpi.jit import kernel, leaf
-from tgpi.world.vectors import between, dot, minus, row, set_row
+from tgpi.world.vectors import between, distance, dot, minus, row, set_row
+
+ABREAST = 8.0
+"""In finding where a path passes a line, distance along the half-plane counts this many times."""
 
 
 class Lines(NamedTuple):
@@ -33,7 +36,7 @@ class Passings(NamedTuple):
     crossings: Ints
     distances: Floats
     points: Floats
-    """(n, 3): where it is nearest to the line."""
+    """(n, 3): where it comes abreast of the line."""
     segments: Ints
     """The segment that each of those points is on."""
 
@@ -70,19 +73,27 @@ def cross_lines(lines: Lines, p: Point, q: Point) -> int:
 def _pass_lines(lines: Lines, path: Floats) -> tuple[Ints, Floats, Floats, Ints]:
     n = len(lines.keys)
     crossings, segments = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    squares, points = np.full(n, np.inf), np.zeros((n, 3))
+    distances, points = np.full(n, np.inf), np.zeros((n, 3))
     for line in range(n):
+        least = np.inf
         for i in range(len(path) - 1):
             p, q = row(path, i), row(path, i + 1)
             a, b = _end_on(lines, line, p), _end_on(lines, line, q)
             crossings[line] += _crossing(a, b)
-            step = minus(b, a)
-            t = min(max(-dot(a, step) / max(dot(step, step), 1e-300), 0.0), 1.0)
-            nearest = between(a, b, t)
-            if dot(nearest, nearest) < squares[line]:
-                squares[line], segments[line] = dot(nearest, nearest), i
+            distances[line] = min(distances[line], _nearest(a, b)[0])
+            gap, t = _nearest((ABREAST * a[0], a[1], 0.0), (ABREAST * b[0], b[1], 0.0))
+            if gap < least:
+                least, segments[line] = gap, i
                 set_row(points, line, between(p, q, t))
-    return crossings, np.sqrt(squares), points, segments
+    return crossings, distances, points, segments
+
+
+@leaf
+def _nearest(a: Point, b: Point) -> tuple[float, float]:
+    """The distance from the origin to segment ab, and the fraction at which it is least."""
+    step = minus(b, a)
+    t = min(max(-dot(a, step) / max(dot(step, step), 1e-300), 0.0), 1.0)
+    return distance(between(a, b, t), (0.0, 0.0, 0.0)), t
 
 
 @leaf
