@@ -28,7 +28,7 @@ def warm_up(scenario: Scenario) -> None:
         world=WorldSettings(
             bounds=(-4 * unit, -4 * unit, 4 * unit, 4 * unit),
             altitude=(unit, 3 * unit),
-            obstacles=(Obstacle(box=(-unit, -unit, unit, unit)),),
+            obstacles=(Obstacle(box=(-unit, -unit, unit, unit), height=2.5 * unit),),
         ),
         buildings=(),
         shapes=NO_SHAPES,

@@ -86,8 +86,8 @@ def _wanted(target: RoomWanted, p: Point) -> float:
 
 
 @leaf
-def _key(rays: Rays, a: Point, b: Point) -> int:
-    return segment_key(rays, a, b)
+def _key_via(rays: Rays, a: Point, corner: Point, b: Point) -> int:
+    return segment_key(rays, a, corner) + segment_key(rays, corner, b)
 
 
 @kernel
@@ -126,7 +126,7 @@ def _push_clear(world: Geometry, rays: Rays, path: Floats, margin: float) -> Flo
             spot = clear_spot(world, p, 0.95 * wanted)
             if distance(spot, p) < 0.002 * wanted:  # already in the middle of its gap
                 continue
-            same = _key(rays, a, spot) + _key(rays, spot, b) == _key(rays, a, p) + _key(rays, p, b)
+            same = _key_via(rays, a, spot, b) == _key_via(rays, a, p, b)
             if same and is_free(world, a, spot) and is_free(world, spot, b):
                 points[i] = spot
     return _as_array(points)
@@ -170,7 +170,7 @@ def _can_cut(world: Geometry, rays: Rays, a: Point, corner: Point, b: Point, roo
     needed = SLACK * max(room, 0.0)
     if segment_room(world, a, b, needed) < needed:
         return False
-    return _key(rays, a, b) == _key(rays, a, corner) + _key(rays, corner, b)
+    return segment_key(rays, a, b) == _key_via(rays, a, corner, b)
 
 
 @kernel
@@ -217,13 +217,13 @@ def _round_corners(world: Geometry, rays: Rays, path: Floats, margin: float) -> 
         cut = min(cut, 0.45 * distance(a, corner), 0.45 * distance(corner, b))
         entry, leave = along(corner, back, cut), along(corner, on, cut)
         pieces, before = math.ceil(turn / 0.1), len(points)
-        key, free = _key(rays, entry, corner) + _key(rays, corner, leave), cut > 0
+        key, free = _key_via(rays, entry, corner, leave), cut > 0
         points.append(entry)
         for piece in range(1, pieces + 1):
             t = piece / pieces
             point = between(between(entry, corner, t), between(corner, leave, t), t)
             key, free = (
-                key - _key(rays, points[-1], point),
+                key - segment_key(rays, points[-1], point),
                 free and is_free(world, points[-1], point),
             )
             points.append(point)
