@@ -19,7 +19,7 @@ FOLDERS = ("pointcloud", "mesh", "terrain", "cityjson", "osm", "forest")
 _FOREST = [0, 0, 3], [105, 0, 3]  # the ends that the worlds were made for
 CROSSINGS: dict[str, tuple[list[float], list[float]]] = {
     "pointcloud/fuel_pillar.pcd": ([-5, -11.5, 1], [5, 10.8, 1]),
-    "pointcloud/pcl_room_scan1.pcd": ([-1.2, 1.5, 0.4], [6.5, -3.5, 0.4]),
+    "pointcloud/pcl_room_scan1.pcd": ([-0.8, 0, -0.3], [5, 0.3, -0.3]),
     "pointcloud/small_gicp_target.ply": ([-17, -7, 0.5], [12, -5, 1.5]),
     "pointcloud/isprs_samp11_utm.pcd": ([512760, 5403560, 325], [512760, 5403830, 403]),
     "pointcloud/autzen_trim.laz": ([-150, 10, 8], [160, -40, 8]),
@@ -27,7 +27,7 @@ CROSSINGS: dict[str, tuple[list[float], list[float]]] = {
     "mesh/aws_warehouse/worlds/small_warehouse.world": ([-3.5, -9, 1.2], [4, 9.6, 1.6]),
     "mesh/rpg_multistory_arena.obj": ([10, 7, 1.2], [9, -7, 4.3]),
     "mesh/rotors_powerplant/worlds/powerplant.world": ([-6, -8, 11], [16, -8, 13]),
-    "mesh/recast_dungeon.obj": ([-5, 0, 2.5], [20, 53, 12.5]),
+    "mesh/recast_dungeon.obj": ([-15, 1, 3.5], [20, 53, 12.5]),
     "mesh/cpr_obstacle_world.stl": ([1.5, 1.5, 1], [11, 7, 1]),
     "terrain/davosdorf.tif": ([-1900, 1200, 70], [2400, -1400, 70]),
     "terrain/gz_dem_squared.tif": ([-1200, -1300, 40], [1200, 1200, 40]),
