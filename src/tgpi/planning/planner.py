@@ -59,8 +59,8 @@ def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
     if problem.world.shapes and sum(surrounded) == 1:
         raise NoRouteError(
             f"{scenario.source}: no route: the {'start' if surrounded[0] else 'goal'} is inside an "
-            f"obstacle or a closed room, and {count} samples found no opening; move it, or if there "
-            "is one, lower vehicle.safety_distance or raise planner.samples"
+            f"obstacle or a closed room, and {count} samples found no opening; move it, or "
+            "if there is one, lower vehicle.safety_distance or raise planner.samples"
         )
     sides = bool(scenario.planner.allowed or scenario.planner.blocked)
     raise NoRouteError(

@@ -16,7 +16,7 @@ from tgpi.world.vectors import along, between, cross_product, direction, row, se
 from tgpi.world.world import World
 
 FIRST_PROBES, ALL_PROBES, MOST_PROBES = 8, 30, 600_000
-"""For each uniform sample: the probes that are uniform too, and all probes. Then the most in all."""
+"""The uniform probes and all probes, for each uniform sample; and the most probes in all."""
 FOLLOWERS = 24
 """The probes round each new find."""
 CROWD = 150
@@ -36,9 +36,12 @@ def sample_passages(
     round_ends = ends + scales * rng.standard_normal((len(scales), *ends.shape))
     anywhere = rng.uniform(world.low, world.high, (left * FIRST_PROBES // ALL_PROBES, 3))
     probes, finds = np.vstack([round_ends.reshape(-1, 3), anywhere]), np.empty((0, 7))
+    # To a probe, all between two heights above the ground would be a passage.
+    geometry = world.geometry._replace(has_band=False)
     while len(probes) and left > 0:
         known, left = _cells(world, radius, finds), left - len(probes)
-        finds = np.vstack([finds, _probe(world.geometry, probes, widest)])
+        found = _probe(geometry, probes[world.in_fence(probes)], widest)
+        finds = np.vstack([finds, found[world.is_free(found[:, :3])]])
         finds = finds[np.argsort(-finds[:, ROOM], kind="stable")]
         cells, best = np.unique(_cells(world, radius, finds), return_index=True)
         finds = finds[best]
@@ -98,8 +101,6 @@ def _into_gap(world: Geometry, p: Point, widest: float) -> Point:
     In front of a window, that is in the window.
     """
     nowhere = along(world.low, (1.0, 1.0, 1.0), -1.0)
-    if fence_room(world, p) < 0:
-        return nowhere
     room, away = room_and_way_out(world, p, widest)
     if room >= widest or away == (0.0, 0.0, 0.0):
         return nowhere
