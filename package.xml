@@ -25,7 +25,8 @@
   <exec_depend>trajectory_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- numba is needed too. Ubuntu 24.04 has no package of it, so it comes from pip. -->
+  <!-- numba is needed too. Ubuntu 24.04 has no package of it, so it comes from pip,
+       as do the libraries of the extra "maps" in setup.py. -->
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

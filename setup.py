@@ -12,13 +12,13 @@ ROS_WHEELS = ["ros-rclpy==9.1.2", "ros-rmw-fastrtps-cpp==9.3.3", "ros-common-int
 HAS_WHEELS = 'sys_platform == "linux" and platform_machine == "x86_64"'
 
 MAP_LIBRARIES = [
-    "laspy[lazrs]>=2.5",
+    "laspy[lazrs]>=2.7",
     "mapbox_earcut>=1.0",
-    "osmium>=4.0",
-    "pycollada>=0.8",
-    "pypcd4>=1.2",
+    "osmium>=4.3",
+    "pycollada>=0.9",
+    "pypcd4>=1.5",
     "rasterio>=1.3",
-    "trimesh>=4.4",
+    "trimesh>=5.2",
 ]
 
 
@@ -66,7 +66,7 @@ setup(
             "pytest-timeout",
             "pytest-xdist",
             "transforms3d>=0.4.2",
-            "rtree",
+            "rtree>=1.1",
             *MAP_LIBRARIES,
         ],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-PyYAML", "types-tqdm"],

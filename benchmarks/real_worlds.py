@@ -71,7 +71,7 @@ def along(path: np.ndarray, step: float) -> np.ndarray:
 
 
 def cross(name: str, seeds: range, table: Table) -> None:
-    from benchmarks.judges import judge_of  # which needs Shapely 2
+    from benchmarks.judges import judge_of  # slow to import, and benchmarks.maps has no need
 
     scenario = scenario_of(name)
     judge, safety = judge_of(MAPS / name, scenario), scenario.vehicle.safety_distance

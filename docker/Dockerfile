@@ -13,6 +13,11 @@ RUN apt-get update \
     && pip install --no-cache-dir --break-system-packages "numba<0.61" "numpy<2" pymavlink pyserial \
     && rm -rf /var/lib/apt/lists/*
 
+# The extra `maps`. pip cannot replace apt's typing_extensions, which is too old for pypcd4.
+RUN pip install --no-cache-dir --break-system-packages --ignore-installed typing_extensions \
+    && pip install --no-cache-dir --break-system-packages "numpy<2" \
+        "laspy[lazrs]" mapbox_earcut osmium pycollada pypcd4 rasterio trimesh
+
 COPY . src/tgpi/
 # One flight compiles the kernels, so that a container starts at once.
 RUN source /opt/ros/jazzy/setup.bash \

@@ -100,6 +100,12 @@ def test_the_map_command_tells_the_size_and_what_was_assumed(tmp_path, capsys):
     assert (summary["z_origin"], summary["tallest"]) == pytest.approx((502, 14), abs=0.2)
 
 
+def test_a_mesh_is_flown_round_from_the_command_line(tmp_path, capsys):
+    (path := tmp_path / "a.obj").write_text(TEXTS["a.obj"])
+    assert main(["run", "--map", str(path), "--start", "-2,4,2", "--goal", "6,4,2"]) == 0
+    assert "assumed lengths in m and z up, which makes it 2.00 x 4.00" in capsys.readouterr().err
+
+
 def fence(path, text, start, goal):
     path.write_text(text)
     keys = {"world.map.file": path, "start": start, "goal.position": goal}

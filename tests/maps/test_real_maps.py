@@ -7,8 +7,10 @@ import pytest
 
 import tgpi
 from benchmarks.common import MAPS
+from benchmarks.judges import judge_of
 from benchmarks.maps import SETTINGS
 from benchmarks.movingai import TARGET, solve
+from benchmarks.real_worlds import along, scenario_of
 from tests.maps.samples import read
 from tgpi.maps.occupancy import Rule, read_occupancy
 
@@ -35,6 +37,61 @@ def test_counts_and_extents(name, obstacles, unlimited, size):
     assert len(found.prisms) == obstacles
     assert sum(math.isinf(prism.top) for prism in found.prisms) == unlimited
     assert np.subtract(found.bounds[2:], found.bounds[:2]) == pytest.approx(size, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "size"),
+    [
+        ("pointcloud/fuel_pillar.pcd", 144_640, (14.5, 27.4, 3.9)),
+        ("pointcloud/pcl_room_scan1.pcd", 112_586, (29.25, 14.47, 3.06)),
+        ("pointcloud/isprs_samp11_utm.pcd", 38_010, (134, 302.5, 108.83)),
+        ("pointcloud/small_gicp_target.ply", 69_088 - 5032, (42.3, 83.6, 13.76)),
+        ("pointcloud/autzen_trim.laz", 110_000, (358.9, 171.5, 34.8)),
+        ("pointcloud/nebraska_usft.las", 25_408 - 25, (18.3, 12.2, 15.3)),  # 15.6 with its noise
+        ("mesh/aws_warehouse/worlds/small_warehouse.world", 1612, (13.98, 20.9, 10.21)),
+        ("mesh/rotors_powerplant/worlds/powerplant.world", 4693, (99.15, 70.1, 48.03)),
+        ("mesh/cpr_obstacle_world.stl", 680, (12.3, 8.3, 2.59)),
+        ("mesh/recast_dungeon.obj", 10_133, (74.3, 98.9, 40.2)),
+        ("mesh/rpg_multistory_arena.obj", 8884, (20, 20, 5.65)),
+        ("terrain/davosdorf.tif", 0, (5590, 4950, 1307.2)),
+        ("terrain/gz_dem_squared.tif", 0, (3150, 3980, 253)),
+        ("terrain/winding_valley_heightmap/model.sdf", 0, (1000, 1000, 25 * 249 / 255)),
+        ("cityjson/delft.city.json", 36_271, (524, 328, 17.3)),
+        ("cityjson/3dbag_multi_lod.city.json", 348, (475, 525, 9.78)),
+        ("osm/helsinki.osm.pbf", 0, (1010, 1663)),
+    ],
+)
+def test_sizes_of_clouds_meshes_terrain_and_cities(name, count, size):
+    found = read(MAPS / name, **({"state": "apply"} if "powerplant" in name else {}))
+    shapes = found.shapes
+    assert (
+        sum(len(c.points) for c in shapes.clouds) + sum(len(m.faces) for m in shapes.meshes)
+        == count
+    )
+    plan = found.own_size or np.subtract(found.bounds[2:], found.bounds[:2])
+    height = [np.ptp(shapes.box[:, 2])] if shapes else []
+    assert [*plan, *height] == pytest.approx(size, rel=0.003)
+    assert [c.solid_below for c in shapes.clouds] in ([], [size[2] > 15])
+
+
+@pytest.mark.parametrize(
+    ("name", "trunks"),
+    [
+        *(("sando_easy", 41), ("sando_medium", 81), ("sando_hard", 162)),
+        *(("mighty_easy", 166), ("mighty_medium", 316), ("mighty_hard", 569)),
+    ],
+)
+def test_the_trunks_of_a_forest(name, trunks):
+    prisms = read(MAPS / f"forest/{name}_forest.world").prisms
+    assert sum(0.2 <= prism.radius <= 1.501 for prism in prisms) == len(prisms) == trunks
+
+
+def test_from_one_storey_of_the_arena_to_the_other():
+    scenario = scenario_of(name := "mesh/rpg_multistory_arena.obj")
+    flight = tgpi.simulate(scenario, tgpi.plan(scenario))
+    assert flight.success
+    clearance = judge_of(MAPS / name, scenario)(along(flight.positions, 0.1))
+    assert clearance.min() >= scenario.vehicle.safety_distance
 
 
 def test_a_projected_map_is_where_its_town_is():

@@ -125,7 +125,11 @@ def _by_content(path: Path, reader: Reader) -> Reader:
     checked_size(path, sys.maxsize)
     head = first_bytes(path).replace(b"\0", b"").lower()
     if reader is read_geojson:
-        return read_cityjson if re.search(rb'"cityobjects"\s*:|:\s*"cityjson"', head) else reader
+        return (
+            read_cityjson
+            if re.search(rb'"cityobjects"\s*:|^\W*"vertices"|:\s*"cityjson"', head)
+            else reader
+        )
     is_boxes = re.search(rb"pos[\s_]*[xyz]|half[\s_]*size|lat0", head) or not head.strip()
     return reader if is_boxes else read_cloud
 

@@ -5,6 +5,7 @@ import itertools
 import os
 import re
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ from tgpi.files import encoding_of
 
 BATCH = 100_000
 _HEAD = 2**16
+_COMMENT = re.compile(r"//|#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])")  # but not a spreadsheet's #REF!
 
 
 def first_bytes(path: Path, count: int = _HEAD) -> bytes:
@@ -33,7 +35,9 @@ def read_header(path: Path, last_line: str) -> tuple[list[list[str]], int]:
     end = re.search(rf"(?i)[\r\n][ \t]*{last_line}[ \t]*(\r\n|\n|\r|$)", text)
     if end is None:
         raise TgpiError("cut off or of another format: its header has no end")
-    lines = re.split(r"[\r\n]", text[: end.end()].removeprefix("\xef\xbb\xbf"))
+    lines = re.split(
+        r"[\r\n]", text[: end.end()].removeprefix("\xef\xbb\xbf").replace("\xc2\xa0", " ")
+    )
     return [line.split() for line in lines if line.strip()], end.end()
 
 
@@ -65,12 +69,15 @@ def last_lines(path: Path) -> list[str]:
     return re.split(r"\r\n|\r|\n", tail.rstrip(" \t\x1a"))[1:] or [""]
 
 
-def check_last_number(path: Path) -> None:
-    """Refuse a text that stops inside a number, where the lines before show how long one is."""
+def check_last_line(path: Path, rows_are_alike: bool = True) -> None:
+    """Refuse a text that stops inside a row, where the lines before show how long one is."""
     *before, last = last_lines(path)
-    decimals = [re.search(r"\.(\d+)$", line.rstrip()) for line in (*before[-20:], last)]
-    *usual, own = (len(found[1]) if found else 0 for found in decimals)
-    if last and len(usual) == 20 and len(set(usual)) == 1 and own < usual[0] > 1:
+    if len(before) < 20 or not re.match(r"\s*[-+.\d]", last):
+        return
+    lines = [line.rstrip() for line in (*before[-20:], last)]
+    decimals = [len(found[1]) if (found := re.search(r"\.(\d\d+)$", line)) else 0 for line in lines]
+    values = [len(re.findall(r"[^\s,;|]+", line)) * rows_are_alike for line in lines]
+    if any(len(set(usual)) == 1 and own < usual[0] for *usual, own in (decimals, values)):
         raise TgpiError(f"cut off in its last line, {reprlib.repr(last)}")
 
 
@@ -133,7 +140,8 @@ class TextTable:
 
     def cells(self, line: str) -> list[str]:
         """The cells of a line, less its comment, its quotes and any empty cells at its end."""
-        text = re.split(r"#|//", line)[0].replace('"', "").replace("\u2212", "-")
+        text = unicodedata.normalize("NFKC", _COMMENT.split(line)[0])
+        text = text.replace('"', "").replace("\u2212", "-")
         cells = [cell.strip(" \t\n\xa0\x1a\ufeff") for cell in text.split(self.delimiter)]
         while cells and not cells[-1]:
             cells.pop()

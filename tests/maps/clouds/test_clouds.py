@@ -133,6 +133,8 @@ BAD = {
     "cut_row.xyz": (TEXT + "1.000 2.000", "cut off|has 2 values"),
     "cut_number.xyz": (TEXT + "1.000 2.000 3.1", "cut off in its last line"),
     "word.xyz": (TEXT[:180] + "1 two 3\n" + TEXT, "line 11, '1 two 3': a coordinate is not"),
+    "first.txt": ("x y z\nn/a 2 3\n" + TEXT, "line 2, .*neither a title nor a whole point"),
+    "sheet.csv": (rows(POINTS, ",") + "#REF!,2,3\n", "a coordinate is not a number"),
     "nan.xyz": (TEXT + "nan nan nan\n", "must not be NaN.*skip_unreadable"),
     "nan.pcd": (pcd([(1, np.nan, 2), *POINTS]), r"point 1 is \[1.0, nan, 2.0\]"),
     "all_nan.pcd": (pcd([(np.nan,) * 3] * 4), "the cloud is empty"),

@@ -10,7 +10,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.maps.geojson.features import documents
-from tgpi.maps.map import check_limit, within
+from tgpi.maps.map import check_limit, number, within
 from tgpi.maps.meshes.model import moved
 
 MAX_LISTS = 5_000_000
@@ -66,8 +66,10 @@ def parse_city(text: str, lod: float | None) -> City:
         raise TgpiError("needs the type CityJSON, and a version from 1.0 to 2.0")
     city = City(_crs(head.get("metadata") or {}))
     transform = head.get("transform") or {"scale": (1, 1, 1), "translate": (0, 0, 0)}
+    with within("transform"):
+        scale, shift = _triples([[*map(number, transform[key])] for key in ("scale", "translate")])
     for document in (head, *features):
-        vertices = _triples(document["vertices"]) * transform["scale"] + transform["translate"]
+        vertices = _triples(document["vertices"]) * scale + shift
         _add_objects(city, document["CityObjects"], vertices, head.get("geometry-templates"), lod)
     return city
 

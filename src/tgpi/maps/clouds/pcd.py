@@ -70,7 +70,7 @@ def _count(header: dict[str, list[str]]) -> int:
 def _text(table: tables.TextTable, header_lines: int, count: int) -> Any:
     if (most := tables.count_lines(table.path, count + header_lines) - header_lines) < count:
         raise tables.wrong_count(count, most - 1, "points")
-    tables.check_last_number(table.path)
+    tables.check_last_line(table.path)
     with tables.open_text(table.path) as file:
         rows = table.read(itertools.islice(filter(str.strip, file), header_lines, 2 * MAX_POINTS))
     if len(rows) != count:

@@ -29,7 +29,7 @@ def read_xyz(path: Path) -> Scan:
     """The columns that a header names x, y and z, or else the first three."""
     checked_size(path, MAX_BYTES)
     check_limit(tables.count_lines(path, MAX_POINTS), MAX_POINTS, "lines")
-    tables.check_last_number(path)
+    tables.check_last_line(path)
     with tables.open_text(path) as file:
         lines = filter(str.strip, file)
         head = list(itertools.islice(lines, 2 * MAX_PREAMBLE))
@@ -62,8 +62,9 @@ def _layout(path: Path, lines: list[str]) -> tables.TextTable:
         words = first.split()
         spaced = len(words) >= 3 and all(re.fullmatch(r'"?[-+]?\d+(,\d+)?"?', w) for w in words)
         delimiter = None if spaced else ","
-    if delimiter is None and "\t" in first and " " not in first and "\t\t" not in first:
-        delimiter = "\t"
+    if delimiter is None and "\t" in first and " " not in first:
+        is_ragged = len({line.rstrip().count("\t") for line in lines}) > 1
+        delimiter = None if is_ragged and "\t\t" in first else "\t"
     commas = delimiter != "," and any(re.match(r"[^#/]*\d,\d", line) for line in lines)
     return tables.TextTable(path, 3, range(3), delimiter, "," if commas else ".")
 
@@ -77,6 +78,11 @@ def _is_row(table: tables.TextTable, line: str) -> bool:
 def _with_columns(table: tables.TextTable, before: list[str], rows: list[str]) -> tables.TextTable:
     cells = table.cells(rows[0])
     width = max(len(table.cells(row)) for row in rows) if table.delimiter else len(cells)
+    for line in before:
+        own = table.cells(line)
+        numbers = [bool(_NUMBER.fullmatch(cell)) for cell in own]
+        if numbers[:2] == [True, True] or sum(numbers) >= max(2, len(own) / 2):
+            raise tables.at_line(table.path, line, "is neither a title nor a whole point, x y z")
     for line in reversed(before):
         plain = re.sub(r"\s*[(\[].*?[)\]]|^\W*(?:#|//)\s*", "", line.lower())
         names = table.cells(plain) if (table.delimiter or "") in plain else plain.split()
@@ -86,12 +92,11 @@ def _with_columns(table: tables.TextTable, before: list[str], rows: list[str]) -
             return replace(
                 table, width=max(width, len(names)) if table.delimiter else width, columns=found
             )
-    for line in before:
-        if sum(bool(_NUMBER.fullmatch(cell)) for cell in table.cells(line)[:2]) == 2:
-            raise tables.at_line(table.path, line, "is not a whole point, x y z")
     if table.delimiter == "," and width == 6 and all(re.fullmatch(r"[-\d,\s]+", r) for r in rows):
         raise tables.at_line(
             table.path, rows[0], "commas may part columns or decimals; add a header"
         )
-    numeric = [i for i, cell in enumerate(cells) if _NUMBER.fullmatch(cell)]
-    return replace(table, width=width, columns=numeric[:3])
+    numeric = {
+        i for row in rows for i, cell in enumerate(table.cells(row)) if _NUMBER.fullmatch(cell)
+    }
+    return replace(table, width=width, columns=sorted(numeric)[:3])

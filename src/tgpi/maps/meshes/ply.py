@@ -101,7 +101,7 @@ def _text(path: Path, header_lines: int, elements: list[_Element]) -> dict[str, 
     total, found = sum(element.count for element in elements), dict[str, Any]()
     if (most := tables.count_lines(path, total + header_lines) - header_lines) < total:
         raise tables.wrong_count(total, most - 1, "rows")
-    tables.check_last_number(path)
+    tables.check_last_line(path, rows_are_alike=len(elements) == 1)
     with tables.open_text(path) as file:
         lines = itertools.islice(filter(str.strip, file), header_lines, None)
         for element in elements:
