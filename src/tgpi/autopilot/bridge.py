@@ -54,7 +54,8 @@ class Bridge:
         self.veto: str | None = None
         """A reason not to fly that only the caller can know. It counts like any other fault."""
         self._vehicle, self._settings = scenario.vehicle, settings
-        self._alignment, self._world = Alignment(scenario, settings), World.of(scenario)
+        self._world = World.of(scenario)
+        self._alignment = Alignment(scenario, settings, self._world)
         self._world.clearance(scenario.start)  # compile it now, not in flight
         self._link = Link(settings.connection, settings.system_id or 1)
         self._discovery, self._schedule = Discovery(self._link, settings.system_id), Schedule()

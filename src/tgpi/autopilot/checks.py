@@ -5,6 +5,8 @@ A reason holds no figure that keeps changing, since each new one is logged.
 
 import math
 
+import numpy as np
+
 from tgpi.arrays import Floats
 from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.scenario.vehicle import VehicleSettings
@@ -67,7 +69,8 @@ def setpoint_fault(setpoint: Setpoint | None, vehicle: VehicleSettings) -> str |
 
 
 def stray_fault(position: Floats, world: World) -> str | None:
-    if max(*(world.low - position), *(position - world.high)) > MAX_STRAY:
+    beyond = max(*(world.low - position), *(position - world.high))
+    if np.fmax(beyond, abs(_beyond_band(position, world))) > MAX_STRAY:
         return f"the vehicle is over {MAX_STRAY:g} m outside the fence"
     return None
 
@@ -75,14 +78,25 @@ def stray_fault(position: Floats, world: World) -> str | None:
 def place_objection(position: Floats, world: World) -> str | None:
     """A vehicle that seems to be where it cannot be is a sign of a misplaced map."""
     floor, ceiling = world.low[2], world.high[2]
-    if not world.in_fence([*position[:2], floor]):
+    if (position < world.low)[:2].any() or (position > world.high)[:2].any():
         return "the vehicle is outside world.bounds: fly it inside, or correct map_offset"
+    if world.above_ground and abs(beyond := _beyond_band(position, world)) > 0:
+        (least, most), way = world.above_ground, "descend" if beyond > 0 else "climb"
+        return f"the vehicle is outside world.above_ground, {least:g} to {most:g} m: {way} first"
     if not world.in_fence(position):
         way = "climb" if position[2] < floor else "descend"
         return f"the vehicle is outside world.altitude, {floor:g} to {ceiling:g} m: {way} first"
     if world.clearance(position) < 1e-3:
         return "the map puts the vehicle inside an obstacle: correct map_offset or map_yaw"
     return None
+
+
+def _beyond_band(position: Floats, world: World) -> float:
+    """How far above `world.above_ground` it is, or below if negative. NaN over unknown ground."""
+    if not world.above_ground:
+        return 0.0
+    (least, most), height = world.above_ground, position[2] - world.ground_at(position)
+    return float(height - np.clip(height, least, most))
 
 
 def mode_objection(autopilot: Autopilot) -> str | None:

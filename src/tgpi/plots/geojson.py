@@ -14,7 +14,11 @@ from tgpi.planning.tree import Tree, extractor_for
 from tgpi.plots.picture import FLIGHT, Picture
 from tgpi.scenario.places import unproject
 from tgpi.scenario.settings import Scenario
+from tgpi.scenario.shapes import Terrain
 from tgpi.simulation.flight import Flight
+
+MOST_ADDED = 5000
+"""How many points a line over terrain may gain."""
 
 
 def check_export(scenario: Scenario, path: Path) -> tuple[float, ...]:
@@ -33,12 +37,22 @@ def check_export(scenario: Scenario, path: Path) -> tuple[float, ...]:
 def export_geojson(
     scenario: Scenario, tree: Tree, flight: Flight | None = None, *, file: str | os.PathLike[str]
 ) -> None:
-    """Save the routes, a flight, the start and the goal. Heights are metres above the ground."""
+    """Save the routes, a flight, the start and the goal.
+
+    Heights are metres above the ground. A georeferenced cloud or mesh with no terrain has no ground
+    to count from, so on one they are in the file's own datum.
+    """
     origin = check_export(scenario, as_path(file))
     world = extractor_for(scenario, tree).problem.world
     picture = Picture(scenario, world, tree.routes(scenario.start), flight)
+    terrain, settings = world.shapes.terrain, scenario.world.map
+    datum = settings.z_origin if settings and world.shapes and not terrain else None
 
     def feature(points: Floats, properties: dict[str, Any]) -> dict[str, Any]:
+        if terrain:
+            points = _above(terrain, points)
+        elif datum is not None:
+            points = np.add(points, (0, 0, datum))
         lon, lat = unproject(points[:, 0].tolist(), points[:, 1].tolist(), origin)
         listed = np.column_stack(
             [np.round(lon, 8), np.round(lat, 8), points[:, 2:].round(3)]
@@ -47,7 +61,7 @@ def export_geojson(
         if len(listed) == 1:
             geometry = {"type": "Point", "coordinates": listed[0]}
         if world.dimensions == 3:
-            properties["altitudeMode"] = "relativeToGround"
+            properties["altitudeMode"] = "relativeToGround" if datum is None else "absolute"
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     features = [
@@ -66,3 +80,15 @@ def export_geojson(
     features.append(feature(np.array([goal.position]), {"kind": "goal", "radius": goal.radius}))
     with write_atomically(as_path(file)) as output:
         output.write(json.dumps({"type": "FeatureCollection", "features": features}).encode())
+
+
+def _above(terrain: Terrain, points: Floats) -> Floats:
+    """A line with heights above the terrain, and a point in each cell so that these stay true."""
+    lengths = np.linalg.norm(np.diff(points[:, :2], axis=0), axis=1)
+    counts = np.ceil(lengths / max(min(terrain.cell), lengths.sum() / MOST_ADDED)).clip(1)
+    legs = zip(points, points[1:], counts.astype(int), strict=False)
+    line = np.vstack([*(np.linspace(a, b, n, endpoint=False) for a, b, n in legs), points[-1:]])
+    ground = terrain.height_at(line)
+    known = np.flatnonzero(np.isfinite(ground))  # a flight may end over unknown ground
+    line[:, 2] -= np.interp(np.arange(len(line)), known, ground[known])
+    return line

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
+from matplotlib.colors import Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -14,60 +16,91 @@ from tgpi.maps.map import Map
 from tgpi.plots.above import footprint
 from tgpi.plots.figure import save_figure
 from tgpi.plots.picture import EDGE, FLIGHT, GOAL, TALL
+from tgpi.plots.relief import draw_relief
+from tgpi.plots.scenery import box_below
 from tgpi.scenario.places import unproject
+from tgpi.scenario.shapes import Shapes
 
 ASSUMED = "#d55e00"
 
 
 def plot_map(found: Map, title: str, path: Path) -> None:
-    """Save the view from above, coloured by height, with assumed heights outlined."""
+    """Save the view from above, coloured by height, with assumed heights outlined.
+
+    A map that may have a roof is shown a second time, cut at half its height.
+    """
     x0, y0, x1, y1 = found.bounds
     pad = max(x1 - x0, y1 - y0, 1.0) * (0.25 if found.is_whole_world else 0.01)
-    shape = (y1 - y0 + 2 * pad) / (x1 - x0 + 2 * pad)
-    figure = Figure(figsize=(11, min(max(8.6 * shape, 3), 10) + 1.6), constrained_layout=True)
-    axes = figure.add_subplot(xlim=(x0 - pad, x1 + pad), ylim=(y0 - pad, y1 + pad))
-    axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
-    axes.grid(alpha=0.3, linewidth=0.5)
-    figure.suptitle(f"{title}: {len(found.prisms)} obstacles".replace("$", r"\$"))
-
-    keys = _draw_obstacles(figure, axes, found)
-    if found.ends:
-        keys += axes.plot(*found.ends[0], "o", color=FLIGHT, label="start")
-        keys += axes.plot(*found.ends[1], "*", color=GOAL, markersize=13, label="goal")
+    shape, cuts = (y1 - y0 + 2 * pad) / (x1 - x0 + 2 * pad), _cuts(found.shapes)
+    rows, columns = (len(cuts), 1) if shape < 0.7 else (1, len(cuts))
+    width = 8.6 if columns == 1 else 6.0
+    size = (width * columns + 2.4, rows * min(max(width * shape, 3), 10) + 1.6)
+    figure = Figure(figsize=size, constrained_layout=True)
+    figure.suptitle(f"{title}: {_contents(found)}".replace("$", r"\$"))
+    colours, panels = _colours(found), figure.subplots(rows, columns, squeeze=False).ravel()
+    for axes, cut in zip(panels, cuts, strict=True):
+        keys = _draw_prisms(axes, found, cut, colours)
+        if found.shapes:
+            box = box_below(found.shapes, np.array([x0, y0]), np.array([x1, y1]), cut)
+            keys += draw_relief(axes, found.shapes, *box, colours)
+        if found.ends:
+            keys += axes.plot(*found.ends[0], "o", color=FLIGHT, label="start")
+            keys += axes.plot(*found.ends[1], "*", color=GOAL, markersize=13, label="goal")
+        axes.set(xlim=(x0 - pad, x1 + pad), ylim=(y0 - pad, y1 + pad), aspect="equal")
+        axes.set(xlabel="x (m)", ylabel="y (m)")
+        axes.ticklabel_format(useOffset=False, style="plain")
+        axes.grid(alpha=0.3, linewidth=0.5)
+        if len(cuts) > 1:
+            axes.set_title(f"cut at z = {cut:.1f} m" if cut < math.inf else "from above")
+        if found.origin:
+            _add_degrees(axes, found.origin)
+    if found.shapes or any(math.isfinite(prism.top) for prism in found.prisms):
+        label = "z (m)" if found.shapes else "height (m)"
+        figure.colorbar(colours, ax=list(panels), label=label, shrink=0.6)
     if keys:
-        axes.legend(
-            handles=keys,
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.07 / min(max(shape, 0.4), 1)),
-            ncol=4,
-            frameon=False,
-        )
-    if found.origin:
-        _add_degrees(axes, found.origin)
+        below = (0.5, -0.07 / min(max(shape, 0.4), 1))
+        axes.legend(handles=keys, loc="upper center", bbox_to_anchor=below, ncol=4, frameon=False)
     save_figure(figure, path)
 
 
-def _draw_obstacles(figure: Figure, axes: Axes, found: Map) -> list[Any]:
+def _cuts(shapes: Shapes) -> list[float]:
+    """The height up to which each panel shows the map."""
+    surfaces = Shapes(shapes.meshes, tuple(c for c in shapes.clouds if not c.solid_below))
+    return [math.inf, float(surfaces.box[:, 2].mean())] if surfaces else [math.inf]
+
+
+def _contents(found: Map) -> str:
+    shapes = found.shapes
+    counts = {
+        "triangles": sum(len(mesh.faces) for mesh in shapes.meshes),
+        "points": sum(len(cloud.points) for cloud in shapes.clouds),
+    }
+    words = [f"{len(found.prisms)} obstacles"] * bool(found.prisms or not shapes)
+    words += [f"{count:,} {things}" for things, count in counts.items() if count]
+    return ", ".join(words + ["terrain"] * bool(shapes.terrain))
+
+
+def _colours(found: Map) -> ScalarMappable:
+    ends = [prism.top for prism in found.prisms if math.isfinite(prism.top)]
+    ends += found.shapes.box[:, 2].tolist() if found.shapes else [0.0]
+    return ScalarMappable(Normalize(min(ends), max(*ends, min(ends) + 0.01)), "viridis_r")
+
+
+def _draw_prisms(axes: Axes, found: Map, cut: float, colours: ScalarMappable) -> list[Any]:
     """Draw the taller over the lower. Returns what the legend needs."""
-    order = sorted(range(len(found.prisms)), key=lambda i: found.prisms[i].top)
-    keys = []
-    for limited in (True, False):
-        group = [i for i in order if math.isfinite(found.prisms[i].top) == limited]
-        if not group:
-            continue
-        drawn = PathCollection(
-            [footprint(found.prisms[i]) for i in group],
-            edgecolors=[ASSUMED if i in found.assumed else EDGE for i in group],
-            linewidths=0.4,
-        )
-        if limited:
-            tops = np.array([found.prisms[i].top for i in group])
-            drawn.set(array=tops, cmap="viridis_r", clim=(0, max(tops.max(), 0.01)))
-            figure.colorbar(drawn, ax=axes, label="height (m)", shrink=0.6)
-        else:
-            drawn.set_facecolor(TALL)
-            keys.append(Patch(facecolor=TALL, label="unlimited height"))
-        axes.add_collection(drawn, autolim=False)
+    below = [i for i, prism in enumerate(found.prisms) if prism.base < cut]
+    order = sorted(below, key=lambda i: found.prisms[i].top)
+    tops = np.array([found.prisms[i].top for i in order])
+    shades = colours.to_rgba(np.nan_to_num(tops, posinf=0))
+    shades[np.isinf(tops)] = to_rgba(TALL)
+    drawn = PathCollection(
+        [footprint(found.prisms[i]) for i in order],
+        facecolors=shades,
+        edgecolors=[ASSUMED if i in found.assumed else EDGE for i in order],
+        linewidths=0.4,
+    )
+    axes.add_collection(drawn, autolim=False)
+    keys = [Patch(facecolor=TALL, label="unlimited height")] * bool(np.isinf(tops).any())
     if found.assumed:
         keys.append(Patch(facecolor="none", edgecolor=ASSUMED, label="height assumed"))
     return keys

@@ -1,38 +1,32 @@
 """The view in 3D."""
 
 import numpy as np
-from matplotlib.colors import to_rgb
+from matplotlib.colors import Normalize, to_rgb
 from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from tgpi.arrays import Floats
-from tgpi.plots.picture import LOW, TALL, Picture, outlines
+from tgpi.plots.picture import GREYS, LOW, TALL, Picture, outlines, visible_span
+from tgpi.plots.scenery import Scenery, box_below, brightness, height_range
+from tgpi.scenario.obstacles import Prism
+
+MOST_PIECES = 16_000
+"""Of each kind of shape. Matplotlib sorts and draws them one by one."""
 
 
 def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
     """Buildings are cut off at the ceiling. Lines are drawn over them, so none is hidden."""
-    world = picture.world
+    world, axes.computed_zorder = picture.world, False
     ground, ceiling = min(world.low[2], 0.0), world.high[2]
-    faces: list[Floats] = []
-    colours: list[Floats] = []
-    for prism in world.prisms:
-        base, top = np.clip(world.span(prism), ground, ceiling)
-        bounds = prism.bounds
-        if base >= top or (bounds[:2] > world.high[:2]).any() or (bounds[2:] < world.low[:2]).any():
-            continue
-        colour = np.array(to_rgb(TALL if picture.is_tall(prism) else LOW))
-        rings = [np.clip(ring, world.low[:2], world.high[:2]) for ring in outlines(prism)]
-        for ring in rings:
-            a, b = ring, np.roll(ring, -1, axis=0)
-            heights = np.broadcast_to([[base], [base], [top], [top]], (len(ring), 4, 1))
-            faces.extend(np.dstack([np.stack([a, b, b, a], axis=1), heights]))
-            colours.extend(np.outer(0.85 + 0.1 * np.cos(np.arctan2(*(b - a).T) - 1), colour))
-        roof = np.vstack([np.vstack([ring, ring[0], rings[0][0]]) for ring in rings])
-        faces.append(np.column_stack([roof, np.full(len(roof), top)]))
-        colours.append(np.minimum(colour * 1.12, 1))
-
-    axes.computed_zorder = False
-    if faces:
+    if world.shapes:
+        box = box_below(world.shapes, world.low, world.high, picture.cut)
+        scenery = Scenery.of(world.shapes, *box, MOST_PIECES)
+        _draw_scenery(axes, scenery, Normalize(*height_range(world.shapes, *box)))
+        ground = scenery.heights.min(initial=world.low[2] if world.shapes.terrain else ground)
+        ceiling = scenery.heights.max(initial=ceiling)
+    sides = [side for prism in world.prisms for side in _sides(prism, picture, ground, ceiling)]
+    if sides:
+        faces, colours = zip(*sides, strict=True)
         axes.add_collection3d(Poly3DCollection(faces, facecolors=colours, alpha=0.55, linewidths=0))
     for points, style in picture.lines():
         axes.plot(*points.T, **style)
@@ -43,4 +37,43 @@ def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
     axes.set(zlim=(ground, ceiling), xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
     axes.set_box_aspect(np.maximum(size, 0.1 * size.max()))
     axes.locator_params(axis="z", nbins=3)
+    axes.ticklabel_format(useOffset=False, style="plain")
     axes.view_init(elev=40, azim=-115)
+
+
+def _sides(
+    prism: Prism, picture: Picture, ground: float, ceiling: float
+) -> list[tuple[Floats, Floats]]:
+    """The walls and the roof of what is inside the fence, each with its colour."""
+    world, bounds = picture.world, prism.bounds
+    base, top = np.clip(visible_span(prism, world, ground), ground, ceiling)
+    if base >= top or (bounds[:2] > world.high[:2]).any() or (bounds[2:] < world.low[:2]).any():
+        return []
+    colour = np.array(to_rgb(TALL if picture.is_tall(prism) else LOW))
+    rings = [np.clip(ring, world.low[:2], world.high[:2]) for ring in outlines(prism)]
+    sides: list[tuple[Floats, Floats]] = []
+    for ring in rings:
+        a, b = ring, np.roll(ring, -1, axis=0)
+        heights = np.broadcast_to([[base], [base], [top], [top]], (len(ring), 4, 1))
+        shades = np.outer(0.85 + 0.1 * np.cos(np.arctan2(*(b - a).T) - 1), colour)
+        sides += zip(np.dstack([np.stack([a, b, b, a], axis=1), heights]), shades, strict=True)
+    roof = np.vstack([np.vstack([ring, ring[0], rings[0][0]]) for ring in rings])
+    return [
+        *sides,
+        (np.column_stack([roof, np.full(len(roof), top)]), np.minimum(colour * 1.12, 1)),
+    ]
+
+
+def _draw_scenery(axes: Axes3D, scenery: Scenery, scale: Normalize) -> None:
+    """The ground is opaque, and lies under all else. The rest lets the far side show through."""
+    if len(ground := scenery.ground):
+        shades = np.outer(0.5 + 0.55 * brightness(ground), to_rgb(LOW))
+        drawn = Poly3DCollection(ground, facecolors=shades, linewidths=0, antialiased=False)
+        axes.add_collection3d(drawn)
+    if len(faces := scenery.faces):
+        shades = GREYS(scale(faces[..., 2].max(axis=1)))[:, :3]
+        shades *= 0.85 + 0.15 * brightness(faces)[:, None]
+        axes.add_collection3d(Poly3DCollection(faces, facecolors=shades, linewidths=0, alpha=0.4))
+    if len(cells := scenery.cells):
+        axes.scatter(*cells.T, c=GREYS(scale(cells[:, 2])), s=4, linewidths=0, depthshade=False)
+    axes.set_rasterization_zorder(1.5)  # under the lines, or an SVG would hold every piece

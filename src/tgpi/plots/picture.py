@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
@@ -17,6 +18,8 @@ CLASS_COLOURS = (
     *("#8c6d31", "#7b52ab", "#d55e00", "#9aa700", "#17becf"),
 )
 TALL, LOW, EDGE, FLIGHT, GOAL = "#9aa0a8", "#dde0e4", "#6b7078", "#111111", "#d62728"
+GREYS = LinearSegmentedColormap.from_list("", [(0, "#f1f2f4"), (0.7, "#b4b9c0"), (1, "#4d525a")])
+"""The heights of meshes, point clouds and terrain. Most are light, so that a route shows."""
 
 
 @dataclass(frozen=True)
@@ -68,9 +71,25 @@ class Picture:
             for point, label, marker, colour, size in marks
         ]
 
+    @property
+    def cut(self) -> float:
+        """Meshes and scans are left out above this height, so that no roof hides the routes."""
+        flown = [self.flight.positions] if self.flight else []
+        places = np.vstack([self.scenario.start, *flown, *(route.points for route in self.routes)])
+        return float(places[:, 2].max()) + self.world.safety_distance / 2
+
     def is_tall(self, prism: Prism) -> bool:
         """Whether it cannot be flown over."""
         return self.world.span(prism)[1] + self.world.safety_distance >= self.world.geometry.high[2]
+
+
+def visible_span(prism: Prism, world: World, ground: float) -> tuple[float, float]:
+    """The heights that a prism blocks, down to the terrain under it, or else to `ground`."""
+    base, top = world.span(prism)
+    if terrain := world.shapes.terrain:
+        under = terrain.height_at(np.concatenate(prism.rings))
+        ground = ground if np.isnan(under).any() else float(under.min())
+    return max(base, ground), top
 
 
 def outlines(prism: Prism) -> list[Floats]:

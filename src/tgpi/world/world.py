@@ -164,6 +164,11 @@ class World:
         fill_ranges(geometry, origins, directions, ranges)
         return np.where(ranges < limit, ranges, np.inf).reshape(shape)
 
+    def ground_at(self, points: Any) -> Floats:
+        """The terrain's height under each point, NaN where it is unknown. With no terrain, 0."""
+        terrain = self.shapes.terrain
+        return terrain.height_at(points) if terrain else np.zeros(np.shape(points)[:-1])
+
     def in_fence(self, points: Any) -> Bools:
         """Whether each point is inside the fence or on it."""
         axes = np.moveaxis(np.asarray(points), -1, 0)  # NumPy is slow along a short last axis

@@ -1,15 +1,19 @@
 import math
 import threading
+from functools import partial
 
 import pytest
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import PointCloud2
 
 import tgpi
+from tests.landscapes import slope
 from tests.ros.stack import BEST_EFFORT, GOAL, LATCHED, SCENARIO, START, goal_pose
 from tests.ros.stranger import Stranger
 from tgpi.ros import decode_routes
+from tgpi.ros.nodes.controller_node import ControllerNode
 from tgpi.ros.nodes.planner_node import PlannerNode
+from tgpi.ros.nodes.simulator_node import SimulatorNode
 
 
 def latest_routes(stack):
@@ -132,3 +136,15 @@ def test_it_loads_a_tree_if_that_fits(stack, tmp_path, monkeypatch, goal, news):
     stack.host(PlannerNode, tree=str(tmp_path / "block.tree"), **{"goal.position": list(goal)})
     stack.hear("planner", news)
     assert "internal error" not in stack.says("planner")
+
+
+def test_a_click_on_terrain_keeps_the_height_above_it_and_is_flown(stack):
+    scenario = slope(overrides={"goal.position": [8, 20, 14], "planner.samples": 600})
+    for kind in (PlannerNode, ControllerNode):
+        stack.host(partial(kind, scenario=scenario), scenario=None)
+    stack.hear("planner", "planned to [8, 20, 14]")
+    stack.send_goal(12, 24)
+    stack.hear("planner", "planned to [12, 24, 12]")
+    stack.host(partial(SimulatorNode, scenario=scenario), scenario=None, real_time_factor=10.0)
+    stack.wait(lambda: stack.has_arrived((12, 24, 12)))
+    assert stack.value("simulator", "collisions") == "0"

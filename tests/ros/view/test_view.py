@@ -1,16 +1,19 @@
 """The RViz file against the running nodes, and the markers against shapely."""
 
 import importlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import yaml
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import serialize_message
 from shapely.geometry import Point, Polygon
 from shapely.ops import unary_union
-from visualization_msgs.msg import Marker
+from visualization_msgs.msg import Marker, MarkerArray
 
 import tgpi
+from tests.landscapes import hall, hill, slab, slope
 from tests.ros.stack import xyz
 from tests.ros.stranger import Stranger
 from tests.worlds import ROOT, scenario_3d
@@ -22,6 +25,7 @@ from tgpi.ros.view.camera import camera_for
 from tgpi.ros.view.city import draw_city
 from tgpi.ros.view.mesh import prism_triangles
 from tgpi.scenario.obstacles import Prism
+from tgpi.scenario.shapes import Cloud, Shapes
 from tgpi.world.world import World
 
 RVIZ = yaml.safe_load((ROOT / "rviz/quadrotor_urban.rviz").read_text())["Visualization Manager"]
@@ -128,3 +132,19 @@ def test_thousands_of_buildings_are_a_few_markers():
     drawn = draw_city(World.of(scenario_3d(boxes)))
     assert len(drawn) == 4
     assert sum(len(m.points) for m in drawn if m.type == Marker.TRIANGLE_LIST) == 2000 * 10 * 3
+
+
+def test_large_shapes_make_a_small_message_with_no_roof():
+    ground = slab(-3, count=300)
+    shapes = Shapes((ground, slab(14)), (Cloud(slab(-2, count=900).vertices),), hill())
+    drawn = draw_city(World.of(replace(hall(), shapes=shapes)))
+    assert {"mesh", "cloud", "terrain"} < {marker.ns for marker in drawn}
+    assert len({(marker.ns, marker.id) for marker in drawn}) == len(drawn) < 30
+    assert len(serialize_message(MarkerArray(markers=drawn))) < 3_500_000
+    (mesh,) = (marker for marker in drawn if marker.ns == "mesh")
+    assert {round(point.z, 6) for point in mesh.points} == {-3}
+
+
+def test_a_building_on_a_hillside_reaches_down_to_it():
+    tall, *_ = draw_city(World.of(slope([{"box": [30, 5, 34, 9], "height": 60}])))
+    assert min(point.z for point in tall.points) == -5

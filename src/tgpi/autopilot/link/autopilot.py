@@ -36,7 +36,8 @@ class Autopilot:
         self.state_problem: str | None = None
         self.origin: tuple[float, float, float] | None = None
         """Latitude and longitude in degrees, and metres above sea level."""
-        self.home_altitude: float | None = None
+        self.home: tuple[float, float, float] | None = None
+        """Likewise."""
         self.parameters: dict[str, float] = {}
         self.estimator = Estimator(firmware, self.parameters)
         self.mode_accepted: bool | None = None
@@ -89,10 +90,9 @@ class Autopilot:
             case "GPS_RAW_INT":
                 self.estimator.hear_gps(message)
             case "GPS_GLOBAL_ORIGIN" if _is_a_place(message):
-                degrees = (message.latitude / 1e7, message.longitude / 1e7)
-                self.origin = (*degrees, message.altitude / 1e3)
+                self.origin = _place_of(message)
             case "HOME_POSITION" if _is_a_place(message):
-                self.home_altitude = message.altitude / 1e3
+                self.home = _place_of(message)
             case "PARAM_VALUE" if message.param_id in self.firmware.parameters:
                 if math.isfinite(value := self.firmware.parameter_value(message)):
                     self.parameters[message.param_id] = value
@@ -164,6 +164,10 @@ class Autopilot:
             boosted = self.firmware.compensates_tilt(self.parameters)
             lift = thrust if boosted else thrust * uprightness(self.state.attitude)
             self.hover.add(lift, self.state)
+
+
+def _place_of(message: Message) -> tuple[float, float, float]:
+    return message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1e3
 
 
 def _is_a_place(message: Message) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import PointCloud2
 
@@ -111,7 +112,8 @@ class PlannerNode(ScenarioNode):
         """Checked here, so that a bad goal cannot displace a good one that waits for the worker."""
         goal = asked.copy()
         if abs(goal[2]) < TOLERANCE:  # RViz's goal tool points at the ground
-            goal[2] = (self._plan or self).scenario.goal.position[2]
+            last, ground_at = (self._plan or self).scenario.goal.position, self._world.ground_at
+            goal[2] = last[2] + np.nan_to_num(ground_at(goal) - ground_at(last))
         if reason := self._world.why_not_free(goal):
             raise TgpiError(reason)
         return goal

@@ -1,10 +1,12 @@
 """`markers/buildings`: the obstacles, the ground and the fence."""
 
 import numpy as np
+from matplotlib.colors import to_hex
 from visualization_msgs.msg import Marker
 
 from tgpi.arrays import Floats
-from tgpi.plots.picture import EDGE, LOW, TALL, outlines
+from tgpi.plots.picture import EDGE, GREYS, LOW, TALL, outlines, visible_span
+from tgpi.plots.scenery import Scenery, box_below
 from tgpi.ros import messages
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
 from tgpi.ros.view.markers import Display, marker, pen, segments
@@ -13,6 +15,9 @@ from tgpi.ros.worker import Worker
 from tgpi.world.world import World
 
 GROUND = "#f4f5f7"
+MOST_PIECES = 30_000
+"""Of each kind of shape. A triangle takes 72 bytes, and Python builds a marker point by point."""
+BANDS = 12
 
 
 class CityView:
@@ -31,28 +36,63 @@ class CityView:
 
 
 def draw_city(world: World) -> list[Marker]:
-    """However many buildings there are, RViz gets two meshes: what can be overflown, and not."""
-    ground, ceiling = min(0.0, float(world.low[2])), float(world.high[2])
-    meshes: dict[tuple[str, str], list[Floats]] = {}
-    for prism in world.prisms:
-        base = prism.base if prism.base > 0 else ground
-        # A tower is cut off a little above the ceiling, or it would hide the streets behind it.
-        top = min(prism.top, max(ceiling, base) + (ceiling - ground) / 5)
-        kind = ("tall", TALL) if prism.top + world.safety_distance >= ceiling else ("low", LOW)
-        meshes.setdefault(kind, []).append(prism_triangles(outlines(prism), base, top))
-    # They are translucent, so that a route shows at the bottom of a narrow street.
-    buildings = [
-        marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.4, points=np.concatenate(mesh))
-        for (name, colour), mesh in meshes.items()
-    ]
+    """However much the world holds, RViz gets a few markers."""
+    (x0, y0, floor), (x1, y1, ceiling) = world.low, world.high
+    ground, shapes = min(0.0, float(floor)), []
+    if world.shapes:
+        box = box_below(world.shapes, world.low, world.high, ceiling + world.safety_distance / 2)
+        scenery = Scenery.of(world.shapes, *box, MOST_PIECES)
+        ground = scenery.heights.min(initial=floor if world.shapes.terrain else ground)
+        shapes = _draw_scenery(scenery, pen(world))
 
-    (x0, y0, floor), (x1, y1, _) = world.low, world.high
     corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]
     rims = np.array([[(*corner, z) for corner in corners] for z in (floor, ceiling)])
     fence = np.concatenate([segments(rims).reshape(-1, 2, 3), rims[:, :4].swapaxes(0, 1)])
     slab = messages.pose(((x0 + x1) / 2, (y0 + y1) / 2, ground - pen(world)))
     return [
-        *buildings,
+        *_draw_prisms(world, ground),
+        *shapes,
         marker(Marker.CUBE, "ground", GROUND, (x1 - x0, y1 - y0, pen(world)), pose=slab),
         marker(Marker.LINE_LIST, "fence", EDGE, pen(world) / 2, points=fence),
     ]
+
+
+def _draw_prisms(world: World, ground: float) -> list[Marker]:
+    """Two meshes: what can be overflown, and what cannot."""
+    ceiling = float(world.high[2])
+    meshes: dict[tuple[str, str], list[Floats]] = {}
+    for prism in world.prisms:
+        base, top = visible_span(prism, world, ground)
+        # A tower is cut off a little above the ceiling, or it would hide the streets behind it.
+        top = min(top, max(ceiling, base) + (ceiling - ground) / 5)
+        kind = ("tall", TALL) if prism.top + world.safety_distance >= ceiling else ("low", LOW)
+        meshes.setdefault(kind, []).append(prism_triangles(outlines(prism), base, top))
+    # They are translucent, so that a route shows at the bottom of a narrow street.
+    return [
+        marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.4, points=np.concatenate(mesh))
+        for (name, colour), mesh in meshes.items()
+    ]
+
+
+def _draw_scenery(scenery: Scenery, least: float) -> list[Marker]:
+    """A cube is no smaller than `least`, or a sparse scan would not show."""
+    markers = []
+    if len(scenery.faces):
+        markers.append(marker(Marker.TRIANGLE_LIST, "mesh", TALL, alpha=0.3, points=scenery.faces))
+    for i, (colour, part) in enumerate(_by_height(scenery.ground)):
+        markers.append(marker(Marker.TRIANGLE_LIST, "terrain", colour, id=i, points=part))
+    for i, (colour, part) in enumerate(_by_height(scenery.cells[:, None])):
+        size = max(scenery.edge, least)
+        markers.append(
+            marker(Marker.CUBE_LIST, "cloud", colour, size, alpha=0.5, id=i, points=part)
+        )
+    return markers
+
+
+def _by_height(pieces: Floats) -> list[tuple[str, Floats]]:
+    """(n, corners, 3) pieces in bands of one colour. A colour for each point would be slower."""
+    if not len(pieces):
+        return []
+    heights = pieces[..., 2].mean(axis=1)
+    band = np.digitize(heights, np.linspace(heights.min(), heights.max(), BANDS + 1)[1:-1])
+    return [(to_hex(GREYS((i + 1) / BANDS)), pieces[band == i]) for i in np.unique(band).tolist()]

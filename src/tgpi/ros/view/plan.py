@@ -18,7 +18,7 @@ from tgpi.world.world import World
 class PlanView:
     def __init__(self, node: ScenarioNode, world: World) -> None:
         self._goal, self._routes = Display(node, "goal"), Display(node, "routes")
-        self._pen = pen(world)
+        self._pen, self._world = pen(world), world
 
     def show(self, goal: Goal, routes: Sequence[Route]) -> None:
         self._goal.show(lambda: self._draw_goal(goal))
@@ -28,7 +28,8 @@ class PlanView:
         """A pole stands under it, where the goal tool was clicked."""
         x, y, z = goal.position
         top = z + goal.radius + 10 * self._pen
-        pole, centre = np.array([(x, y, min(z, 0)), (x, y, top)]), messages.pose(goal.position)
+        foot = np.fmin(z, self._world.ground_at(goal.position))
+        pole, centre = np.array([(x, y, foot), (x, y, top)]), messages.pose(goal.position)
         return [
             marker(Marker.SPHERE, "goal", GOAL, 2 * goal.radius, alpha=0.8, pose=centre),
             marker(Marker.LINE_LIST, "pole", GOAL, self._pen / 2, points=pole),
