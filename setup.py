@@ -18,7 +18,8 @@ MAP_LIBRARIES = [
     "pycollada>=0.9",
     "pypcd4>=1.5",
     "rasterio>=1.3",
-    "trimesh>=5.2",
+    'trimesh>=4.12; python_version >= "3.11"',
+    'trimesh>=4.12,<5; python_version < "3.11"',  # 5 cannot be imported beside NumPy 1.21
 ]
 
 

@@ -19,7 +19,7 @@ def library(name: str) -> Any:
     """Import a module, or say how to install it."""
     try:
         return importlib.import_module(name)
-    except ImportError as error:
+    except Exception as error:  # beside the wrong NumPy, an import raises all sorts
         top = name.partition(".")[0]
         raise MissingLibraryError(
             f"reading it needs {top}, of the extra 'maps' ({error}); in tgpi's source folder run "

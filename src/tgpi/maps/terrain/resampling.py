@@ -7,7 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from tgpi.arrays import Floats
-from tgpi.maps.map import check_limit
+from tgpi.errors import TgpiError
+from tgpi.maps.map import check_finite, check_limit
 from tgpi.maps.terrain.raster import MAX_CELLS
 from tgpi.scenario.shapes import Terrain
 
@@ -32,6 +33,9 @@ def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: in
     outline = to_local(rectangle(np.full(2, -0.5), size - 0.5))
     middle, *steps = to_local(size // 2 + np.array([(0.0, 0), (1, 0), (0, 1)]))
     cell = np.linalg.norm(steps - middle, axis=1)
+    check_finite(outline, "of its outline, the point")
+    if not cell.min() >= 1e-3:
+        raise TgpiError(f"its cells are {cell.min():.2g} m wide, under the limit of 1 mm")
     if abs(steps[0][0] - middle[0]) < 0.95 * cell[0]:  # its rows do not run east
         cell[:] = cell.min()
     split = 2 if heights.size <= FINE else 1
