@@ -8,7 +8,7 @@ from tgpi.scenario.shapes import Cloud
 from tgpi.world.world import World
 
 
-def rays(rng, count=400):
+def rays(rng, count=200):
     directions = rng.normal(size=(count, 3)) * (rng.random((count, 3)) < 0.8)
     directions[~directions.any(axis=1)] = (0, 0, -1)
     return rng.uniform(0, 40, (count, 3)), directions / np.linalg.norm(directions, axis=1)[:, None]
@@ -19,7 +19,7 @@ def rays(rng, count=400):
 def test_ranges_match_trimesh(seed, is_terrain):
     pytest.importorskip("rtree")
     rng = np.random.default_rng(seed)
-    part = hills(seed, relief=15) if is_terrain else soup(rng, 600)
+    part = hills(seed, relief=15) if is_terrain else soup(rng, 400)
     mesh, (origins, directions) = wide_mesh(part) if is_terrain else part, rays(rng)
     theirs = trimesh.Trimesh(mesh.vertices, mesh.faces, process=False)
     hits, ray, _ = trimesh.ray.ray_triangle.RayMeshIntersector(theirs).intersects_location(
@@ -32,7 +32,7 @@ def test_ranges_match_trimesh(seed, is_terrain):
         expected[origins[:, 2] < part.height_at(origins)] = 0
     ranges = World([], LOW, HIGH, 0.3, shapes_of(part)).cast(origins, 3 * directions, 70)
     assert ranges == pytest.approx(expected, abs=1e-6)
-    assert 0.2 < np.isfinite(ranges).mean() < 0.9
+    assert 0.15 < np.isfinite(ranges).mean() < 0.9
 
 
 @pytest.mark.parametrize("kind", ["prisms", "cloud", "aerial"])

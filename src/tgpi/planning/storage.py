@@ -121,6 +121,8 @@ def _summary(scenario: Scenario) -> dict[str, Any]:
         "world.bounds": scenario.world.bounds,
         "world.altitude": scenario.world.altitude if scenario.dimensions == 3 else (),
     }
+    if scenario.world.above_ground:
+        values["world.above_ground"] = scenario.world.above_ground
     return {key: np.round(value, 4).tolist() for key, value in values.items()}
 
 

@@ -157,7 +157,8 @@ class World:
         ranges = np.full(len(origins), limit)
         if self.dimensions == 3 and self.low[2] >= 0 and not self.shapes.terrain:
             down = directions[:, 2] < 0
-            ranges[down] = np.clip(-origins[down, 2] / directions[down, 2], 0, limit)
+            np.divide(-origins[:, 2], directions[:, 2], out=ranges, where=down)
+            ranges.clip(0, limit, out=ranges)
         # The safety distance closes part of a scan's gaps for a vehicle, but none for a ray.
         layers = [surface_layer(shapes, 0.0) for shapes in (self.shapes, self.added)]
         geometry = self.geometry._replace(layers=(terrain_layer(self.shapes), *layers))
@@ -204,22 +205,32 @@ class World:
         """What is wrong with a point as a start or goal, and where to put it instead."""
         if self.is_free(point):
             return None
-        if not self.in_fence(point):
-            key = "bounds" if self.in_fence([*point[:2], *self.low[2:]]) == 0 else "altitude"
-            fence = f"{describe(self.low)} to {describe(self.high)}"
-            problem = f"is outside the fence, {fence} (world.{key})"
-            if key == "altitude" and point[2] < 0 <= self.low[2]:
-                problem += ", and under the ground, which is solid unless that floor is below 0"
-        elif (clearance := float(self.clearance(point))) < TOUCH:
-            problem = "is inside an obstacle"
-        else:
-            limit = f"vehicle.safety_distance ({self.safety_distance:g} m)"
-            problem = f"is {clearance:.3g} m from an obstacle, within {limit}"
         free = self.nearest_free(point)
         advice = (
             "no point is free" if free is None else f"the nearest free point is {describe(free)}"
         )
-        return f"{describe(point)} {problem}; {advice}"
+        return f"{describe(point)} {self._fault(np.asarray(point, float))}; {advice}"
+
+    def _fault(self, point: Floats) -> str:
+        outside, terrain = ~((self.low <= point) & (point <= self.high)), self.shapes.terrain
+        fence = f"is outside the fence, {describe(self.low)} to {describe(self.high)}"
+        if outside[:2].any():
+            return f"{fence} (world.bounds)"
+        ground = float(terrain.height_at(point)) if terrain and np.isfinite(point).all() else 0.0
+        if terrain and point[2] < ground:
+            return f"is under the ground, which is at z = {ground:.6g} there"
+        if (band := self.above_ground) and (
+            point[2] - ground < band[0] or point[2] - ground > band[1]
+        ):
+            height = f"is {point[2] - ground:.4g} m above the ground"
+            return f"{height}, outside {describe(band)} (world.above_ground)"
+        if outside.any():
+            solid = ", and under the ground, which is solid unless that floor is below 0"
+            return f"{fence} (world.altitude)" + solid * bool(point[2] < 0 <= self.low[2])
+        if (clearance := float(self.clearance(point))) < TOUCH:
+            return "is over unknown terrain" if np.isnan(ground) else "is inside an obstacle"
+        limit = f"vehicle.safety_distance ({self.safety_distance:g} m)"
+        return f"is {clearance:.3g} m from an obstacle, within {limit}"
 
 
 def describe(point: Any) -> str:

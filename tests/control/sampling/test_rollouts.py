@@ -84,7 +84,7 @@ def _pipe(radius):
     ("part", "overrides"),
     [
         (box_mesh((8, 20.8, 0), (32, 40, 20)), {}),
-        (Cloud(_pipe(0.5)), {}),
+        (Cloud(_pipe(0.8)), {}),
         (Cloud(rectangle_points((8, 15, 5.3), (32, 25, 5.3), 0.3), solid_below=True), {}),
         (hills(0, 40, 40, (1.0, 1.0), 5.4), {"vehicle.safety_distance": 0.8}),
         (hills(0, relief=0.2), {"world.above_ground": [5.7, 9]}),

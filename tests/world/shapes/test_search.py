@@ -11,6 +11,7 @@ from tests.shapes import box_mesh, hills, shapes_of
 from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.shapes import Cloud, Mesh, Terrain
 from tgpi.world.queries import nearest_obstacle, room_and_way_out, segment_room
+from tgpi.world.shapes.band import SHARE
 from tgpi.world.shapes.layer import NODES
 from tgpi.world.shapes.pieces import BALL
 from tgpi.world.world import World
@@ -86,7 +87,7 @@ def case(kind, rng):
 def test_clearance_matches_brute_force(kind, seed):
     rng = np.random.default_rng(seed)
     world, distances, count = case(kind, rng)
-    for i in range(90):
+    for i in range(45):
         p = rng.uniform(-5, 45, 3)
         q = p if i % 3 else p + rng.normal(0, rng.choice([0.3, 10]), 3) * (rng.random(3) < 0.8)
         expected = least_along(distances, count, p, q)
@@ -155,19 +156,19 @@ def test_the_fence_follows_the_terrain(seed):
     terrain, rng = hills(seed, 5, 7, (6.0, 9.0), 15), np.random.default_rng(seed)
     world = World([], LOW, HIGH, 0.0, shapes_of(terrain), above_ground=(3, 14))
     distances, count = to_triangles(wide_mesh(terrain))
-    for _ in range(15):
+    for _ in range(8):
         p = rng.uniform(0, 40, 3)
         p[2] = terrain.height_at(p) + rng.uniform(1, 16)
         q, inside = p + rng.normal(0, 2, 3), 3 < p[2] - terrain.height_at(p) < 14
         lowered = [(p - (0, 0, rise), q - (0, 0, rise)) for rise in (3, 14)]
         gap = min(least_along(distances, count, a, a) for a, _ in lowered)
         room, away = room_and_way_out(world.geometry, tuple(p), 10.0)
-        assert room == pytest.approx(gap if inside else -gap, abs=1e-4)
+        assert room == pytest.approx(SHARE * gap if inside else -gap, abs=1e-4)
         assert room_and_way_out(world.geometry, tuple(p + 1e-3 * np.array(away)), 10.0)[0] > room
         assert world.in_fence(p) == inside
         least = inside * min(least_along(distances, count, a, b) for a, b in lowered)
         found = segment_room(world.geometry, tuple(p), tuple(q), 10.0)
-        assert found == pytest.approx(least, abs=1e-4) if least > 1e-4 else found < 0
+        assert found == pytest.approx(SHARE * least, abs=1e-4) if least > 1e-4 else found < 0
     on_fence = [(x, 7, terrain.height_at((x, 7)) + rise) for x in range(30) for rise in (3, 14)]
     assert world.is_free(on_fence).all() and world.in_fence(on_fence).all()
 

@@ -14,10 +14,10 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 
-from tgpi.arrays import Bools, Floats, Ints
+from tgpi.arrays import Bools, Floats, Ints, Point
 from tgpi.jit import kernel, leaf, vector_inlined
 from tgpi.world.shapes.voxels import group_by_voxel
-from tgpi.world.vectors import along, cross_product, dot, minus, row, set_row
+from tgpi.world.vectors import along, cross_product, dot, minus, row, scaled, set_row
 
 NEIGHBOURS, CLOSE = 24, 10
 """Holes are sought among this many neighbours, and the shape is judged by the nearest of them."""
@@ -26,7 +26,10 @@ CHANCE, ORDER = 2.7, 1.6
 WIDEST_LINES = 1.5
 """Scan lines further apart than about this are separate things, such as wires or poles, m."""
 ANY_SHAPE = 0.3
-"""Points of any shape may span a gap of this radius, m, or of twice the scan's median spacing."""
+"""Points of any shape may span a gap of this radius, m, or of three times the scan's median spacing."""
+REACH, WIDEST, SURFACE, WANTED = range(4)
+"""What is known of a point: how far it must reach; a limit on its gaps; its spacing, if it is on a
+surface; and the side of the voxels in which to judge it again, or infinity."""
 _CHUNK = 2**14
 
 
@@ -35,101 +38,117 @@ def gap_radii(points: Floats, side: float, narrow: float) -> Floats:
 
     Where no gap's radius can be over `narrow`, the mean spacing stands in for it.
     """
-    radii = np.zeros(len(points))
-    kept, asked, usual = np.arange(len(points)), np.arange(len(points)), None
-    while len(asked) and len(kept) > 2:
-        level, reach, wanted = points[kept], radii[kept], np.full(len(kept), np.inf)
+    radii, kept, usual = np.zeros(len(points)), np.arange(len(points)), 0.0
+    known = np.tile([0.0, np.inf, 0.0, 0.0], (len(points), 1))
+    while len(kept) > 2:
+        level = points[kept]
         tree = cKDTree(level, 32, compact_nodes=False, balanced_tree=False)
-        if usual is None:
-            some = tree.query(level[:: 1 + len(level) // 2000], [min(9, len(level))])[0]
-            usual = max(ANY_SHAPE, 2 * float(np.median(some)) * math.sqrt(math.pi / 8))
-            asked, waiting = tree.indices, wanted  # in an order that keeps neighbours in the cache
-        for last in (False, True):
+        usual, count = (
+            usual or max(ANY_SHAPE, 3 * _median_spacing(tree)),
+            min(NEIGHBOURS + 1, len(kept)),
+        )
+        asked = tree.indices[known[tree.indices, WANTED] <= 1.5 * side]  # near ones together
+        known[asked, WANTED] = np.inf
+        for _ in range(3):
             doubted = np.zeros(len(kept), bool)
             for chunk in np.array_split(asked, 1 + len(asked) // _CHUNK):
-                near = tree.query(level[chunk], np.arange(1, min(NEIGHBOURS + 1, len(level)) + 1))[
-                    1
-                ]
-                _judge(level, near, narrow, usual, last, reach, wanted, doubted)
+                _judge(level, tree.query(level[chunk], count)[1], narrow, usual, known, doubted)
             asked = np.flatnonzero(doubted)
-        radii[kept], wanted = reach, np.minimum(wanted, waiting)
+        radii[kept], wanted = known[:, REACH], known[:, WANTED]
         if np.isinf(wanted.min()):
             break
         side = max(2 * side, wanted.min())
         order, firsts = group_by_voxel(level, side)
-        # Each voxel keeps the point that is to be judged again, or else the one that reaches most.
+        # Each voxel keeps a point that is to be judged again, or else the one that reaches most.
         voxel = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(order)))
-        chosen = order[np.lexsort((order, -reach[order], np.isinf(wanted[order]), voxel))[firsts]]
-        kept, waiting = kept[chosen], wanted[chosen]
-        asked = np.flatnonzero(waiting <= 1.5 * side)
-        waiting[asked] = np.inf
-        if not len(asked):
-            asked = np.array([waiting.argmin()])
+        ranks = np.lexsort((order, -known[order, REACH], np.isinf(wanted[order]), voxel))
+        kept, known = kept[order[ranks[firsts]]], known[order[ranks[firsts]]]
     return radii
+
+
+def _median_spacing(tree: cKDTree) -> float:
+    eighth = tree.query(tree.data[:: 1 + tree.n // 2000], [min(9, tree.n)])[0]
+    return float(np.median(eighth)) * math.sqrt(math.pi / 8)
 
 
 @kernel
 def _judge(
-    points: Floats,
-    near: Ints,
-    narrow: float,
-    usual: float,
-    last: bool,
-    reach: Floats,
-    wanted: Floats,
-    doubted: Bools,
+    points: Floats, near: Ints, narrow: float, usual: float, known: Floats, doubted: Bools
 ) -> None:
-    """Each row of `near` is a point and its neighbours, nearest first.
+    """Each row of `near` is a point and its neighbours, nearest first. Adds to what is `known`.
 
-    Raises their `reach`, and sets the side of the voxels `wanted` for a new try. A point that may
-    be a stray is `doubted`. The `last` time, it is trusted as far as its neighbours reach, as is
-    right where two sparse walls meet.
+    A sparse point is `doubted` until a few neighbours that are as sparse are found to be on a
+    surface. That takes another try or two, above all where sparse walls meet.
     """
     offsets, squares = np.empty((near.shape[1], 3)), np.empty(near.shape[1])
-    dots = np.zeros((NEIGHBOURS + 1, NEIGHBOURS))
-    end, close = near.shape[1] - 1, min(CLOSE, near.shape[1] - 1)
+    dots, last = np.zeros((NEIGHBOURS + 1, NEIGHBOURS)), near.shape[1] - 1
     for names in near:
         for j in range(len(names)):
             offset = minus(row(points, names[j]), row(points, names[0]))
             squares[j] = dot(offset, offset)
             set_row(offsets, j, offset)
-        is_line, is_flat, least = _shape(offsets, close)
-        spacing = math.sqrt(math.pi * squares[min(8, end)] / min(8, end))
-        if is_line and 2 * spacing < WIDEST_LINES:
-            wanted[names[0]] = spacing / 2
-        elif end == NEIGHBOURS and squares[end] < 1.6**2 * squares[1]:
-            wanted[names[0]] = math.sqrt(squares[1]) / 6
-        widest = CHANCE * spacing - ORDER * least
-        if widest > usual and not (is_flat or squares[2] < (1.05 * least) ** 2):
-            doubted[names[0]], trusted = True, usual
-            for j in range(len(names) if last else 0):
-                if 3 * reach[names[j]] > spacing:
-                    trusted = max(trusted, 1.5 * reach[names[j]])
-            widest = min(widest, trusted)
+        own, spacing = known[names[0]], math.sqrt(math.pi * squares[min(8, last)] / min(8, last))
+        is_line, is_flat, least = _shape(offsets, min(CLOSE, last))
+        on_line = own[WIDEST] < math.inf
+        if on_line and is_flat:  # as is a pole with one speck beside it
+            is_flat = _shape(offsets, last)[1]
+        is_aside = last == NEIGHBOURS and squares[last] < 1.6**2 * squares[1]
+        if is_aside:
+            own[WANTED] = math.sqrt(squares[1]) / 6
+        elif is_line and 2 * spacing < WIDEST_LINES:
+            own[WANTED], own[WIDEST] = spacing / 2, 0.55 * WIDEST_LINES
+        elif not is_line and (is_flat or squares[min(3, last)] < (1.05 * least) ** 2):
+            own[SURFACE] = spacing
+        widest = min(CHANCE * spacing - ORDER * least, own[WIDEST])
+        if widest > usual:
+            alike = 0
+            for name in names:
+                is_kin = on_line or known[name, WIDEST] == math.inf
+                alike += is_kin and 2.5 * known[name, SURFACE] > spacing
+            if alike < 4:
+                widest, doubted[names[0]] = usual, True
+            elif not (is_aside or is_line):
+                own[SURFACE] = spacing
         if widest < narrow:
-            reach[names[0]] = max(reach[names[0]], min(spacing, widest))
+            own[REACH] = max(own[REACH], min(spacing, widest) * (not doubted[names[0]]))
         elif not is_line:
-            _cover_holes(offsets, dots, names, widest, spacing, least, reach)
+            _cover_holes(offsets, dots, names, widest, spacing, least, known[:, REACH])
 
 
 @leaf
 def _shape(offsets: Floats, count: int) -> tuple[bool, bool, float]:
-    """Whether the first rows lie on a line, and on a plane, and the least distance between two.
+    """Whether the first neighbours lie on a line; on a plane with the point; and the least gap.
 
     The sums of squared lengths, areas and volumes that they span are the elementary symmetric
     polynomials of the variances along their principal axes.
     """
-    x = y = z = (0.0, 0.0, 0.0)
+    x = y = z = total = (0.0, 0.0, 0.0)
     least = math.inf
     for j in range(1, count + 1):
         p = row(offsets, j)
-        x, y, z = along(x, p, p[0]), along(y, p, p[1]), along(z, p, p[2])
+        x, y, z, total = (
+            along(x, p, p[0]),
+            along(y, p, p[1]),
+            along(z, p, p[2]),
+            along(total, p, 1.0),
+        )
         for k in range(j):
             gap = minus(p, row(offsets, k))
             least = min(least, dot(gap, gap))
-    lengths, volumes = x[0] + y[1] + z[2], dot(x, cross_product(y, z))
+    lengths, areas, volumes = _spans(x, y, z)
+    is_line, is_flat = areas < 0.06 * lengths**2, volumes * lengths < 0.03 * areas**2
+    # Any point and a line lie in one plane, so the neighbours must span it by themselves.
+    mean = scaled(total, -1 / count)
+    lengths, areas, _ = _spans(
+        along(x, total, mean[0]), along(y, total, mean[1]), along(z, total, mean[2])
+    )
+    return is_line, is_flat and areas > 0.06 * lengths**2, math.sqrt(least)
+
+
+@leaf
+def _spans(x: Point, y: Point, z: Point) -> tuple[float, float, float]:
     areas = x[0] * y[1] + y[1] * z[2] + z[2] * x[0] - x[1] ** 2 - y[2] ** 2 - z[0] ** 2
-    return areas < 0.06 * lengths**2, volumes * lengths < 0.03 * areas**2, math.sqrt(least)
+    return x[0] + y[1] + z[2], areas, dot(x, cross_product(y, z))
 
 
 @leaf

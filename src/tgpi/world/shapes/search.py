@@ -70,6 +70,7 @@ def faces_round(
 
     A face is the nearest point of what the planes of the nearer faces do not hide. The farthest
     comes first, and nothing is nearer than it but what the planes of the other four hide.
+    With no `keep_out`, each plane lies halfway to p, so that a rough surface is one face.
     """
     none = (limit, (0.0, 0.0, 0.0))
     faces, planes = (none, none, none, none, none), NO_PLANES
@@ -79,7 +80,10 @@ def faces_round(
             return (none, faces[0], faces[1], faces[2], faces[3])
         away = direction(foot, p)
         faces = ((clearance, away), faces[0], faces[1], faces[2], faces[3])
-        plane = (away, dot(p, away) - plane_gap(clearance, keep_out))
+        plane = (
+            away,
+            dot(p, away) - (plane_gap(clearance, keep_out) if keep_out else clearance / 2),
+        )
         planes = (plane, planes[0], planes[1], planes[2])
     return faces
 
