@@ -17,6 +17,8 @@ from tgpi.scenario.shapes import Cloud, Mesh, Shapes, grid_mesh
 Box = tuple[float, float, float, float, float, float]
 """The low corner, then the high corner."""
 MATERIALS = ("prisms", "mesh", "points")
+CALM: dict[str, Any] = {}
+GUSTS = {"simulator.gusts": 0.6}
 SPACING = 0.2
 """Of the points, m."""
 
@@ -120,7 +122,7 @@ SCENES = {
         lambda y, z: "south" if y < 16 else "high" if z > 6 else "north" if y > 22 else "small",
         ("small", "north", "high", "south"),
     ),
-    "hall": Scene(  # floor, roof and walls join the pillar and the beam, and there is air above
+    "hall": Scene(  # floor, roof and walls join the two partitions, and there is air above
         (
             *((0, 8, 0, 40, 32, 1.2), (0, 8, 7, 40, 32, 7.4)),
             *((0, 7.6, 0, 40, 8, 7.4), (0, 32, 0, 40, 32.4, 7.4)),

@@ -16,7 +16,9 @@ def distinct(
     The `first` paths stay in front. Of the rest, those that pass the lines in a new manner come
     before those that differ only at tall obstacles, which a city has no end of.
     """
-    lines, leading, others = problem.rays.lines, [], []
+    lines = problem.rays.lines
+    leading: list[int] = []
+    others: list[int] = []
     kept: dict[int, list[Passings]] = {}
     manners: set[int] = set()
     for place, (key, path) in enumerate(zip(keys, paths, strict=True)):

@@ -62,7 +62,7 @@ def grow_along(
     tiers = np.full(sum(map(len, points)), WAYS)
     tiers[: len(nodes)] = nodes["tier"]
     problem = replace(problem, rays=problem.rays._replace(lines=lines))
-    return assemble(problem, *map(np.concatenate, (points, parents, costs)), tiers)
+    return assemble(problem, np.vstack(points), np.hstack(parents), np.hstack(costs), tiers)
 
 
 def _forks(
