@@ -78,9 +78,10 @@ def test_every_kind_of_damage_is_refused_by_name(saved):
             tgpi.load_tree(saved, scenario)
 
 
-def test_a_later_version_is_named(saved):
-    rewrite(saved, lambda header, table: header.update(version=2) or table)
-    with pytest.raises(tgpi.TgpiError, match="format version 2"):
+@pytest.mark.parametrize(("version", "words"), [(2, "but not its column"), (3, "reads 1 to 2")])
+def test_a_wrong_or_later_version_is_named(saved, version, words):
+    rewrite(saved, lambda header, table: header.update(version=version) or table)
+    with pytest.raises(tgpi.TgpiError, match=f"format version {version}, .*{words}"):
         tgpi.load_tree(saved, pillar())
 
 

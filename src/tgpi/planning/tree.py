@@ -9,6 +9,7 @@ from tgpi.arrays import Floats, finite_vector, in_3d, path_length
 from tgpi.errors import NoRouteError, TgpiError
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.routes.shaping import shape
+from tgpi.planning.routes.twins import Offer
 from tgpi.planning.topology.signatures import signature
 from tgpi.scenario.settings import Scenario
 from tgpi.world.world import World, describe
@@ -67,12 +68,13 @@ class Tree:
         if reason := world.why_not_free(point):
             raise TgpiError(f"the position {reason}")
 
-        start, routes = in_3d(point), []
+        start, routes, offer = in_3d(point), [], Offer(problem)
         for branch in self._extractor.branches(start):
             path = self._extractor.path(start, branch)
             path = shape(world.geometry, problem.rays, path, problem.margin)
-            crossings = tuple(signature(problem.rays, path).tolist())
-            routes.append(Route(path[:, : world.dimensions], crossings))
+            if offer.add(branch.key, path):  # shaping may have drawn it up to another
+                crossings = tuple(signature(problem.rays, path).tolist())
+                routes.append(Route(path[:, : world.dimensions], crossings))
         if not routes:
             raise NoRouteError(f"no route from {describe(point)}: the tree does not reach it")
         return sorted(routes, key=lambda route: route.length)

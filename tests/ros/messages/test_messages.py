@@ -14,6 +14,7 @@ from std_msgs.msg import Header
 from transforms3d.quaternions import axangle2quat, quat2mat
 
 import tgpi
+from benchmarks.ways.scenes import SCENES
 from tests.ros.stack import SCENARIO, START
 from tgpi.planning.table import to_table
 from tgpi.ros import decode_routes
@@ -73,6 +74,16 @@ def test_the_tree_alone_tells_the_controller_of_a_new_goal(overrides):
     assert received.scenario.goal.position == (30, 5, 9)
     assert (to_table(received.tree)["parent"] == to_table(tree)["parent"]).all()
     assert tgpi.simulate(received.scenario, received.tree).success
+
+
+def test_ways_that_differ_in_height_have_the_same_tags_at_both_ends():
+    scenario = SCENES["bridge"].scenario("prisms")
+    tree = tgpi.plan(scenario)
+    cloud = over_the_wire(encode_tree(Plan(scenario, tree, requested=False), MAP))
+    trees = tree, decode_tree(cloud, scenario, "map", None).tree
+    sent, received = (decode_routes(encode_routes(t.routes(scenario.start), MAP)) for t in trees)
+    assert [route.tag for route in sent] == [route.tag for route in received]
+    assert len({route.tag for route in sent}) == 2
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from tgpi.arrays import Floats, Ints, Point, Records, in_3d
 from tgpi.jit import kernel, leaf
 from tgpi.planning.graph.roadmap import edge_cost
 from tgpi.planning.problem import TIERS, WAYS, Problem
-from tgpi.planning.routes.twins import distinct
+from tgpi.planning.routes.twins import Offer
 from tgpi.planning.search.nodes import is_allowed
 from tgpi.planning.topology.allowed import Allowed
 from tgpi.planning.topology.lines import cross_lines
@@ -71,13 +71,14 @@ class Extractor:
 
         The best way for `margin` comes before all others, if that is wider than was planned for.
         """
-        heads, shortest, ways = self._ranked(point, roomy, margin)
-        most = self.problem.scenario.planner.max_classes
+        ranking, most = (
+            self._ranked(point, roomy, margin),
+            self.problem.scenario.planner.max_classes,
+        )
         if len(self.problem.rays.lines.keys):
-            rest = [*ways, *itertools.islice(shortest, 2 * most)]
-            return self._without_twins(point, heads, rest)[:most]
+            return self._without_twins(point, ranking)
         best: dict[int, Branch] = {}
-        for branch in itertools.chain(heads, shortest):
+        for branch in itertools.chain(ranking.heads, ranking.shortest):
             best.setdefault(branch.key, branch)
             if len(best) == most:
                 break
@@ -104,17 +105,28 @@ class Extractor:
         stays = top == p or math.dist(p, goal.position) <= goal.radius
         return [point] if stays else [point, np.array(top)]
 
-    def _without_twins(
-        self, point: Floats, heads: list[Branch], rest: list[Branch]
-    ) -> list[Branch]:
-        """A class is judged by its first path in `rest`, as a roomy one may stray far from it."""
-        offers: dict[int, Branch] = {}
-        for branch in heads + rest:
-            offers.setdefault(branch.key, branch)
-        judged = offers | {branch.key: branch for branch in reversed(rest)}
-        paths = [self.path(point, branch) for branch in judged.values()]
-        keys, first = list(offers), len({head.key for head in heads})
-        return [offers[keys[place]] for place in distinct(self.problem, keys, paths, first)]
+    def _without_twins(self, point: Floats, ranking: Ranking) -> list[Branch]:
+        """The heads, then the ways that were grown, then what other classes there is room for.
+
+        A path of the roadmap may pass a line on the far side in open air, and be the twin of
+        another class. So a class goes by its grown way where it has one. Only the head that suits
+        the air stays as it is, if it can, since it may avoid a narrow place that the way does not.
+        """
+        most, offer = self.problem.scenario.planner.max_classes, Offer(self.problem)
+        ways = {branch.key: branch for branch in ranking.ways}
+        heads, others = ranking.heads, itertools.islice(ranking.shortest, 2 * most)
+        tried, found = set(), []
+        for branch in itertools.chain(heads, ways.values(), others):
+            if branch.key in tried:
+                continue
+            tried.add(branch.key)
+            if offer.add(branch.key, self.path(point, way := ways.get(branch.key, branch))):
+                found.append(way)
+                if len(found) == most:
+                    break
+        if found and offer.could_stand_for(heads[0].key, self.path(point, heads[0])):
+            found[0] = heads[0]
+        return found
 
     def _ranked(self, point: Floats, roomy: bool, margin: float) -> Ranking:
         point = self.climb(point)[-1]

@@ -15,6 +15,7 @@ import numpy as np
 from tgpi.arrays import Floats, Point
 from tgpi.jit import kernel, leaf
 from tgpi.planning.routes.sliding import slide
+from tgpi.planning.topology.lines import cross_lines
 from tgpi.planning.topology.signatures import Rays, segment_key
 from tgpi.world.clear_spot import clear_spot, within_band
 from tgpi.world.ground import is_standing
@@ -66,7 +67,7 @@ def _round(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
 def _tighten(world: Geometry, rays: Rays, path: Floats, margin: float) -> Floats:
     margin /= SLACK
     path = _skip_corners(world, rays, _push_clear(world, rays, path, margin), margin)
-    _even_out_climb(world, path, margin)
+    _even_out_climb(world, rays, path, margin)
     for _ in range(2):
         path = _cut_corners(world, rays, path, margin)[::-1].copy()
         path = _skip_corners(world, rays, path, margin)
@@ -174,7 +175,7 @@ def _can_cut(world: Geometry, rays: Rays, a: Point, corner: Point, b: Point, roo
 
 
 @kernel
-def _even_out_climb(world: Geometry, path: Floats, margin: float) -> None:
+def _even_out_climb(world: Geometry, rays: Rays, path: Floats, margin: float) -> None:
     """Spread each change of height over as long a stretch as obstacles allow, in place."""
     run = np.zeros(len(path))
     for i in range(1, len(path)):
@@ -191,10 +192,14 @@ def _even_out_climb(world: Geometry, path: Floats, margin: float) -> None:
                 worst, most = i, abs(even[i, 2] - path[i, 2])
         if worst == first:
             continue
+        key = 0  # only lines can be crossed by a change of height
+        for i in range(first, last):
+            key += cross_lines(rays.lines, row(even, i), row(even, i + 1))
+            key -= cross_lines(rays.lines, row(path, i), row(path, i + 1))
         for i in range(first, last):
             needed = 0.99 * max(segment_room(world, row(path, i), row(path, i + 1), margin), 0.0)
             needed = min(needed, SLACK * margin)
-            if segment_room(world, row(even, i), row(even, i + 1), needed) < needed:
+            if key or segment_room(world, row(even, i), row(even, i + 1), needed) < needed:
                 stretches.append((first, worst))
                 stretches.append((worst, last))
                 break

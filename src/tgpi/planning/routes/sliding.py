@@ -38,7 +38,7 @@ def slide(world: Geometry, rays: Rays, path: Floats, margin: float, halvings: in
 
 @kernel
 def _edges(world: Geometry, path: Floats, margin: float) -> Floats:
-    """Level and square to the trip; then the edge at each bend, unless it is upright."""
+    """Level and square to the trip; then the edge at each bend."""
     edges, count, near = np.empty((len(path), 3)), 0, world.keep_out + margin
     trip = minus(row(path, len(path) - 1), row(path, 0))
     edge = (-trip[1], trip[0], 0.0)
@@ -48,9 +48,8 @@ def _edges(world: Geometry, path: Floats, margin: float) -> Floats:
             a = room_and_way_out(world, along(p, direction(p, row(path, i - 1)), near), 2 * near)[1]
             b = room_and_way_out(world, along(p, direction(p, row(path, i + 1)), near), 2 * near)[1]
             edge = (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
-        unit = direction((0.0, 0.0, 0.0), edge)
-        if dot(edge, edge) > 0.01 and abs(unit[2]) < 0.99:
-            set_row(edges, count, unit)
+        if dot(edge, edge) > 0.01:
+            set_row(edges, count, direction((0.0, 0.0, 0.0), edge))
             count += 1
     return edges[:count]
 

@@ -1,34 +1,34 @@
 """Keeping twins off the offer: ways that pass a line on different sides, in open air."""
 
-from collections.abc import Sequence
-
 from tgpi.arrays import Floats
 from tgpi.planning.problem import Problem
 from tgpi.planning.topology.lines import Passings, pass_lines
 from tgpi.planning.topology.ties import is_divided
 
 
-def distinct(
-    problem: Problem, keys: Sequence[int], paths: Sequence[Floats], first: int
-) -> list[int]:
-    """The places of the paths that are no twin of an earlier one, in the order to offer them.
+class Offer:
+    """Paths from one point, by key. An obstacle parts each from every other."""
 
-    The `first` paths stay in front. Of the rest, those that pass the lines in a new manner come
-    before those that differ only at tall obstacles, which a city has no end of.
-    """
-    lines = problem.rays.lines
-    leading: list[int] = []
-    others: list[int] = []
-    kept: dict[int, list[Passings]] = {}
-    manners: set[int] = set()
-    for place, (key, path) in enumerate(zip(keys, paths, strict=True)):
-        passings = pass_lines(lines, path)
-        manner = int(passings.crossings @ lines.keys)
-        rivals = kept.setdefault(key - manner, [])
-        if all(is_divided(problem.world, passings, rival).any() for rival in rivals):
-            (leading if place < first or (rivals and manner not in manners) else others).append(
-                place
-            )
-            rivals.append(passings)
-            manners.add(manner)
-    return leading + others
+    def __init__(self, problem: Problem) -> None:
+        self._world, self._lines = problem.world, problem.rays.lines
+        self._passings: dict[int, dict[int, Passings]] = {}  # by the rays' part of the key
+
+    def add(self, key: int, path: Floats) -> bool:
+        """Take an (n, 3) path, unless it is the twin of one that is on offer."""
+        passings, group = self._place(key, path)
+        if is_new := key not in group and self._is_parted(key, passings, group):
+            group[key] = passings
+        return is_new
+
+    def could_stand_for(self, key: int, path: Floats) -> bool:
+        """Whether a path is no twin of any other class than its own."""
+        return self._is_parted(key, *self._place(key, path))
+
+    def _place(self, key: int, path: Floats) -> tuple[Passings, dict[int, Passings]]:
+        passings = pass_lines(self._lines, path)
+        of_rays = key - int(passings.crossings @ self._lines.keys)
+        return passings, self._passings.setdefault(of_rays, {})
+
+    def _is_parted(self, key: int, passings: Passings, group: dict[int, Passings]) -> bool:
+        others = (other for other_key, other in group.items() if other_key != key)
+        return all(is_divided(self._world, passings, other).any() for other in others)

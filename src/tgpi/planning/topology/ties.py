@@ -40,9 +40,14 @@ def differ_by_a_corner(world: World, a: Floats, b: Floats) -> bool:
     return False
 
 
+@kernel
 def widest_gap(a: Floats, b: Floats) -> float:
     """The farthest that two paths are apart, at equal shares of their lengths."""
-    return float(np.linalg.norm(_resampled(a) - _resampled(b), axis=1).max())
+    arcs_a, arcs_b, widest = _arcs(a), _arcs(b), 0.0
+    for share in SHARES:
+        p, q = _point_at(a, arcs_a, share * arcs_a[-1]), _point_at(b, arcs_b, share * arcs_b[-1])
+        widest = max(widest, distance(p, q))
+    return widest
 
 
 def _resampled(path: Floats) -> Floats:
@@ -89,7 +94,7 @@ def caught_ties(world: Geometry, a: Floats, b: Floats, evading: bool) -> Floats:
             lengths[i] = distance(p, q) if moves[i][0] > s or moves[i][1] > t else math.inf
         step = -math.inf
         for _ in range(3 if evading else 1):
-            i = lengths.argmin()
+            i = int(lengths.argmin())
             if step >= world.keep_out or lengths[i] == math.inf:
                 break
             p, q = _point_at(a, arcs_a, moves[i][0]), _point_at(b, arcs_b, moves[i][1])

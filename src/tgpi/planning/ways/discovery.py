@@ -9,7 +9,7 @@ from tgpi.planning.problem import Problem
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.topology.allowed import admits_path
 from tgpi.planning.topology.signatures import key_of, signature
-from tgpi.planning.topology.ties import are_twins
+from tgpi.planning.topology.ties import are_twins, widest_gap
 from tgpi.planning.ways.atlas import Atlas
 from tgpi.planning.ways.candidates import candidates
 from tgpi.planning.ways.dividers import draw_lines
@@ -18,6 +18,8 @@ from tgpi.world.walls import BASE, TOP
 
 MOST_WAYS = 16
 """No more are added, however large `max_classes` is."""
+FAR_APART = 0.2
+"""As a share of the shortest way's length."""
 TRIES = 8
 """At most this many paths are pulled taut for each way that is wanted."""
 
@@ -68,17 +70,26 @@ def _relief(problem: Problem) -> tuple[bool, bool]:
 def _explore(
     extractor: Extractor, roadmap: Roadmap, atlas: Atlas, start: Floats, most: int
 ) -> None:
-    """Add ways, from the shortest on, until the atlas has `most`."""
-    problem, keys = extractor.problem, {way.key for way in atlas.ways}
-    most_pulled = atlas.pulled + TRIES * (most - len(atlas.ways))
+    """Add ways until the atlas has `most`: first some that are far from all others, then any.
+
+    In clutter, the shortest would all be one way with small changes.
+    """
+    problem, keys, paths = extractor.problem, {way.key for way in atlas.ways}, []
     from_start = search_from(problem, roadmap, extractor.climb(start)[-1])
     to_goal = search_from(problem, roadmap, None)
     for inner in candidates(problem.world.geometry, roadmap.vertices, from_start, to_goal):
         path = extractor.path_through(start, inner)
         key = key_of(problem.rays, signature(problem.rays, path))
-        if key not in keys or not atlas.is_worth_trying(key, path):
-            continue
-        if admits_path(problem.allowed, problem.rays, path):
-            atlas.add(key, path)
-        if len(atlas.ways) >= most or atlas.pulled >= most_pulled:
-            return
+        if key in keys and admits_path(problem.allowed, problem.rays, path):
+            paths.append((key, path))
+
+    far = FAR_APART * path_length(atlas.ways[0].taut)
+    for apart, enough in ((far, (len(atlas.ways) + most) // 2), (0.0, most)):
+        most_pulled, left = atlas.pulled + TRIES * (enough - len(atlas.ways)), []
+        for key, path in paths:
+            is_done = len(atlas.ways) >= enough or atlas.pulled >= most_pulled
+            if is_done or (apart and any(widest_gap(path, way.taut) < apart for way in atlas.ways)):
+                left.append((key, path))
+            elif atlas.is_worth_trying(key, path):
+                atlas.add(key, path)
+        paths = left
