@@ -110,8 +110,11 @@ def _into_gap(world: Geometry, p: Point, widest: float) -> Point:
         beyond = along(centre, away, 0.05 * (most + world.keep_out))  # the first may be a tie
         gap, other_way = room_and_way_out(world, beyond, widest)
         middle = between(foot, along(beyond, other_way, -gap - world.keep_out), 0.5)
-        if is_free(world, middle, middle):
-            return middle
+        for _ in range(4):  # between two sides of a small window, it is too near to a third
+            if is_free(world, middle, middle):
+                return middle
+            lack, out = room_and_way_out(world, middle, 0.0)
+            middle = along(middle, out, 0.02 * world.keep_out - lack)
     return p if most < 0.99 * widest or fence_room(world, centre) < widest else nowhere
 
 

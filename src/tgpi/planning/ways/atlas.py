@@ -53,8 +53,12 @@ class Atlas:
         self._passed_over += 1
         return self._passed_over % SECOND_CHANCE == 0
 
-    def add(self, key: int, path: Floats) -> None:
-        """Pull a path taut. Keep it if it is a new way, or a better form of a known one."""
+    def add(self, key: int, path: Floats, apart: float = 0.0) -> None:
+        """Pull a path taut. Keep it if it is a new way, or a better form of a known one.
+
+        Args:
+            apart: A new way must stray this far from each of the others, m.
+        """
         problem, tighten, new = self._problem, stages_of_shape()[0], Way(key, path)
         world, rays, margin = problem.world.geometry, problem.rays, problem.margin
         self.pulled += 1
@@ -65,11 +69,16 @@ class Atlas:
                 break
         alike = [i for i, way in enumerate(self.ways) if self._are_alike(way, new)]
         if not alike:
-            self.ways.append(new)
+            if self.is_apart(new.taut, apart):
+                self.ways.append(new)
             return
         self._fruitless.setdefault(key, []).append(path)
         if len(alike) == 1 and alike[0] and new.effort < self.ways[alike[0]].effort:
             self.ways[alike[0]] = new
+
+    def is_apart(self, path: Floats, apart: float) -> bool:
+        """Whether a path strays this far from each way."""
+        return not apart or all(widest_gap(path, way.taut) >= apart for way in self.ways)
 
     def _are_alike(self, a: Way, b: Way) -> bool:
         if a.key != b.key:

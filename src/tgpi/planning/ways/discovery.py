@@ -9,7 +9,7 @@ from tgpi.planning.problem import Problem
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.topology.allowed import admits_path
 from tgpi.planning.topology.signatures import key_of, signature
-from tgpi.planning.topology.ties import are_twins, widest_gap
+from tgpi.planning.topology.ties import are_twins
 from tgpi.planning.ways.atlas import Atlas
 from tgpi.planning.ways.candidates import candidates
 from tgpi.planning.ways.dividers import draw_lines
@@ -20,6 +20,8 @@ MOST_WAYS = 16
 """No more are added, however large `max_classes` is."""
 FAR_APART = 0.2
 """As a share of the shortest way's length."""
+FOUND_WIDER = 1.3
+"""A path that is to be so far from the others once it is taut must be this much farther now."""
 TRIES = 8
 """At most this many paths are pulled taut for each way that is wanted."""
 
@@ -85,11 +87,9 @@ def _explore(
 
     far = FAR_APART * path_length(atlas.ways[0].taut)
     for apart, enough in ((far, (len(atlas.ways) + most) // 2), (0.0, most)):
-        most_pulled, left = atlas.pulled + TRIES * (enough - len(atlas.ways)), []
+        most_pulled = atlas.pulled + TRIES * (enough - len(atlas.ways))
         for key, path in paths:
-            is_done = len(atlas.ways) >= enough or atlas.pulled >= most_pulled
-            if is_done or (apart and any(widest_gap(path, way.taut) < apart for way in atlas.ways)):
-                left.append((key, path))
-            elif atlas.is_worth_trying(key, path):
-                atlas.add(key, path)
-        paths = left
+            if len(atlas.ways) >= enough or atlas.pulled >= most_pulled:
+                break
+            if atlas.is_apart(path, FOUND_WIDER * apart) and atlas.is_worth_trying(key, path):
+                atlas.add(key, path, apart)
