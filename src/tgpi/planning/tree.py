@@ -68,7 +68,7 @@ class Tree:
         if reason := world.why_not_free(point):
             raise TgpiError(f"the position {reason}")
 
-        start, routes, offer = in_3d(point), [], Offer(problem)
+        start, routes, offer = in_3d(point), [], Offer(problem, taut=True)
         for branch in self._extractor.branches(start):
             path = self._extractor.path(start, branch)
             path = shape(world.geometry, problem.rays, path, problem.margin)

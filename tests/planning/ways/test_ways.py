@@ -99,8 +99,8 @@ def test_max_classes_holds(most):
 
 
 def test_kinodynamic_edges_offer_the_ways_too():
-    scene = SCENES["four windows"]
-    scenario = scene.scenario("prisms", {"planner.edges": "kinodynamic", "planner.samples": 1500})
+    scene = SCENES["bridge"]
+    scenario = scene.scenario("prisms", {"planner.edges": "kinodynamic", "planner.samples": 600})
     routes = tgpi.plan(scenario).routes(scenario.start)
     assert set(signatures(scene, routes)) == set(scene.ways)
 

@@ -1,5 +1,9 @@
 """Keeping twins off the offer: ways that pass a line on different sides, in open air."""
 
+import math
+
+import numpy as np
+
 from tgpi.arrays import Floats
 from tgpi.planning.problem import Problem
 from tgpi.planning.topology.lines import Passings, pass_lines
@@ -7,10 +11,15 @@ from tgpi.planning.topology.ties import is_divided
 
 
 class Offer:
-    """Paths from one point, by key. An obstacle parts each from every other."""
+    """Paths from one point, by key. An obstacle parts each from every other.
 
-    def __init__(self, problem: Problem) -> None:
+    Args:
+        taut: The paths are shaped. Of two twins, one has then been drawn up against the line.
+    """
+
+    def __init__(self, problem: Problem, taut: bool = False) -> None:
         self._world, self._lines = problem.world, problem.rays.lines
+        self._clear_of_line = problem.world.safety_distance + problem.margin if taut else math.inf
         self._passings: dict[int, dict[int, Passings]] = {}  # by the rays' part of the key
 
     def add(self, key: int, path: Floats) -> bool:
@@ -31,4 +40,8 @@ class Offer:
 
     def _is_parted(self, key: int, passings: Passings, group: dict[int, Passings]) -> bool:
         others = (other for other_key, other in group.items() if other_key != key)
-        return all(is_divided(self._world, passings, other).any() for other in others)
+        return all(self._differ(passings, other) for other in others)
+
+    def _differ(self, a: Passings, b: Passings) -> bool:
+        clear = np.minimum(a.distances, b.distances) > self._clear_of_line
+        return (clear & (a.crossings != b.crossings)).any() or is_divided(self._world, a, b).any()
