@@ -71,7 +71,7 @@ def test_sizes_of_clouds_meshes_terrain_and_cities(name, count, size):
     plan = found.own_size or np.subtract(found.bounds[2:], found.bounds[:2])
     height = [np.ptp(shapes.box[:, 2])] if shapes else []
     assert [*plan, *height] == pytest.approx(size, rel=0.003)
-    assert [c.solid_below for c in shapes.clouds] in ([], [size[2] > 15])
+    assert [c.solid_below for c in shapes.clouds] in ([], [size[-1] > 15])
 
 
 @pytest.mark.parametrize(

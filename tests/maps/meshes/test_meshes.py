@@ -53,6 +53,14 @@ def test_objects_keep_their_own_vertices_and_lines_are_left_out(tmp_path, caplog
     assert "left out 1 lines or points" in caplog.text
 
 
+def test_long_runs_of_lines_are_read_like_short_ones(tmp_path):
+    vertices = np.random.default_rng(0).uniform(1, 9, (180, 3)).round(3)
+    text = obj(vertices, np.arange(180).reshape(-1, 3)) * 2
+    for form in (text, text.replace("\n", "\n\n"), text.replace("\nv ", " # a\nv ")):
+        (mesh,) = load(tmp_path / "a.obj", form).shapes.meshes
+        assert mesh.vertices[mesh.faces.ravel()].tolist() == 2 * vertices.tolist()
+
+
 def test_a_doorway_in_one_polygon_stays_open(tmp_path):
     wall = [(0, 0), (2, 0), (2, 2), (3, 2), (3, 0), (5, 0), (5, 3), (0, 3)]
     found = load(tmp_path / "a.obj", obj([(x, 1, z) for x, z in wall], [range(8)]))
