@@ -54,7 +54,7 @@ class Atlas:
         return self._passed_over % SECOND_CHANCE == 0
 
     def add(self, key: int, path: Floats, apart: float = 0.0) -> None:
-        """Pull a path taut. Keep it if it is a new way, or a better form of a known one.
+        """Pull a path taut. Keep it if it is a new way, or a better form of known ones.
 
         Args:
             apart: A new way must stray this far from each of the others, m.
@@ -73,8 +73,8 @@ class Atlas:
                 self.ways.append(new)
             return
         self._fruitless.setdefault(key, []).append(path)
-        if len(alike) == 1 and alike[0] and new.effort < self.ways[alike[0]].effort:
-            self.ways[alike[0]] = new
+        if alike[0] and all(new.effort < self.ways[i].effort for i in alike):
+            self.ways = [*(way for i, way in enumerate(self.ways) if i not in alike), new]
 
     def is_apart(self, path: Floats, apart: float) -> bool:
         """Whether a path strays this far from each way."""
