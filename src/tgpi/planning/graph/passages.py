@@ -21,6 +21,8 @@ FOLLOWERS = 24
 """The probes round each new find."""
 CROWD = 150
 """The most finds in a cube as wide as the connection radius, within which all are joined."""
+HEADINGS = 24
+"""The level directions in which a way through a tight opening is sought."""
 ROOM, AWAY = 3, 4
 """Columns of a find, after its position: its room, and the direction across the passage."""
 
@@ -34,7 +36,7 @@ def sample_passages(
     widest, left = radius / 3, min(ALL_PROBES * uniform, MOST_PROBES)
     scales = widest * np.geomspace(0.02, 1, 10 * FOLLOWERS)[:, None, None]
     round_ends = ends + scales * rng.standard_normal((len(scales), *ends.shape))
-    anywhere = rng.uniform(world.low, world.high, (left * FIRST_PROBES // ALL_PROBES, 3))
+    anywhere, spare = rng.uniform(world.low, world.high, (2, left * FIRST_PROBES // ALL_PROBES, 3))
     probes, finds = np.vstack([round_ends.reshape(-1, 3), anywhere]), np.empty((0, 7))
     # To a probe, all between two heights above the ground would be a passage.
     geometry = world.geometry._replace(has_band=False)
@@ -49,6 +51,8 @@ def sample_passages(
         new = new[rng.permutation(len(new))[: max(left // 2, min(left, 2000))]]
         widths = np.maximum(new[:, [ROOM]] + world.safety_distance, radius / 100)
         probes = new[:, :3] + 1.5 * widths * rng.standard_normal((len(new), 3))
+        if not len(probes):  # with probes to spare, look again for what was missed
+            probes, spare = spare[: max(left, 0)], spare[:0]
 
     # An opening matters more than a corridor, and needs a point on each side to line up with it.
     sides, widening = _ways_through(world.geometry, finds, widest)
@@ -141,9 +145,15 @@ def _ways_through(world: Geometry, finds: Floats, widest: float) -> tuple[Floats
         upright = (0.0, 0.0, 1.0) if abs(away[2]) < 0.9 else (1.0, 0.0, 0.0)
         one = direction((0.0, 0.0, 0.0), cross_product(away, upright))
         other, step = cross_product(away, one), min(3 * (room + world.keep_out), 2 * widest)
-        for turn in range(6):
-            a = along(p, one, step * math.cos(turn * math.pi / 6))
-            a = along(a, other, step * math.sin(turn * math.pi / 6))
+        for turn in range(6 + HEADINGS):
+            if turn < 6:
+                a = along(p, one, step * math.cos(turn * math.pi / 6))
+                a = along(a, other, step * math.sin(turn * math.pi / 6))
+            elif widening[i] > 0 or room > world.keep_out / 2:
+                break
+            else:  # at the mouth of a small window, the nearest side is no guide
+                heading = turn * math.pi / HEADINGS
+                a = along(p, (math.cos(heading), math.sin(heading), 0.0), step)
             b, wanted = between(a, p, 2.0), 1.2 * room + widening[i]
             if room_at(world, a, 1.01 * wanted) > wanted:
                 gain = min(room_at(world, a, step), room_at(world, b, step)) - 1.2 * room
