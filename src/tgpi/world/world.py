@@ -69,6 +69,8 @@ class World:
 
     def with_added(self, shapes: Shapes) -> "World":
         """This world with more meshes and clouds, in place of any added before."""
+        if shapes.terrain:
+            raise ValueError("terrain cannot be added to a world")
         geometry, world = self.geometry, copy.copy(self)
         layers = (*geometry.layers[:2], surface_layer(shapes, self.safety_distance))
         world.added, world.geometry = shapes, geometry._replace(layers=layers, has_shapes=True)
@@ -160,8 +162,8 @@ class World:
             np.divide(-origins[:, 2], directions[:, 2], out=ranges, where=down)
             ranges.clip(0, limit, out=ranges)
         # The safety distance closes part of a scan's gaps for a vehicle, but none for a ray.
-        layers = [surface_layer(shapes, 0.0) for shapes in (self.shapes, self.added)]
-        geometry = self.geometry._replace(layers=(terrain_layer(self.shapes), *layers))
+        surfaces, added = (surface_layer(shapes, 0.0) for shapes in (self.shapes, self.added))
+        geometry = self.geometry._replace(layers=(terrain_layer(self.shapes), surfaces, added))
         fill_ranges(geometry, origins, directions, ranges)
         return np.where(ranges < limit, ranges, np.inf).reshape(shape)
 

@@ -26,7 +26,7 @@ CHANCE, ORDER = 2.7, 1.6
 WIDEST_LINES = 1.5
 """Scan lines further apart than about this are separate things, such as wires or poles, m."""
 ANY_SHAPE = 0.3
-"""Points of any shape may span a gap of this radius, m, or of three times the scan's median spacing."""
+"""Points of any shape may span a gap of this radius, m, or of three median spacings of the scan."""
 REACH, WIDEST, SURFACE, WANTED = range(4)
 """What is known of a point: how far it must reach; a limit on its gaps; its spacing, if it is on a
 surface; and the side of the voxels in which to judge it again, or infinity."""
@@ -185,9 +185,9 @@ def _cover_holes(
 @vector_inlined
 def _is_empty(dots: Floats, j: int, k: int, u: float, v: float, depth: float) -> bool:
     """Whether no neighbour is well inside the sphere through the point round (u a + v b) / 2."""
-    inside, j, k = False, np.uint64(j), np.uint64(k)
+    inside, a, b = False, np.uint64(j), np.uint64(k)
     for m in range(NEIGHBOURS):
-        inside |= dots[NEIGHBOURS, m] + depth < u * dots[j, m] + v * dots[k, m]
+        inside |= dots[NEIGHBOURS, m] + depth < u * dots[a, m] + v * dots[b, m]
     return not inside
 
 

@@ -14,7 +14,7 @@ def finest_voxel(points: Floats) -> float:
 
 def count_voxels(points: Floats, side: float) -> int:
     """How many voxels hold a point."""
-    return 1 + np.count_nonzero(np.diff(np.sort(_keys(points, side))))
+    return 1 + int(np.count_nonzero(np.diff(np.sort(_keys(points, side)))))
 
 
 def group_by_voxel(points: Floats, side: float) -> tuple[Ints, Ints]:
