@@ -45,10 +45,9 @@ def _draw_shapes(axes: Axes, picture: Picture) -> None:
     colours = ScalarMappable(Normalize(*height_range(shapes, low, high)), GREYS)
     for key in draw_relief(axes, shapes, low, high, colours):
         axes.fill([], [], facecolor=key.get_facecolor(), label=key.get_label())
-    is_cut = high[2] < shapes.box[1, 2] and (shapes.meshes or shapes.clouds)
-    title = f"z (m), up to {high[2]:.1f}" if is_cut else "z (m)"
-    axes.set_title(title, fontsize="small", loc="left", y=1)
-    scale = axes.inset_axes((0.45, 1.015, 0.55, 0.02))
-    axes.figure.colorbar(colours, cax=scale, orientation="horizontal", ticklocation="top")
+    is_cut = bool(high[2] < shapes.box[1, 2] and (shapes.meshes or shapes.clouds))
+    label = f"z (m), cut at {high[2]:.1f}" if is_cut else "z (m)"
+    scale = axes.inset_axes((0, 1.015, 1, 0.02))
+    axes.figure.colorbar(colours, scale, orientation="horizontal", ticklocation="top", label=label)
     scale.tick_params(labelsize="x-small", length=2, pad=1)
     scale.locator_params(nbins=4)

@@ -41,7 +41,8 @@ def plot(
     picture = Picture(scenario, world, tree.routes(scenario.start), flight)
     in_3d = world.dimensions == 3
     figure = Figure(figsize=(12.5 if in_3d else 7.5, 6.6))
-    above = figure.add_axes((0.07, 0.19, 0.38, 0.74) if in_3d else (0.1, 0.19, 0.85, 0.74))
+    height = 0.67 if world.shapes else 0.74  # with room for a scale of heights
+    above = figure.add_axes((0.07, 0.19, 0.38, height) if in_3d else (0.1, 0.19, 0.85, 0.74))
     draw_from_above(above, picture)
     if in_3d:
         draw_in_3d(figure.add_axes((0.5, 0.08, 0.49, 0.94), projection="3d"), picture)

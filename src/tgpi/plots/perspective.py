@@ -6,7 +6,7 @@ from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from tgpi.arrays import Floats
-from tgpi.plots.picture import GREYS, LOW, TALL, Picture, outlines, visible_span
+from tgpi.plots.picture import GREYS, LOW, TALL, Picture, has_flat_ground, outlines, visible_span
 from tgpi.plots.scenery import Scenery, box_below, brightness, height_range
 from tgpi.scenario.obstacles import Prism
 
@@ -22,7 +22,7 @@ def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
         box = box_below(world.shapes, world.low, world.high, picture.cut)
         scenery = Scenery.of(world.shapes, *box, MOST_PIECES)
         _draw_scenery(axes, scenery, Normalize(*height_range(world.shapes, *box)))
-        ground = scenery.heights.min(initial=world.low[2] if world.shapes.terrain else ground)
+        ground = scenery.heights.min(initial=ground if has_flat_ground(world) else world.low[2])
         ceiling = scenery.heights.max(initial=ceiling)
     sides = [side for prism in world.prisms for side in _sides(prism, picture, ground, ceiling)]
     if sides:
@@ -37,7 +37,6 @@ def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
     axes.set(zlim=(ground, ceiling), xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
     axes.set_box_aspect(np.maximum(size, 0.1 * size.max()))
     axes.locator_params(axis="z", nbins=3)
-    axes.ticklabel_format(useOffset=False, style="plain")
     axes.view_init(elev=40, azim=-115)
 
 

@@ -83,6 +83,11 @@ class Picture:
         return self.world.span(prism)[1] + self.world.safety_distance >= self.world.geometry.high[2]
 
 
+def has_flat_ground(world: World) -> bool:
+    """Whether a picture must reach down to z = 0, where prisms stand."""
+    return bool(world.prisms) and not world.shapes.terrain
+
+
 def visible_span(prism: Prism, world: World, ground: float) -> tuple[float, float]:
     """The heights that a prism blocks, down to the terrain under it, or else to `ground`."""
     base, top = world.span(prism)

@@ -5,7 +5,7 @@ from matplotlib.colors import to_hex
 from visualization_msgs.msg import Marker
 
 from tgpi.arrays import Floats
-from tgpi.plots.picture import EDGE, GREYS, LOW, TALL, outlines, visible_span
+from tgpi.plots.picture import EDGE, GREYS, LOW, TALL, has_flat_ground, outlines, visible_span
 from tgpi.plots.scenery import Scenery, box_below
 from tgpi.ros import messages
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
@@ -42,7 +42,7 @@ def draw_city(world: World) -> list[Marker]:
     if world.shapes:
         box = box_below(world.shapes, world.low, world.high, ceiling + world.safety_distance / 2)
         scenery = Scenery.of(world.shapes, *box, MOST_PIECES)
-        ground = scenery.heights.min(initial=floor if world.shapes.terrain else ground)
+        ground = scenery.heights.min(initial=ground if has_flat_ground(world) else floor)
         shapes = _draw_scenery(scenery, pen(world))
 
     corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]
