@@ -69,7 +69,8 @@ class Bench:
         self.now += PERIOD
         alive = self.controller and self.states
         setpoint = self.controller(self.states[-1], self.now) if alive else None
-        if state := self.bridge.step(self.now, setpoint, self.now):
+        issued = getattr(self.controller, "issued", self.now)
+        if state := self.bridge.step(self.now, setpoint, issued):
             self.states.append(state)
 
     def run(self, seconds):

@@ -33,9 +33,25 @@ def test_a_fault_at_the_moment_the_pilot_takes_over_does_not_override_the_pilot(
 
 def test_the_controller_dies(bench):
     controller, bench.controller = bench.cruising().controller, None
-    bench.assert_lets_go("setpoints are stale", within=0.4)
+    bench.assert_lets_go("setpoints are stale", within=1.0)
     bench.controller = controller
     bench.assert_stays_out(bench.vehicle.hold_mode, seconds=0.5)
+
+
+def test_a_missing_tape_is_bridged_unless_it_happens_often(bench):
+    controller, period = bench.cruising().controller, bench.scenario.controller.period
+
+    def miss_a_tape(then_fly):
+        bench.controller, since = None, bench.vehicle.uptime
+        bench.run(period)
+        assert bench.vehicle.received("SET_ATTITUDE_TARGET", since + 0.05)
+        bench.controller = controller
+        return bench.run(then_fly).bridge.engaged
+
+    assert miss_a_tape(then_fly=4)
+    assert miss_a_tape(then_fly=0.4)
+    assert not miss_a_tape(then_fly=0.4)
+    assert "setpoints are stale" in bench.report.message
 
 
 @pytest.mark.parametrize(

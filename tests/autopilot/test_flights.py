@@ -10,7 +10,7 @@ from tests.autopilot.bench import YARD, assert_flew_clear_to_goal
 from tests.autopilot.firmware.arducopter import ArduCopter
 from tests.autopilot.firmware.px4 import Px4
 from tests.autopilot.link.wires import Pty, TcpClient, TcpServer, UdpClient, UdpServer
-from tgpi.vehicles.attitude import angles_of, setpoint_for
+from tests.autopilot.tapes import Tapes
 
 
 @pytest.fixture(scope="module")
@@ -18,27 +18,12 @@ def tree():
     return tgpi.plan(tgpi.load_scenario(YARD))
 
 
-class Tapes:
-    """The controller, run once in each period."""
-
-    def __init__(self, scenario, tree):
-        self._scenario, self._controller = scenario, tgpi.Controller(scenario, tree)
-        self._start = -math.inf
-
-    def __call__(self, state, now):
-        settings = self._scenario.controller
-        if now - self._start > settings.period - 1e-3:
-            measured, self._start = np.r_[state.position, state.velocity], now
-            self._tape = self._controller.command(measured, now, measured_at=state.time).controls
-        control = self._tape[int((now - self._start + 1e-3) / settings.time_step)]
-        return setpoint_for(control, angles_of(state.attitude.as_quat())[2], self._scenario.vehicle)
-
-
 def fly_to_goal(bench, tree):
     """Judged by the true position. The vehicle is not at `start`, and its yaw is 2 rad."""
     scenario, path = bench.scenario, []
     bench.vehicle.body.state[:3] = (-1, -2, 4)
-    bench.engage().controller = Tapes(scenario, tree)
+    bench.controller = Tapes(bench, tree)
+    bench.engage()
 
     def arrived():
         path.append(bench.vehicle.body.state[:3] + np.r_[scenario.start[:2], 0])
@@ -57,11 +42,19 @@ def test_it_reaches_the_goal(make_bench, tree, firmware, wire):
     fly_to_goal(make_bench(firmware, wire), tree)
 
 
+@pytest.mark.parametrize(("firmware", "time_step"), [(Px4, 0.05), (ArduCopter, 0.02)])
+def test_it_reaches_the_goal_on_a_fast_loop_in_a_wind(make_bench, tree, firmware, time_step):
+    fast = {"controller.time_step": time_step, "controller.tape_steps": 1}
+    bench = make_bench(firmware, scenario=tgpi.load_scenario(YARD, fast))
+    bench.vehicle.body.wind[:2] = (-3, 4)
+    fly_to_goal(bench, tree)
+
+
 def test_it_reaches_the_goal_with_a_fifth_of_the_packets_lost(bench, tree):
     bench.wire.loss = 0.2
     fly_to_goal(bench, tree)
     bench.controller = None
-    bench.assert_lets_go("setpoints are stale", within=1.5)
+    bench.assert_lets_go("setpoints are stale", within=2.1)
 
 
 @pytest.mark.parametrize(("firmware", "wire"), [(Px4, UdpClient), (ArduCopter, Pty)])

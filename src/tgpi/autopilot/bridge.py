@@ -9,6 +9,7 @@ import numpy as np
 from tgpi.autopilot import checks
 from tgpi.autopilot.alignment import Alignment
 from tgpi.autopilot.frames import State
+from tgpi.autopilot.gaps import Gaps
 from tgpi.autopilot.jumps import jump_between
 from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.autopilot.link.discovery import Discovery
@@ -58,7 +59,7 @@ class Bridge:
         self._world.clearance(scenario.start)  # compile it now, not in flight
         self._link = Link(settings.connection, settings.system_id or 1)
         self._discovery, self._schedule = Discovery(self._link, settings.system_id), Schedule()
-        self._wind = WindWatch(scenario.vehicle)
+        self._wind, self._gaps = WindWatch(scenario.vehicle), Gaps(scenario.controller.period)
         self._state: State | None = None
         self._setpoint: Setpoint | None = None
         self._hover_thrust: float | None = None
@@ -82,6 +83,7 @@ class Bridge:
         """
         self._set_clock(now)
         now, self._setpoint, previous = self._now, setpoint, self._state
+        self._gaps.note(setpoint is not None, now)
         self._listen()
         if self._schedule.due("heartbeat", 1.0, now):
             self._link.send(HEARTBEAT)
@@ -194,7 +196,9 @@ class Bridge:
         takeover, now = self.takeover, self._now
         takeover.step(autopilot, now)  # first, so that a pilot's choice outranks any fault
         stray = self._state and checks.stray_fault(self._state.position, self._world)
-        if fault := self._fault(autopilot) or self._wind.fault or stray:
+        late = self._setpoint is None and self._gaps.tolerable
+        unfit = None if late else checks.setpoint_fault(self._setpoint, self._vehicle)
+        if fault := self._fault(autopilot) or unfit or self._wind.fault or stray:
             takeover.release(fault, now)
         if not takeover.may_steer(autopilot, now):
             return
@@ -218,7 +222,7 @@ class Bridge:
         autopilot.steer(attitude, setpoint.thrust, self._hover_thrust, self._now)
 
     def _fault(self, autopilot: Autopilot) -> str | None:
-        """Why the vehicle cannot be flown now."""
+        """Why the vehicle cannot be flown now, whatever the setpoint."""
         return (
             self._discovery.silence(self._now)
             or self.veto
@@ -227,7 +231,6 @@ class Bridge:
             or checks.state_fault(autopilot, self._now)
             or checks.glitch_fault(autopilot, self._now)
             or self._alignment.missing(autopilot)
-            or checks.setpoint_fault(self._setpoint, self._vehicle)
         )
 
     def _objection(self) -> str | None:
@@ -237,7 +240,8 @@ class Bridge:
             return self._discovery.silence(now)
         if now - autopilot.found_at < INTRODUCTION_TIME:
             return "the autopilot has only just been found: wait a moment"
-        if reason := self._discovery.ambiguity(now) or self._fault(autopilot):
+        unfit = checks.setpoint_fault(self._setpoint, self._vehicle)
+        if reason := self._discovery.ambiguity(now) or self._fault(autopilot) or unfit:
             return reason
         if self.takeover.phase is Phase.RELEASING:
             return "the last take-over has not ended: select a mode by hand"
