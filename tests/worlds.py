@@ -41,6 +41,12 @@ def scenario_3d(obstacles, overrides=None):
     return tgpi.load_scenario(data, overrides)
 
 
+def alley(room, overrides=None):
+    """Its only way is 12 m long, with this room on either side, and is flown at any risk."""
+    walls = [{"box": [14, 0, 26, 19.5 - room]}, {"box": [14, 20.5 + room, 26, 40]}]
+    return scenario_3d(walls, {"noise": 0.03, "controller.hold_risk": 1, **(overrides or {})})
+
+
 def random_obstacles(rng, size, count):
     """Boxes, circles and star-shaped polygons that leave the west and east edges free."""
     obstacles = []

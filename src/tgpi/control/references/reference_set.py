@@ -4,13 +4,12 @@ import itertools
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from tgpi.arrays import Floats, Ints, in_3d, path_length
 from tgpi.control.references.packed import PackedReferences, advance_all, pack, unpack
 from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import Reference, make_reference
-from tgpi.control.references.track import SpeedLimits, look_up
+from tgpi.control.references.rejoin import rejoined
+from tgpi.control.references.track import SpeedLimits
 from tgpi.planning.routes.extraction import Branch, Extractor
 from tgpi.planning.routes.shaping import ROUNDS, shape, stages_of_shape
 from tgpi.planning.topology.signatures import key_of, signature
@@ -32,7 +31,7 @@ CHEAP_ROOM = 0.3
 """A quadrotor's route keeps three margins, up to this much, m. That costs next to no length, and
 puts the route in the middle of a narrow gap."""
 OUTGROWN = (0.65, 1.2)
-"""A route is shaped again once the room that is wanted leaves this range, relative to its own."""
+"""A route is shaped again once the margin leaves this range, relative to that it was shaped for."""
 
 
 class _PendingRoute(NamedTuple):
@@ -42,7 +41,7 @@ class _PendingRoute(NamedTuple):
     flown: Ints
     """The signature of the flight up to where it begins."""
     path: Floats
-    room: float
+    margin: float
     stages_done: int = 0
 
 
@@ -79,9 +78,7 @@ class ReferenceSet:
 
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         """From now on, time, judge and shape routes by these."""
-        self._error, self._limits, self._room = error, limits, error.margin
-        if self._scenario.vehicle.is_quadrotor:
-            self._room = max(error.margin, min(3 * error.margin, CHEAP_ROOM))
+        self._error, self._limits, self._margin = error, limits, error.margin
         self._misjudged, self._check_rooms = set(self.routes), bool(self.routes)
 
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
@@ -107,8 +104,8 @@ class ReferenceSet:
         else:
             self._renew_others(position, urgent or not self.is_complete)
         self._misjudged &= self.routes.keys()
-        if self._misjudged:
-            self.rejudge(self.chosen or 0) or self.rejudge(self._place(min(self._misjudged)) or 0)
+        if self._misjudged and not self.rejudge(self.chosen or 0):  # one in each cycle
+            self.rejudge(list(self.routes).index(min(self._misjudged)))
 
     def rejudge(self, place: int) -> bool:
         """Bring a reference up to the present conditions. Returns whether it was behind."""
@@ -122,18 +119,14 @@ class ReferenceSet:
     def _start_over(self, position: Floats, gradual: bool) -> None:
         offered, chosen = self._offered(position), self.progress.chosen
         self.routes, self._pending, self._misjudged, self._check_rooms = {}, None, set(), False
-        now = [chosen if chosen in offered else key for key in offered][: 1 if gradual else 0]
-        for key in now or offered:
-            assert key is not None
+        first = [key for key in offered if key == chosen] or list(offered)[:1]
+        for key in first if gradual else offered:
             path = self._extractor.path(position, offered[key])
-            path = shape(self._world, self._rays, path, self._room) if self._shaped else path
+            path = self._shape(path) if self._shaped else path
             self.routes[key] = self._route(path, self.progress.crossings)
-        self._shaped_for = dict.fromkeys(self.routes, self._room)
-        self._backlog = (
-            [key for key in self._by_length(position, offered) if key not in self.routes]
-            if gradual
-            else []
-        )
+        self._shaped_for = dict.fromkeys(self.routes, self._margin)
+        later = {key: branch for key, branch in offered.items() if key not in self.routes}
+        self._backlog = self._by_length(position, later)
         if self.routes:
             self.packed = pack([self._reference(route) for route in self.routes.values()])
 
@@ -142,8 +135,8 @@ class ReferenceSet:
         offered, self._check_rooms = self._offered(position), False
         if key in offered:
             path = self._extractor.path(position, offered[key])
-            path = shape(self._world, self._rays, path, self._room)
-            self._put(key, self._route(path, self.progress.crossings), self._room)
+            path = self._shape(path)
+            self._put(key, self._route(path, self.progress.crossings), self._margin)
         else:
             self._rejoin(key, position, ROUNDS)
         waiting = (key, *self._backlog)
@@ -151,14 +144,11 @@ class ReferenceSet:
 
     def _rejoin(self, key: int, position: Floats, rounds: int) -> None:
         """Go on from where the vehicle is, by what is left of the route."""
-        track, _, segment, arc, _ = unpack(self.packed, self.chosen)
-        points = in_3d(self.routes[key].points)
-        arcs = np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))
-        ahead = points[1 + min(arcs.searchsorted(arc, "right"), len(arcs) - 1) :]
-        path = np.vstack([position, look_up(track, track.points, segment, arc), ahead])
-        path = shape(self._world, self._rays, path, self._room, rounds)
-        room = self._room if rounds == ROUNDS else self._shaped_for[key]
-        self._put(key, self._route(path, self.progress.crossings), room)
+        points, reference = in_3d(self.routes[key].points), unpack(self.packed, self.chosen)
+        path = rejoined(self._world, self._rays, points, reference, position)
+        path = self._shape(path, rounds)
+        margin = self._margin if rounds == ROUNDS else self._shaped_for[key]
+        self._put(key, self._route(path, self.progress.crossings), margin)
 
     def _renew_others(self, position: Floats, urgent: bool) -> None:
         fast = self._scenario.is_fast_loop
@@ -186,20 +176,28 @@ class ReferenceSet:
         else:
             return None
         path = self._extractor.path(position, offered[key])
-        return _PendingRoute(key, self.progress.crossings.copy(), path, self._room)
+        return _PendingRoute(key, self.progress.crossings.copy(), path, self._margin)
 
     def _shape_pending(self) -> None:
         """Do one stage of its shaping, or else put it on offer."""
         if (pending := self._pending) is None:
             return
         if stages := stages_of_shape()[pending.stages_done :]:
-            path = stages[0](self._world, self._rays, pending.path, pending.room)
+            path = stages[0](self._world, self._rays, pending.path, self._room(pending.margin))
             self._pending = pending._replace(path=path, stages_done=pending.stages_done + 1)
             return
         self._pending = None
         if pending.key != self.progress.chosen:
-            self._put(pending.key, self._route(pending.path, pending.flown), pending.room)
+            self._put(pending.key, self._route(pending.path, pending.flown), pending.margin)
             self._catch_up()
+
+    def _shape(self, path: Floats, rounds: int = ROUNDS) -> Floats:
+        return shape(self._world, self._rays, path, self._room(self._margin), rounds)
+
+    def _room(self, margin: float) -> float:
+        """What routes keep where they can."""
+        cheap = min(3 * margin, CHEAP_ROOM) if self._scenario.vehicle.is_quadrotor else 0.0
+        return max(margin, cheap)
 
     def _catch_up(self) -> None:
         """Slide along the references, and drop those that an obstacle now hides."""
@@ -209,7 +207,7 @@ class ReferenceSet:
 
     def _offered(self, position: Floats) -> dict[int, Branch]:
         flown = key_of(self._rays, self.progress.crossings)
-        branches = self._extractor.branches(position, self._shaped, self._error.margin)
+        branches = self._extractor.branches(position, self._shaped, self._margin)
         return {flown + branch.key: branch for branch in branches}
 
     def _by_length(self, position: Floats, offered: dict[int, Branch]) -> list[int]:
@@ -222,10 +220,10 @@ class ReferenceSet:
 
     def _is_stale(self, key: int) -> bool:
         place = self._place(key)
-        return place is None or self.packed.entries["offset"][place] > STALE * self._error.margin
+        return place is None or self.packed.entries["offset"][place] > STALE * self._margin
 
     def _is_outgrown(self, key: int) -> bool:
-        return not OUTGROWN[0] <= self._room / self._shaped_for[key] <= OUTGROWN[1]
+        return not OUTGROWN[0] <= self._margin / self._shaped_for[key] <= OUTGROWN[1]
 
     def _keep(self, keys: list[int]) -> None:
         if len(keys) < len(self.routes):
@@ -234,9 +232,9 @@ class ReferenceSet:
             self.routes = {key: self.routes[key] for key in keys}
             self._shaped_for = {key: self._shaped_for[key] for key in keys}
 
-    def _put(self, key: int, route: Route, room: float) -> None:
+    def _put(self, key: int, route: Route, margin: float) -> None:
         self._store(key, self._reference(route))
-        self.routes[key], self._shaped_for[key] = route, room
+        self.routes[key], self._shaped_for[key] = route, margin
 
     def _store(self, key: int, reference: Reference) -> None:
         references = {k: unpack(self.packed, i) for i, k in enumerate(self.routes)}
