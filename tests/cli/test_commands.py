@@ -95,3 +95,15 @@ def test_help_imports_nothing_slow():
     command = [sys.executable, "-X", "importtime", "-m", "tgpi", "--help"]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "usage: tgpi" in result.stdout and "numpy" not in result.stderr
+
+
+def test_plan_warns_of_a_risk_above_the_limit_and_run_says_why_it_holds(tgpi_command, tmp_path):
+    (tmp_path / "slot.yaml").write_text(
+        "{start: [0, 0, 3], goal: {position: [9, 0, 3], radius: 0.5}, time_limit: 3, world: "
+        "{bounds: [-3, -5, 12, 5], obstacles: [{box: [3, -5, 6, -0.53]}, {box: [3, 0.53, 6, 5]}]}}"
+    )
+    status, _, err = tgpi_command("plan slot.yaml")
+    assert status == 0 and "above controller.max_risk" in err and "will hold" in err
+    status, out, _ = tgpi_command("run slot.yaml")
+    assert status == 1 and "It was holding" in out and "hold_risk" in out
+    assert "risk" not in tgpi_command("plan slot.yaml --set noise=0.002")[2]

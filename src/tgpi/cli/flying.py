@@ -83,8 +83,10 @@ def _describe_flight(flight: tgpi.Flight) -> str:
     if flight.commands:
         first, last = flight.commands[0], flight.commands[-1]
         lines.append(f"The risk of a collision at the start was {first.risk:.2%}.")
-        if flight.outcome is tgpi.Outcome.TIMED_OUT and last.status is tgpi.Status.BRAKING:
-            lines.append("It was holding, because no route is safe at this noise.")
+        if last.status is tgpi.Status.BRAKING and flight.outcome is tgpi.Outcome.TIMED_OUT:
+            lines.append(f"It was holding, because no route is safe: {last.reason}.")
+        elif last.reason and not flight.success:
+            lines.append(f"Its status was '{last.status.value}': {last.reason}.")
         elif flight.outcome is tgpi.Outcome.TIMED_OUT:
             lines.append(f"Its status was '{last.status.value}'. time_limit sets the time allowed.")
     return "\n".join(lines)

@@ -1,6 +1,7 @@
 """Find the best route of each homology class."""
 
 import json
+import logging
 import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -45,5 +46,21 @@ def execute(arguments: Namespace) -> int:
         for number, route in enumerate(routes, start=1):
             crossings = " ".join(f"{i}:{n:+d}" for i, n in enumerate(route.signature) if n)
             print(f"{number:5d}  {route.length:10.2f}  {crossings or 'none'}")
+    _warn_of_risk(scenario, tree)
     save_reports(scenario, tree, None, arguments)
     return 0
+
+
+def _warn_of_risk(scenario: "tgpi.Scenario", tree: "tgpi.Tree") -> None:
+    from tgpi.control.forecast import least_risk
+
+    risk, limits = least_risk(scenario, tree), scenario.controller
+    if risk <= limits.max_risk:
+        return
+    text = (
+        f"the safest route has a risk of {risk:.1%}, above controller.max_risk "
+        f"({limits.max_risk:g})"
+    )
+    if scenario.vehicle.is_quadrotor and risk > limits.hold_risk:
+        text += f"; above controller.hold_risk ({limits.hold_risk:g}), the vehicle will hold"
+    logging.getLogger(__name__).warning(text)
