@@ -65,3 +65,14 @@ class _Without(tgpi.Controller):
 def without(part: str) -> Callable[[tgpi.Scenario, tgpi.Tree, int], tgpi.Controller]:
     """Makes controllers of the default method with one field of `Method` switched off."""
     return functools.partial(_Without, part)
+
+
+@dataclass(frozen=True)
+class Misled:
+    """A controller that is given `distort(state, time)` in place of each state."""
+
+    controller: tgpi.Controller
+    distort: Callable[[np.ndarray, float], np.ndarray]
+
+    def command(self, state: np.ndarray, time: float, **options: object) -> tgpi.Command:
+        return self.controller.command(self.distort(state, time), time, **options)

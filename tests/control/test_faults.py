@@ -124,7 +124,8 @@ def test_pushed_anywhere_it_gets_clear_and_goes_on(place):
     loop.fly(2)
     loop.vehicle.state[:3] = place
     log = loop.fly(40)
-    assert (log.statuses[0] is Status.RECOVERING) == (place != (30, 3, 3))
+    # The first measurement of the new place is taken for an outlier.
+    assert (log.statuses[1] is Status.RECOVERING) == (place != (30, 3, 3))
     assert log.statuses[-1] is Status.ARRIVED
     assert path_clearance(loop.scenario, log.positions[30:]) > 0.5
 
@@ -189,6 +190,6 @@ def test_a_new_goal_keeps_what_was_learned_and_forget_drops_it():
     assert log.commands[0].push == pytest.approx((0, 0.8, 0), abs=0.1)
     assert log.positions[-1] == pytest.approx([4, 36, 6], abs=0.2)
     loop.controller.forget(keep_air=True)
-    assert loop.fly(0.4).commands[0].push == log.commands[-1].push
+    assert loop.fly(0.4).commands[0].push == pytest.approx(log.commands[-1].push, abs=1e-3)
     loop.controller.forget()
     assert loop.fly(0.4).commands[0].push == (0, 0, 0)

@@ -41,7 +41,9 @@ def roll_out(world, model, tracker, track, state, nominal, noise, sampling):
             segments[j], arc = project(track, segments[j], tuple(believed[0][j]), model.time_step)
             aims[j] = aim_at(tracker, track, segments[j], arc, tuple(believed[1][j]))[0]
         control = aims - tracker.gains.position * believed[0] - tracker.gains.velocity * believed[1]
-        control /= np.maximum(np.linalg.norm(control, axis=1, keepdims=True) / model.max_control, 1)
+        sent = control - nominal.pushes[k]
+        sent /= np.maximum(np.linalg.norm(sent, axis=1, keepdims=True) / model.max_control, 1)
+        control = sent + nominal.pushes[k]
 
         disturbance, before = disturbances[k].T.astype(float), true[0]
         true = step(model, *true, control, disturbance)

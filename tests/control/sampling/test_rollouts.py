@@ -12,16 +12,18 @@ from tgpi.control.references.tracker import Tracker, fly_nominal
 from tgpi.control.sampling.noise import LANES, draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
 from tgpi.control.sampling.rollouts import TILE, Sampling, roll_out
-from tgpi.vehicles.reduced import ReducedModel
+from tgpi.vehicles.reduced import CALM, ReducedModel, Wind
 from tgpi.vehicles.tracking import Gains, tracker_gains
 from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.world import World
 
 
-def sample(scenario, path, steps, samples, *, gains=None, model=None, state=None, **choices):
+def sample(
+    scenario, path, steps, samples, *, gains=None, model=None, state=None, wind=CALM, **choices
+):
     """The kernel's rollouts, and the arguments that the oracle needs."""
     world, model = World.of(scenario), model or ReducedModel.of(scenario)
-    tracker = Tracker.of(model, gains or tracker_gains(scenario), scenario.vehicle.speed)
+    tracker = Tracker.of(model, gains or tracker_gains(scenario), scenario.vehicle.speed, wind)
     track = build_track(*spaced(in_3d(path), tracker.limits), tracker.limits)
     state = np.vstack([track.points[0], np.zeros((2, 3))]) if state is None else state
     nominal = fly_nominal(tracker, track, 0, state, np.empty((0, 3)), steps)
@@ -71,6 +73,15 @@ def test_the_kernel_finds_every_kind_of_collision(obstacle, height):
     ours, inputs = sample(scenario, [(4, 20, height), (36, 20, height)], 90, 200, window=3)
     assert_same(ours, oracle.roll_out(*inputs))
     assert 0.05 < ours.collided.mean() < 0.95
+
+
+def test_a_wind_that_takes_most_of_the_control_makes_more_rollouts_collide():
+    wall, path = [{"box": [8, 20.9, 32, 40]}], [(4, 20, 6), (36, 20, 6)]
+    scenario = scenario_3d(wall, {"noise": 0.25, "vehicle.max_control": 3})
+    calm, _ = sample(scenario, path, 90, 200, window=3)
+    ours, inputs = sample(scenario, path, 90, 200, window=3, wind=Wind((0.0, 2.5, 0.0), 0.3))
+    assert_same(ours, oracle.roll_out(*inputs))
+    assert ours.collided.mean() > calm.collided.mean() + 0.1
 
 
 def test_a_batch_of_several_tiles_matches_the_oracle():

@@ -37,8 +37,8 @@ PUSH_MEMORY = 6.0
 SWING_ERROR, GAIN_ERROR = 0.02, 0.002
 """The model's own error, as a squared diffusion: per squared gap between the control and its recent
 mean, for an attitude loop that is not first order; and per squared acceleration, for wrong gain."""
-FREE_FLIGHT = 2.0
-"""The diffusion of a vehicle that something else is flying."""
+FREE_FLIGHT = 3.0
+"""The standard deviation of the control while something else is flying the vehicle."""
 DRAG_DRIFT, LAG_DRIFT = 0.002, 0.002
 """How far these may wander in a second."""
 
@@ -82,7 +82,7 @@ def propagate(belief: Belief, plant: Plant, noise: NoiseModel, response: Floats,
     if not plant.has_velocity:
         for j in range(plant.axes):
             x[STATES * j] += response[j, MOVED]
-            spread = noise.diffusion**2 + QUIET**2 + response[j, UNKNOWN] * FREE_FLIGHT**2
+            spread = noise.diffusion**2 + QUIET**2 + FREE_FLIGHT**2 * response[j, UNKNOWN]
             cov[STATES * j, STATES * j] += spread * dt
         return
 
@@ -111,7 +111,7 @@ def propagate(belief: Belief, plant: Plant, noise: NoiseModel, response: Floats,
             x[at + GUST] *= gust_left
         misfit = SWING_ERROR * did[ACTIVITY] / dt + GAIN_ERROR * (change / dt) ** 2
         white = noise.diffusion**2 + QUIET**2
-        unknown = FREE_FLIGHT**2 * did[UNKNOWN] / dt
+        unknown = FREE_FLIGHT**2 * did[UNKNOWN]
         unknown += cov[DRAG, DRAG] * cov[at + PUSH, at + PUSH] * dt**3 / 4  # their product
         _add_noise(cov, at, white + noise.model_error**2 * misfit + unknown, gusty, dt)
         cov[at + POSITION, at + POSITION] += noise.walk**2 * dt + (SLIP * dt) ** 2

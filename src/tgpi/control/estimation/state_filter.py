@@ -84,6 +84,7 @@ class StateFilter:
         self._since = self._searched_at = -math.inf
         self._searches: dict[str, Search[None]] = {}  # under way, in their order
         self._hurry, self._work_done, self._replayed_lag = False, 0, plant.lag
+        self._in_control = False
         self.other_lag = 0.0
         """That of the thrust for the level axes, and of the tilt for the height, s."""
         self.reset(prior)
@@ -94,7 +95,9 @@ class StateFilter:
 
     def reset(self, prior: Prior) -> None:
         """Forget the air and the vehicle. What is known of the sensor is kept."""
-        self.prior, self._searches, self._flown = prior, {}, False
+        if self._in_control:  # one that knew of no controls is about the sensor, and may go on
+            self._searches = {}
+        self.prior, self._flown, self._in_control = prior, False, False
         self.belief = new_belief(*prior.arrays())
         self._checkpoints: deque[tuple[float, Prior]] = deque(maxlen=12)
         self.noise = self.noise._replace(diffusion=self._stated.diffusion, gust_rate=0.0)
@@ -105,6 +108,7 @@ class StateFilter:
     def start_over(self) -> None:
         """The velocities that were measured have proved wrong, and so has all that they taught."""
         self.noise = self._stated._replace(position_noise=self.noise.position_noise)
+        self._searches = {}
         self.reset(self.prior)
         self._since, self.record[UNEASE] = self._history.latest - 2, 2 * UNEASY
 
@@ -125,12 +129,11 @@ class StateFilter:
     def learn(self) -> None:
         """Do one cycle's share of the search for the noise model."""
         now = self._history.latest
+        self._in_control |= math.isfinite(self._log.latest)
         if now - self._began < FIRST_SECONDS and abs(self.lag - self._replayed_lag) > 0.01:
             self.replay()  # the first steps were linearised round a lag that was far off
-        if (
-            now - (self._checkpoints[-1][0] if self._checkpoints else self._began)
-            > CHECKPOINT_PERIOD
-        ):
+        noted = self._checkpoints[-1][0] if self._checkpoints else self._began
+        if now - noted > CHECKPOINT_PERIOD:
             self._checkpoints.append((now, self._checkpoint()))
         learned = any(getattr(self.noise, name) != getattr(self._stated, name) for name in SIZES)
         period = min(REFIT_PERIOD, (now - self._since) / 4) if learned else CHECK_PERIOD
