@@ -14,6 +14,8 @@ from tgpi.simulation.summary import Summary
 
 MAPS = Path(os.environ.get("TGPI_MAPS", Path(__file__).parents[2] / "shared" / "maps"))
 MIDTOWN = MAPS.parent / "scenarios" / "midtown.yaml"
+FIRST_SEED = int(os.environ.get("TGPI_FIRST_SEED", 50_000))
+"""No constant was tuned on the seeds from here on. Tune on others."""
 
 
 class Table:
@@ -50,14 +52,20 @@ def run_parts(description: str | None, parts: Mapping[str, Callable[[float], Non
 
 
 def fly(scenario: tgpi.Scenario, runs: float, trees: int = 1, **options: Any) -> Campaign:
-    """Flights with the seeds from 0 on, shared among trees with their own seeds."""
+    """Flights with the seeds from `FIRST_SEED` on, shared among trees with their own seeds."""
     each, results = max(round(runs / trees), 1), []
-    for seed in range(trees):
-        campaign = run_campaign(scenario, tgpi.plan(scenario, seed), seed * each, each, **options)
+    for first in range(FIRST_SEED, FIRST_SEED + trees * each, each):
+        campaign = run_campaign(scenario, tgpi.plan(scenario, first), first, each, **options)
         if campaign.stopped:
             sys.exit(campaign.stopped)
         results += campaign.results
     return Campaign(tuple(results), ())
+
+
+def on_all_cores(function: Callable[[int], Any], runs: float) -> list[Any]:
+    """Call a function with each seed from `FIRST_SEED` on."""
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        return pool.map(function, range(FIRST_SEED, FIRST_SEED + max(round(runs), 1)), chunksize=1)
 
 
 def arrivals(summary: Summary) -> str:

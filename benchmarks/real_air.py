@@ -1,12 +1,11 @@
 """Flights in air, and on a vehicle, that the controller was not told about."""
 
-import multiprocessing
 import sys
 
 import numpy as np
 
 import tgpi
-from benchmarks.common import Table, arrivals, figure, fly, run_parts
+from benchmarks.common import Table, arrivals, figure, fly, on_all_cores, run_parts
 from tgpi.simulation.summary import Result, Summary
 
 COLUMNS = ("Unknown to the controller", "Arrive", "Target", "Mean length (m)")
@@ -28,8 +27,7 @@ def pushed(seed: int) -> Result:
 
 def errors(share: float) -> None:
     table = Table(*COLUMNS)
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        results = pool.map(pushed, range(round(100 * share)), chunksize=1)
+    results = on_all_cores(pushed, 100 * share)
     report(table, "A push of 0.8 m/s^2, 10% of mass and 100 ms, at noise 0.1", Summary.of(results))
     storm = tgpi.load_scenario("quadrotor_urban", {"noise": 0.03, "simulator.noise": 0.3})
     report(table, "The noise is 0.3, and not 0.03", fly(storm, 100 * share, trees=2).summary)
@@ -40,8 +38,7 @@ def rotorpy(share: float) -> None:
         from benchmarks.rotorpy_vehicle import fly_through_city
     except ImportError as error:
         sys.exit(f"{error}; install it with: pip install rotorpy")
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        results = pool.map(fly_through_city, range(round(20 * share)), chunksize=1)
+    results = on_all_cores(fly_through_city, 20 * share)
     report(Table(*COLUMNS), "RotorPy's Hummingbird, in gusts", Summary.of(results))
 
 
