@@ -109,8 +109,8 @@ def test_the_sensor_is_learned_while_something_else_flies(twist):
         measured = np.array([4, 20 + 0.01 * k, 6, 0, 0.3, 0]) + rng.normal(0, 0.02, 6)
         controller.observe(measured if twist else measured[:3], k / 30)
         if k % 12 == 0:
-            controller.forget(push=(1.5, 0, 0))
             estimate = controller.command(None, k / 30).estimate
+            controller.forget(push=(1.5, 0, 0))
             estimates.append(estimate)
     assert estimate.position_noise == pytest.approx(0.02, rel=0.3)
     assert estimate.jumps == estimates[10].jumps
