@@ -65,6 +65,10 @@ CASES = {
         source=MIDTOWN,
     ),
 }
+CASES["stated-drag"] = CASES["turbulence"]._replace(
+    title="The same, with `vehicle.drag` stated",
+    settings=CASES["turbulence"].settings | {"vehicle.drag": 0.3},
+)
 
 
 class Flown(NamedTuple):
@@ -118,19 +122,26 @@ def row(name: str, share: float) -> None:
     flights: list[Flown] = on_all_cores(functools.partial(summarise, name), case.runs * share)
     lengths = [flight.length for flight in flights if flight.arrived]
     _, _, changes, noises, lags, drags, errors = map(np.array, zip(*flights, strict=True))
-    mean, told = fmean(lengths) if lengths else math.inf, errors[np.isfinite(errors)]
+    mean = fmean(lengths) if lengths else math.inf
     met = len(lengths) >= case.least * len(flights) and mean <= case.longest
     if name == "sluggish":
         met &= noises.max() < 0.1 and changes.max() <= 1
-    if name == "turbulence":
+    if case.source is MIDTOWN:
         met &= (errors <= 1.5).all()
     _table().row(
         *(case.title, f"{len(lengths)} of {len(flights)}", figure(mean)),
         *(figure(max(lengths, default=None)), changes.max(), figure(noises.max(), 2)),
         *(figure(np.median(lags), 2), figure(np.median(drags), 2)),
-        f"{told.mean():.1f}, at most {told.max():.1f}, in {len(told)}" if len(told) else "",
+        _wind_errors(errors[np.isfinite(errors)]) if case.wind else "",
         met=met,
     )
+
+
+def _wind_errors(told: np.ndarray) -> str:
+    if not len(told):
+        return "never told"
+    close = f"{(told <= 1.5).sum()} of {len(told)} within 1.5"
+    return f"mean {told.mean():.1f}, most {told.max():.1f}; {close}"
 
 
 @functools.cache

@@ -116,3 +116,13 @@ def test_the_sensor_is_learned_while_something_else_flies(twist):
     assert estimate.jumps == estimates[10].jumps
     errors = [later.velocity - (0, 0.3, 0) for later in estimates[10:]]
     assert np.std(errors) < (0.03 if twist else 0.16)
+
+
+def test_stamps_that_are_off_by_a_few_milliseconds_cause_no_outliers():
+    loop = Loop(scenario_3d([], {"noise": 0.01, "vehicle.speed": 4, **FAST}))
+    rng = np.random.default_rng(0)
+    for k in range(100):
+        stamp = 0.05 * k - rng.uniform(0, 0.003)
+        command = loop.controller.command(loop.vehicle.measure(), 0.05 * k, measured_at=stamp)
+        loop.vehicle.apply(command.controls[0], 0.05)
+    assert command.estimate.outliers + command.estimate.jumps == 0

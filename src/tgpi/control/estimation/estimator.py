@@ -134,7 +134,7 @@ class Estimator:
         model = self._model
         if not model.has_velocity:
             return [Prior(np.zeros(model.dimensions), 0.0, 0.0, 0.0, 0.0, 0.0)]
-        drag = DRAG_PRIOR if model.drag is None else (model.drag, 0.03 + 0.15 * model.drag)
+        drag = DRAG_PRIOR if model.drag is None else (model.drag, max(0.03, 0.1 * model.drag))
         start, spread = (np.zeros(3), WIND_PRIOR) if push is None else (push, LEAN_ERROR)
         return [
             Prior(start[:2], spread, *drag, model.lag, max(LAG_PRIOR, model.lag / 2)),

@@ -39,7 +39,7 @@ SWING_ERROR, GAIN_ERROR = 0.02, 0.002
 mean, for an attitude loop that is not first order; and per squared acceleration, for wrong gain."""
 FREE_FLIGHT = 3.0
 """The standard deviation of the control while something else is flying the vehicle."""
-DRAG_DRIFT, LAG_DRIFT = 0.002, 0.002
+DRAG_DRIFT, LAG_DRIFT = 0.001, 0.002
 """How far these may wander in a second."""
 
 

@@ -44,6 +44,8 @@ SURPRISE_COST = 9.0
 UNKNOWN_SPEED, NEW_PUSH = 1.5, 1.5
 """Standard deviations of a velocity that is not measured, m/s, and of a change of push, m/s^2."""
 MOST_PUSH = 50.0
+JITTER = 0.002
+"""How far the time between two stamps may be from that between their states, s."""
 
 
 @kernel
@@ -85,6 +87,9 @@ def run(
     for n in range(1, len(measurements)):
         measurement, dt = measurements[n], measurements[n, TIME] - measurements[n - 1, TIME]
         propagate(belief, plant, noise, responses[n], dt)
+        if not math.isnan(measurement[MEASURED + 3]):  # positions alone learn it as their noise
+            for at in range(POSITION, STATES * plant.axes, STATES):
+                belief.covariance[at, at] += (JITTER * x[at + VELOCITY]) ** 2
         if measurement[ANEW]:
             begin(belief, plant, noise, measurement, 1)
         cost += _update(belief, record, plant, noise, measurement, dt)
