@@ -51,6 +51,14 @@ def test_a_wind_beyond_the_limit_is_named_and_leaned_into_in_full():
     assert last.controls[:, 1] == pytest.approx(-2, abs=0.1)
 
 
+def test_a_wind_that_rises_beyond_the_limit_is_named_within_three_seconds():
+    loop = in_wind([0, 0, 0], {"vehicle.speed": 1, **FAST})
+    loop.fly(3)
+    stormy = in_wind([0, 15, 0]).vehicle
+    stormy.state, loop.vehicle = loop.vehicle.state, stormy
+    assert loop.fly(3).statuses[-1] is Status.WIND_LIMIT
+
+
 def test_a_headwind_that_costs_speed_is_named():
     overrides = {"vehicle.max_control": 2, "vehicle.drag": 0.3, "start": [10, 20, 6]}
     log = in_wind([-5, 0, 0], overrides).fly(14)

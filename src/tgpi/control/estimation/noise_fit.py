@@ -23,7 +23,9 @@ The first comes by chance about twice in 100,000 tries. Half of it will do once 
 has proved wrong.
 """
 USUAL = {"diffusion": 0.3, "gust_rate": 1.0, "walk": 0.03}
-"""Sizes far above these are rare."""
+"""Sizes above these are rare, and those above three times as much very rare."""
+UNHEARD_OF = 60.0
+"""Twice the log-likelihood that it takes to believe in a size of any height."""
 LIMITS = dict.fromkeys(SIZES, (0.0, 100.0)) | {"gust_time": (0.5, 30.0), "model_error": (0.5, 8.0)}
 
 
@@ -157,6 +159,7 @@ class NoiseSearch:
         yield
         prior = math.log(noise.gust_time / GUST_TIME) ** 2 + math.log(noise.model_error) ** 2
         # Where the measurements cannot tell, a noisy sensor is likelier than a hurricane.
-        prior += sum(math.log1p(getattr(noise, name) / size) ** 2 for name, size in USUAL.items())
+        for times in (getattr(noise, name) / size for name, size in USUAL.items()):
+            prior += math.log1p(times) ** 2 + min(max(times - 3, 0) ** 2, UNHEARD_OF)
         cost = self._cost(noise) + prior / 2
         return Fit(noise, cost if math.isfinite(cost) else math.inf)

@@ -20,6 +20,9 @@ from tgpi.world.vectors import limited, row, set_row
 
 MAX_AGE = 5.0
 """The oldest state that is predicted from, s."""
+CARRYING, HURRY = 0.85, 6
+"""A push of this share of the control limit, which the vehicle is giving way to, is taken for the
+wind this many times as fast."""
 _NONE = np.zeros(3)
 
 
@@ -159,8 +162,12 @@ class Observer:
             self._lasting.restart()
         dt = min(max(time - self._cycled_at, 1e-3), 0.4)
         self._cycled_at, self._push_changes = time, changes
-        for mean in (self._present, self._lasting):
-            mean.add(push, motion.state[1], dt)
+        velocity = motion.state[1]
+        carried = (
+            push @ velocity > 0 and math.hypot(*self.push) > CARRYING * self._model.max_control
+        )
+        self._present.add(push, velocity, dt * (HURRY if carried else 1))
+        self._lasting.add(push, velocity, dt)
 
 
 def _point(vector: Floats) -> Point:
