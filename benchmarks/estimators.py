@@ -150,13 +150,13 @@ def _table() -> Table:
     return Table("Case", "Arrive", "Mean (m)", "Longest (m)", "Most changes of class", *learned)
 
 
-RUN_UP, PASSAGE = 40.0, 12.0
+RUN_UP, PASSAGE = 30.0, 10.0
 """A corridor begins this far from the start, so that the air is learned first, and is this long."""
 DRIFT = {"vehicle.position_error": 0.3, "simulator.position_drift": 0.3}
 CORRIDORS: dict[str, tuple[dict[str, Any], Sequence[float]]] = {
-    "gusts": ({"simulator.gusts": 0.3}, (0.12, 0.135, 0.15)),
-    "drift": (DRIFT, (0.45, 0.6, 0.75)),
-    "both": (DRIFT | {"simulator.gusts": 0.3}, (0.6, 0.75, 0.9)),
+    "gusts": ({"simulator.gusts": 0.3}, (0.115, 0.135)),
+    "drift": (DRIFT, (0.5, 0.7)),
+    "both": (DRIFT | {"simulator.gusts": 0.3}, (0.53, 0.72)),
 }
 """The settings, and for each corridor the room on either side of its middle, m."""
 
@@ -181,7 +181,7 @@ def corridor(room: float, settings: dict[str, Any]) -> tgpi.Scenario:
 def pass_through(kind: str, room: float, seed: int) -> tuple[float, bool]:
     """The risk that is stated 4 m before the corridor, and whether a collision follows."""
     scenario = corridor(room, CORRIDORS[kind][0])
-    flight = tgpi.simulate(scenario, tgpi.plan(scenario), seed)
+    flight = tgpi.simulate(scenario, tgpi.plan(scenario, seed), seed)
     stated = [c.risk for c in flight.commands if c.estimate.position[0] < RUN_UP - 4][-1]
     return stated, flight.outcome is tgpi.Outcome.COLLIDED
 
