@@ -33,3 +33,5 @@ class Tapes:
             self._controller.forget(push=self._lean.push)
         self._obeyed, self.issued = self._bench.bridge.engaged, now
         self.command = self._controller.command(None, now, position_error=state.position_error)
+        if not self._obeyed:  # nobody flies this tape
+            self._controller.forget(push=self._lean.push)

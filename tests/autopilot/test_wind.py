@@ -81,6 +81,18 @@ def test_a_vehicle_that_is_carried_off_is_handed_back(in_wind, wind, velocity, r
     assert bench.report.level.name == "ERROR"
 
 
+def test_ground_that_is_lost_while_the_wind_builds_up_counts(in_wind):
+    bench = in_wind((0, 0)).engage()
+    body, began = bench.vehicle.body, bench.now
+
+    def handed_back():
+        body.wind[0] = 16 * min((bench.now - began) / 3, 1)
+        return bench.vehicle.mode == ArduCopter.hold_mode
+
+    bench.until(handed_back, within=10)
+    assert body.state[0] < 3
+
+
 @pytest.mark.parametrize(
     ("wind", "keys", "speed"),
     [

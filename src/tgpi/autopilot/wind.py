@@ -22,6 +22,9 @@ HAND_BACK_TIME = 0.3
 """From the decision to the autopilot's own hold, s."""
 CRUISE_TIME = 1.0
 """The velocity that the vehicle had before a strong push counts as its own for this long, s."""
+MEMORY = 3.0
+"""Under a weaker push, a new velocity becomes the vehicle's own, and lost ground is forgiven, in
+about this long, s."""
 ROTOR_DRAG = 0.3
 """Of a typical multicopter, 1/s. The lean that only keeps up its speed is left out of a hover."""
 LEAST_PUSH = 0.1
@@ -74,19 +77,21 @@ class WindWatch:
         self._gust.clear()
 
     def _follow_drift(self, push: Floats, velocity: Floats, elapsed: float) -> None:
-        """Sum the ground that is lost to a strong push.
+        """Sum the ground that is lost to a strong push, and was lost while that built up.
 
         As the vehicle gathers speed, the push falls to what it leans against, and so stays strong.
         """
-        size, fading = float(np.linalg.norm(push)), -math.expm1(-elapsed / CRUISE_TIME)
+        size = max(float(np.linalg.norm(push)), LEAST_PUSH)
         strong, self.fault = size > STRONG_SHARE * self._limit, None
-        self._cruise = self._cruise + fading * ((0 if strong else velocity) - self._cruise)
-        if not strong:
-            self._carried *= 1 - fading
-            return
+        if strong:
+            self._cruise = self._cruise * math.exp(-elapsed / CRUISE_TIME)
+        else:
+            kept = math.exp(-elapsed / MEMORY)
+            self._cruise = velocity + kept * (self._cruise - velocity)
+            self._carried *= kept
         drift = float(velocity @ push - max(self._cruise @ push, 0.0)) / size
         self._carried = max(self._carried + drift * elapsed, 0.0)
-        if drift > 0 and self._carried + HAND_BACK_TIME * drift > MAX_CARRIED:
+        if strong and drift > 0 and self._carried + HAND_BACK_TIME * drift > MAX_CARRIED:
             needed = size + ROTOR_DRAG * drift
             self.fault = f"the wind is carrying the vehicle off: {self._advice(needed)}"
 
