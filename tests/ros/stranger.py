@@ -66,6 +66,7 @@ class Stranger:
         )
         p.x, p.y, p.z = self.position.tolist()
         q.w, q.x, q.y, q.z = self.attitude.tolist()
+        message.pose.covariance[[0, 7, 14]] = 1e-6
         v.x, v.y, v.z = (quat2mat(self.attitude).T @ self.velocity).tolist()
         if self.tamper:
             message = self.tamper(message)

@@ -109,8 +109,9 @@ def shifted(by):
         (changed("twist.twist.linear.z", math.inf), "velocity must be finite"),
         (changed("pose.pose.orientation.w", 3.0), "unit quaternion"),
         (changed("header.frame_id", "odom"), "frame 'odom', not 'map'"),
+        (changed("pose.covariance", [1e6] * 36), "covariance is huge"),
     ],
-    ids=["stops", "late", "early", "nan", "infinite", "no rotation", "other frame"],
+    ids=["stops", "late", "early", "nan", "infinite", "no rotation", "other frame", "lost"],
 )
 def test_bad_odometry_silences_the_controller_which_says_why(flying, tamper, why):
     stack, vehicle = flying
@@ -147,11 +148,12 @@ def test_a_paused_clock_pauses_setpoints_and_timeouts(flying):
     assert stack.says("controller") == "flying"
 
 
-def test_the_flight_goes_on_when_the_clock_jumps_back(flying):
+@pytest.mark.parametrize("by", [3, 50])
+def test_the_flight_goes_on_when_the_clock_jumps_back(flying, by):
     stack, vehicle = flying
     before = vehicle.time
-    vehicle.time -= 50
-    stack.wait(lambda: stamps(stack)[-1] < before - 10, vehicle.step)
+    vehicle.time -= by
+    stack.wait(lambda: stamps(stack)[-1] < before - by / 5 - PERIOD, vehicle.step)
     since = len(stack.setpoints)
     vehicle.fly(2)
     assert len(stamps(stack, since)) >= 3
@@ -208,8 +210,7 @@ def test_a_vehicle_that_is_not_engaged_teaches_no_wind(flying):
     engaged = stack.probe.create_publisher(Bool, "engaged", LATCHED)
     stack.wait(engaged.get_subscription_count)
     engaged.publish(Bool(data=False))
-    stack.wait(lambda: stack.value("controller", "push") == "[0, 0, 0]", vehicle.step)
-    vehicle.obeys = False
+    vehicle.obeys, vehicle.attitude = False, euler2quat(0, 0, 2.3)
     vehicle.fly(8)
     stack.spin(1)
     assert stack.value("controller", "push") == "[0, 0, 0]"

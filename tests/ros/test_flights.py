@@ -5,8 +5,19 @@ import signal
 
 import numpy as np
 import pytest
+from visualization_msgs.msg import MarkerArray
 
-from tests.ros.stack import GOAL, PERIOD, START, Stack, assert_clear, assert_flyable, seconds, xyz
+from tests.ros.stack import (
+    GOAL,
+    LATCHED,
+    PERIOD,
+    START,
+    Stack,
+    assert_clear,
+    assert_flyable,
+    seconds,
+    xyz,
+)
 from tgpi.ros.nodes.simulator_node import SimulatorNode
 
 FAST = {"real_time_factor": 10, "odometry_rate": 20}
@@ -105,3 +116,22 @@ def test_two_vehicles_fly_in_two_namespaces(stack, ros, tmp_path):
         for each in (stack, other):
             assert_clear(each.track())
             assert each.odometry[0].child_frame_id == f"{each.namespace[1:]}/base_link"
+
+
+@pytest.mark.parametrize("rate", [20, 50])
+def test_a_fast_loop_keeps_its_rate_while_it_is_watched_and_redirected(stack, rate):
+    fast = {"controller.time_step": 1 / rate, "controller.tape_steps": 1}
+    pictures = stack.record(MarkerArray, "markers/rollouts", LATCHED)
+    stack.start("planner", **fast)
+    stack.start("controller", **fast)
+    stack.host(SimulatorNode, **fast, real_time_factor=3.0, odometry_rate=rate)
+    stack.wait(lambda: stack.position[0] > 7)
+    since = len(stack.setpoints)
+    stack.send_goal(6, 28)
+    stack.wait(lambda: stack.has_arrived((6, 28, 6)))
+
+    gaps = np.diff([seconds(message.header.stamp) for message in stack.setpoints[since:]])
+    assert gaps.mean() == pytest.approx(1 / rate, rel=0.1)
+    assert gaps.max() < 0.25
+    assert 0 < len(pictures) < len(stack.setpoints) / 2
+    assert_clear(stack.track())

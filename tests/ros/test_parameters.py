@@ -57,7 +57,8 @@ def test_a_parameter_file_may_give_a_place_by_latitude_and_longitude(stack, tmp_
 
 @pytest.mark.parametrize("node_class", [PlannerNode, ControllerNode, SimulatorNode])
 def test_every_parameter_is_described_and_every_option_is_in_the_manual(stack, node_class):
-    node, manual = stack.host(node_class), (ROOT / "docs/ros.md").read_text()
+    node = stack.host(node_class)
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("ros.md", "estimators.md"))
     names = set(node.get_parameters_by_prefix(""))
     names -= {"use_sim_time", "start_type_description_service"}
     assert {"scenario", "noise", "vehicle.mass", "simulator.wind", "world.map.file"} <= names

@@ -58,6 +58,7 @@ def test_by_default_the_simulator_flies_the_demo():
         (["set:=noise"], "write KEY=VALUE"),
         (["simulator:=maybe"], "^argument simulator: must be true or false"),
         (["connection:=udpin:127.0.0.1:14540"], "simulator:=false"),
+        (["odometry_topic:=/Odometry"], "^argument odometry_topic: it needs simulator:=false"),
         (["simulator:=false"], "never falls back on the demo"),
         (["simulator:=false", "connection:=udpin:127.0.0.1:14540"], "never falls back"),
     ],

@@ -17,7 +17,7 @@ import tgpi
 from tests.ros.stack import SCENARIO, START
 from tgpi.planning.table import to_table
 from tgpi.ros import decode_routes
-from tgpi.ros.messages.odometry import decode_odometry
+from tgpi.ros.messages.odometry import decode_reading
 from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.setpoints import Schedule, decode_setpoints, encode_setpoints
 from tgpi.ros.messages.tables import decode_table, encode_table
@@ -152,10 +152,17 @@ def test_a_tape_takes_over_at_its_stamp_and_expires_a_period_after_its_end(plan)
     assert [setpoint and setpoint.thrust for setpoint in held] == [None, 1, 2, 3, 4, 4, None]
 
 
+def test_a_fast_loops_last_setpoint_bridges_a_quarter_of_a_second():
+    fast = {"controller.time_step": 0.02, "controller.tape_steps": 1}
+    schedule = Schedule(tgpi.load_scenario(SCENARIO, fast).controller, "map")
+    schedule.add(encode_setpoints([Setpoint(0, 0, 0, 9)], 10, 0.02, "map"), now=9.9)
+    assert schedule.at(10.269) and not schedule.at(10.271)
+
+
 @pytest.mark.parametrize("child", ["base_link", "map"])
 def test_the_twist_is_in_the_child_frame(child):
     attitude, message = axangle2quat((1, 2, 3), 2.0), Odometry(header=MAP, child_frame_id=child)
     q, v = message.pose.pose.orientation, message.twist.twist.linear
     (q.w, q.x, q.y, q.z), (v.x, v.y, v.z) = attitude.tolist(), (1.0, 2.0, -0.5)
     turn = np.eye(3) if child == "map" else quat2mat(attitude)
-    assert decode_odometry(message, "map").velocity == pytest.approx(turn @ (1, 2, -0.5))
+    assert decode_reading(message, "map").velocity == pytest.approx(turn @ (1, 2, -0.5))

@@ -5,9 +5,11 @@ import threading
 
 import numpy as np
 import pytest
+from std_msgs.msg import Bool
+from transforms3d.euler import euler2quat, quat2euler
 
 import tgpi
-from tests.ros.stack import PERIOD, SCENARIO, START, assert_flyable, seconds
+from tests.ros.stack import GOAL, LATCHED, PERIOD, SCENARIO, START, assert_flyable, seconds
 from tests.ros.stranger import Stranger
 from tgpi.ros.nodes.controller_node import ControllerNode
 from tgpi.ros.nodes.planner_node import PlannerNode
@@ -42,10 +44,10 @@ def slowed(stack, monkeypatch):
     vehicle.waits = False
     go, cycles, command = threading.Event(), [], tgpi.Controller.command
 
-    def slow(self, state, time, *, measured_at):
+    def slow(self, state, time, *, measured_at, **more):
         cycles.append((time, measured_at))
         go.wait(60)
-        return command(self, state, time, measured_at=measured_at)
+        return command(self, state, time, measured_at=measured_at, **more)
 
     monkeypatch.setattr(tgpi.Controller, "command", slow)
     yield vehicle, go, cycles
@@ -86,6 +88,36 @@ def test_a_tape_starts_when_it_will_be_ready(stack, slowed):
     time, measured_at = cycles[-1]
     assert time - measured_at >= 0.149
     assert time <= began + PERIOD / 2 + 1e-6
+
+
+def test_tapes_that_come_late_teach_no_wind(stack, slowed):
+    """Every third cycle takes 0.35 s, round the block and into the goal, in still air."""
+    vehicle, go, cycles = slowed
+    noises = []
+    while stack.value("controller", "status") != "arrived" and vehicle.time < 200:
+        go.clear()
+        count, sent = len(cycles), len(stack.setpoints)
+        stack.wait(
+            lambda n=count: len(cycles) > n, lambda: (vehicle.step(), catch_up(stack, vehicle))
+        )
+        vehicle.fly(0.35 if count % 3 == 0 else 0)
+        catch_up(stack, vehicle)
+        go.set()
+        stack.wait(lambda n=sent: len(stack.setpoints) > n or "late" in stack.says("controller"))
+        noises.append(float(stack.value("controller", "noise") or 0))
+    assert math.dist(vehicle.position, GOAL) < 1
+    assert max(noises) < 0.06
+
+
+def test_a_take_over_starts_from_the_lean_of_the_hover(stack):
+    stack.probe.create_publisher(Bool, "engaged", LATCHED).publish(Bool(data=False))
+    stack.host(ControllerNode)
+    vehicle = Stranger(stack, (10, 30, 8))
+    vehicle.obeys, vehicle.attitude = False, euler2quat(0, -0.15, 0)  # into a wind from the west
+    stack.hear("controller", "holding position", vehicle.step)
+    vehicle.fly(3)
+    q = stack.setpoints[-1].points[0].transforms[0].rotation
+    assert quat2euler((q.w, q.x, q.y, q.z)) == pytest.approx((0, -0.15, 0), abs=0.02)
 
 
 def test_after_warming_up_a_flight_needs_no_other_kernel():

@@ -78,6 +78,29 @@ def test_it_holds_position_against_wind_when_the_setpoints_expire(stack):
     assert math.dist(stack.position, spot) < 0.02
 
 
+def test_its_hold_is_not_bound_by_max_control_and_starts_from_the_winds_lean(stack):
+    bench = Bench(stack, **{"simulator.wind_velocity": [0.0, 12.0, 0.0], "vehicle.max_control": 2})
+    bench.run(0.4, Setpoint(math.atan(3.6 / G), 0, 0, math.hypot(3.6, G)))
+    bench.run(10)
+    assert "holding position" in stack.says("simulator")
+    assert np.linalg.norm(stack.track() - START, axis=1).max() < 1
+
+
+def test_it_states_the_drift_of_its_position_as_a_covariance(stack):
+    Bench(stack, **{"simulator.position_drift": [0.5, 0.2]})
+    variances = np.diag([0.25, 0.25, 0.04, 0, 0, 0])
+    assert stack.odometry[-1].pose.covariance == pytest.approx(variances.ravel())
+
+
+def test_the_ground_bears_it_until_it_lifts_off_and_is_then_an_obstacle(stack):
+    bench = Bench(stack, start=[4.0, 20.0, 0.0], **{"world.altitude": [0, 12]})
+    bench.run(1, Setpoint(0, 0, 0, G / 2))
+    assert stack.position[2] == 0 and stack.value("simulator", "collisions") == "0"
+    bench.run(1, Setpoint(0, 0, 0, G + 2))
+    bench.run(2, Setpoint(0, 0, 0, G / 2))
+    stack.hear("simulator", "collision at")
+
+
 def test_it_reports_a_collision_and_remembers_it(stack):
     bench = Bench(stack, start=[14.0, 20.0, 6.0])
     bench.run(1.6, leaning(0.2))

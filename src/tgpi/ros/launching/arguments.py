@@ -20,6 +20,7 @@ PARAMETER_OF = {
     "frame": "frame",
 }
 """For every node."""
+OF_ESTIMATOR = ("odometry_topic", "odometry_origin", "odometry_mount")
 OF_AUTOPILOT = ("connection", "system_id", "map_offset", "map_yaw")
 OF_LAUNCH = (
     "launch-prefix",

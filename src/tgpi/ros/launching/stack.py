@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from tgpi.errors import TgpiError
-from tgpi.ros.launching.arguments import OF_AUTOPILOT, Arguments
+from tgpi.ros.launching.arguments import OF_AUTOPILOT, OF_ESTIMATOR, Arguments
 from tgpi.ros.overrides import (
     DEMO,
     NO_DEMO,
@@ -60,11 +60,14 @@ class Stack:
 
     def _own_parameters(self) -> dict[str, dict[str, Any]]:
         arguments = self._arguments
+        estimator = arguments.those_of(OF_ESTIMATOR)
         nodes: dict[str, dict[str, Any]] = {
-            "planner_node": {"require_route": True},
-            "controller_node": {},
+            "planner_node": {"require_route": True, **estimator},
+            "controller_node": estimator,
         }
         if arguments.is_on("simulator"):
+            if estimator:
+                raise TgpiError(f"argument {next(iter(estimator))}: it needs simulator:=false")
             nodes["simulator_node"] = {}
         if arguments.is_on("simulator") and self.use_sim_time:
             nodes["simulator_node"] = arguments.those_of(["real_time_factor"])

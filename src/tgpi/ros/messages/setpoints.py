@@ -11,6 +11,7 @@ from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Transform, Twist
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
+from tgpi.control.estimation.commands import LEAST_GRACE
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
 from tgpi.scenario.controller import ControllerSettings
@@ -63,20 +64,21 @@ def decode_setpoints(message: MultiDOFJointTrajectory, frame: str) -> list[tuple
 class Schedule:
     """A vehicle's end of `setpoint`: what to fly at each moment.
 
-    The last setpoint of a tape is held for one period more while the next tape is late, as the
-    controller expects. Then it expires.
+    While the next tape is late, the last setpoint is held for as long as the controller expects:
+    one period more, and at least `LEAST_GRACE`. Then it expires.
     """
 
     def __init__(self, settings: ControllerSettings, frame: str) -> None:
-        self._frame, self._period = frame, settings.period
-        self._last_lasts = settings.time_step + settings.period
+        grace = max(settings.period, LEAST_GRACE)
+        self._frame, self._longest_lead = frame, 2 * grace
+        self._last_lasts = settings.time_step + grace
         self._changes: list[tuple[float, Setpoint | None]] = []
 
     def add(self, message: MultiDOFJointTrajectory, now: float) -> None:
         """Replace all from the tape's start on. If it raises a `TgpiError`, nothing is changed."""
         tape = decode_setpoints(message, self._frame)
         start, expiry = tape[0][0], tape[-1][0] + self._last_lasts
-        if expiry <= now or start > now + 2 * self._period:
+        if expiry <= now or start > now + self._longest_lead:
             when = "has expired" if expiry <= now else "is stamped in the future"
             raise TgpiError(f"it {when}; check use_sim_time and the controller's clock")
         self._changes = [*(c for c in self._changes if c[0] < start), *tape, (expiry, None)]

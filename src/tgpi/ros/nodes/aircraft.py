@@ -9,10 +9,13 @@ from tgpi.arrays import Floats
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import Schedule
 from tgpi.scenario.settings import Scenario
+from tgpi.scenario.vehicle import as_pair
 from tgpi.simulation.flight import make_vehicle
+from tgpi.simulation.ground import GroundContact
 from tgpi.vehicles.attitude import Setpoint, rotation_of, setpoint_for
 from tgpi.vehicles.quadrotor import Quadrotor
-from tgpi.vehicles.reduced import ReducedModel
+from tgpi.vehicles.reduced import GRAVITY, ReducedModel
+from tgpi.world.ground import reaches_ground
 from tgpi.world.world import World
 
 LONGEST_STEP = 0.02
@@ -20,14 +23,19 @@ LONGEST_STEP = 0.02
 
 
 class AutopilotHold:
-    """What an autopilot does without setpoints: a PID loop round the place where it can stop."""
+    """What an autopilot does without setpoints: a PID loop round the place where it can stop.
+
+    It starts from the lean that the steady wind asks for, and `max_control` does not bind it.
+    """
 
     def __init__(self, scenario: Scenario, state: Floats, yaw: float) -> None:
-        model = ReducedModel.of(scenario)
-        self._vehicle, self._yaw, self._limit = scenario.vehicle, yaw, model.max_control
-        delay = model.delay if scenario.simulator.delay is None else scenario.simulator.delay
-        self._rate = min(2.0, 0.25 / (model.lag + delay))
-        self._spot, self._trim = state[:3] + state[3:] / self._rate, np.zeros(3)
+        model, truth, vehicle = ReducedModel.of(scenario), scenario.simulator, scenario.vehicle
+        self._vehicle, self._yaw = vehicle, yaw
+        self._limit = GRAVITY * math.tan(vehicle.max_tilt)
+        delay = model.delay if truth.delay is None else truth.delay
+        self._rate = min(2.0, 0.25 / ((truth.attitude_lag or model.lag) + delay))
+        self._spot = state[:3] + state[3:] / self._rate
+        self._trim = -(truth.wind + truth.true_drag(vehicle.drag) * np.array(truth.wind_velocity))
 
     def setpoint(self, state: Floats, duration: float) -> Setpoint:
         """For a position and a velocity, (6,)."""
@@ -46,12 +54,13 @@ class Aircraft:
         if reason := self._world.why_not_free(scenario.start):
             raise scenario.error("start", reason)
         self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
+        self._ground = GroundContact(self._world, np.array(scenario.start))
         self._hold: AutopilotHold | None = None
         self._touching = False
         self.started = False
         """Until the first setpoint it stands still, undisturbed."""
         self.collisions = 0
-        """How often it has come within the safety distance of an obstacle."""
+        """How often it has come within the safety distance of an obstacle, or hit the ground."""
         self.collision_place = np.array(scenario.start)
         self.least_clearance = float(self._world.clearance(scenario.start))
         self.distance = self.seconds = 0.0
@@ -69,7 +78,9 @@ class Aircraft:
         """What its sensors say: the state, and the body rates."""
         measured, state = self._vehicle.measure(), self._vehicle.state
         attitude = rotation_of(*state[6:9]).as_quat()
-        return Fix(time, measured[:3], measured[3:6], attitude), state[9:12]
+        drift = as_pair(self._scenario.simulator.position_drift)
+        fix = Fix(time, measured[:3], measured[3:6], attitude, drift if any(drift) else None)
+        return fix, state[9:12]
 
     def fly(self, schedule: Schedule, time: float, end: float) -> None:
         """Advance from `time` to `end`, on the clock of the schedule."""
@@ -84,14 +95,16 @@ class Aircraft:
                 setpoint = self._hold.setpoint(state, until - time)
             if setpoint:
                 before = self._vehicle.state[:3].copy()
-                self._vehicle.follow(setpoint, until - time)
+                passed = self._vehicle.follow(setpoint, until - time)
+                self._ground.bear(self._vehicle.state, passed)
                 self._judge(before, self._vehicle.state[:3])
                 self.seconds += until - time
             time = until
 
     def _judge(self, before: Floats, after: Floats) -> None:
         clearance = float(self._world.clearance(before, after))
-        touching = clearance < self._world.geometry.keep_out
+        grounded = reaches_ground(self._world.geometry) and after[2] < self._world.low[2]
+        touching = grounded or clearance < self._world.geometry.keep_out
         if touching and not self._touching:
             self.collisions, self.collision_place = self.collisions + 1, after.copy()
         self._touching, self.least_clearance = touching, min(self.least_clearance, clearance)

@@ -15,10 +15,10 @@ from tgpi.errors import TgpiError
 from tgpi.files import as_path, check_writable
 from tgpi.planning.tree import Route, Tree
 from tgpi.ros import messages
+from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.trees import Plan, encode_tree, redirected
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
-from tgpi.ros.odometry import OdometryListener
 from tgpi.ros.view.city import CityView
 from tgpi.ros.view.plan import PlanView
 from tgpi.ros.view.vehicle import VehicleView

@@ -1,5 +1,8 @@
 """`markers/chosen` and `markers/rollouts`: what the controller is weighing."""
 
+import math
+import time
+
 import numpy as np
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
@@ -19,6 +22,8 @@ from tgpi.world.world import World
 
 MOST_SEGMENTS = 800
 """Of all rollouts together. Python builds a marker point by point, in the controller's time."""
+FRAME_TIME = 0.3
+"""The least wall seconds between two pictures of the same class."""
 
 
 class ChoiceView:
@@ -30,6 +35,7 @@ class ChoiceView:
         self._routes: list[TaggedRoute] = []
         self._plan: Plan | None = None
         self._origin = np.zeros(3)
+        self._drawn_at, self._drawn = -math.inf, ""
         node.create_subscription(PointCloud2, "routes", self._receive, messages.LATCHED)
 
     def _receive(self, cloud: PointCloud2) -> None:
@@ -42,19 +48,20 @@ class ChoiceView:
         """Draw a command, and return the name of its class."""
         if plan is not self._plan:
             self._plan, self._origin = plan, fix.position
-        sampled = [(self._index(route, plan), traces) for route, traces in command.rollouts]
-        self._rollouts.show(lambda: self._draw_rollouts(sampled))
-        if not (route := command.route):
-            self._chosen.show(list)
-            return "none"
-        index = self._index(route, plan)
+        index = self._index(command.route, plan) if command.route else None
+        name = "none" if not command.route else "other" if index is None else str(index + 1)
+        if name != self._drawn or time.monotonic() >= self._drawn_at + FRAME_TIME:
+            self._drawn_at, self._drawn = time.monotonic(), name
+            sampled = [(self._index(route, plan), traces) for route, traces in command.rollouts]
+            self._rollouts.show(lambda: self._draw_rollouts(sampled))
+            self._chosen.show(lambda: self._draw_chosen(command.route, index))
+        return name
+
+    def _draw_chosen(self, route: Route | None, index: int | None) -> list[Marker]:
+        if not route:
+            return []
         colour, width = class_colour(index), 3 * self._pen
-        self._chosen.show(
-            lambda: [
-                marker(Marker.LINE_STRIP, "chosen", colour, width, alpha=0.6, points=route.points)
-            ]
-        )
-        return "other" if index is None else str(index + 1)
+        return [marker(Marker.LINE_STRIP, "chosen", colour, width, alpha=0.6, points=route.points)]
 
     def _index(self, route: Route, plan: Plan) -> int | None:
         """Which of the published routes is of this class, if any.

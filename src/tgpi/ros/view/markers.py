@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,17 +14,22 @@ from tgpi.arrays import Floats
 from tgpi.plots.picture import CLASS_COLOURS, EDGE
 from tgpi.ros import messages
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
+from tgpi.ros.worker import Worker
 from tgpi.world.world import World
 
 
 class Display:
-    """A latched topic of markers. Each picture replaces the last, and is drawn only if watched."""
+    """A latched topic of markers. Each picture replaces the last, and is drawn only if watched.
+
+    It is drawn on a worker, since Python takes longer over its points than a fast loop can wait.
+    """
 
     def __init__(self, node: ScenarioNode, name: str) -> None:
         self._node = node
         self._publisher = node.create_publisher(MarkerArray, f"markers/{name}", messages.LATCHED)
         self._draw: Callable[[], Sequence[Marker]] | None = None
         self._shown_at = math.inf
+        self._worker = Worker(node, lambda error: node.get_logger().error(f"{name}: {error}"))
         node.create_timer(HEARTBEAT, self._flush, clock=node.wall_clock)
 
     @property
@@ -40,10 +46,13 @@ class Display:
             return
         before, self._shown_at = self._shown_at, self._node.now()
         if self._shown_at < before:  # it is new, or the clock jumped back and so RViz wiped it
-            markers = [Marker(action=Marker.DELETEALL), *self._draw()]
-            for marker in markers:
-                marker.header.frame_id = self._node.frame
-            self._publisher.publish(MarkerArray(markers=markers))
+            self._worker.submit(partial(self._picture, self._draw), self._publisher.publish)
+
+    def _picture(self, draw: Callable[[], Sequence[Marker]]) -> MarkerArray:
+        markers = [Marker(action=Marker.DELETEALL), *draw()]
+        for marker in markers:
+            marker.header.frame_id = self._node.frame
+        return MarkerArray(markers=markers)
 
 
 def marker(

@@ -9,9 +9,9 @@ from visualization_msgs.msg import Marker
 
 from tgpi.plots.picture import FLIGHT, GOAL
 from tgpi.ros import messages
+from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
-from tgpi.ros.odometry import OdometryListener
 from tgpi.ros.view.markers import Display, marker, pen, segments
 from tgpi.world.world import World
 

@@ -1,0 +1,1 @@
+"""From what an estimator publishes to states of the vehicle that can be flown on."""

@@ -1,0 +1,66 @@
+"""Subscribing to an estimator's topic, whichever type of message that has."""
+
+from collections.abc import Callable
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.validate_topic_name import validate_topic_name
+
+from tgpi.errors import TgpiError
+from tgpi.ros.messages.odometry import TYPES
+from tgpi.ros.node import HEARTBEAT, ScenarioNode
+from tgpi.scenario.fields import Text
+
+EACH = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Best effort suits every publisher. The depth keeps what comes while the node is busy."""
+
+
+class Subscription:
+    """`odom` is always `Odometry`. Any other topic has the type of its first publisher."""
+
+    def __init__(self, node: ScenarioNode, receive: Callable[[Any], None]) -> None:
+        self._node, self._receive = node, receive
+        self._topic: str = node.option(
+            "odometry_topic",
+            Text(),
+            "odom",
+            "The estimator's Odometry, PoseStamped or PoseWithCovarianceStamped.",
+        )
+        try:
+            validate_topic_name(self._topic)
+        except InvalidTopicNameException as error:
+            raise TgpiError(f"parameter odometry_topic: {error}") from None
+        self._full_name: str = node.resolve_topic_name(self._topic)
+        self.silence = f"no odometry yet on {self._full_name}"
+        """Why nothing has come, if nothing has."""
+        self._kind = None
+        if self._topic == "odom":
+            self._subscribe(Odometry)
+        self._search = node.create_timer(HEARTBEAT, self._find_type, clock=node.wall_clock)
+
+    def _subscribe(self, kind: Any) -> None:
+        self._kind = kind
+        self._subscription = self._node.create_subscription(kind, self._topic, self._drain, EACH)
+
+    def _drain(self, message: Any) -> None:
+        """rclpy takes one message a turn, so a cycle would start before the newest is read."""
+        self._receive(message)
+        for _ in range(EACH.depth):
+            with self._subscription.handle:
+                taken = self._subscription.handle.take_message(self._kind, False)
+            if taken is None:
+                return
+            self._receive(taken[0])
+
+    def _find_type(self) -> None:
+        for publisher in self._node.get_publishers_info_by_topic(self._full_name):
+            kind = TYPES.get(publisher.topic_type)
+            if kind and not self._kind:
+                self._subscribe(kind)
+            if kind and kind is self._kind:
+                self._search.cancel()
+                return
+            advice = "name it in odometry_topic" if kind else f"it must be {' or '.join(TYPES)}"
+            self.silence = f"no odometry: {self._full_name} is {publisher.topic_type}; {advice}"

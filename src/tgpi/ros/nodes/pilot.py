@@ -1,0 +1,84 @@
+"""What `controller_node` flies by: a hover until there is a tree, and then a controller."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+
+from tgpi.control.command import Command
+from tgpi.control.controller import Controller
+from tgpi.control.hover import Hover
+from tgpi.control.loop import hand_over
+from tgpi.ros.estimator.hover_lean import HoverLean
+from tgpi.ros.messages.odometry import Fix
+from tgpi.ros.messages.trees import Plan
+from tgpi.scenario.settings import Scenario
+
+MOST_FIXES = 500
+"""Kept for the next cycle. Only a node that runs none gathers as many."""
+ON_TIME = 0.02
+"""A tape that is sent within this of its stamp is not late, s."""
+
+
+class Pilot:
+    """Gathers what happens between two cycles. `hear` and `set_engaged` may be called at any time,
+    and the rest only while no cycle runs."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.plan: Plan | None = None
+        self._vehicle = scenario.vehicle
+        self._loop: Hover | Controller = Hover(scenario)
+        self._fixes: deque[Fix] = deque(maxlen=MOST_FIXES)
+        self._lean, self._engaged, self._obeyed = HoverLean(), True, True
+        self._start = self._heard_at = -math.inf
+        self._rewound = False
+
+    def hear(self, fix: Fix) -> None:
+        if fix.time < self._heard_at:  # the clock has jumped back
+            self._fixes.clear()
+            self._rewound = True
+        self._heard_at = fix.time
+        self._fixes.append(fix)
+        if not self._obeyed:
+            self._lean.add(fix)
+
+    def set_engaged(self, engaged: bool) -> None:
+        self._engaged, self._obeyed = engaged, self._obeyed and engaged
+
+    def change_to(self, plan: Plan, controller: Controller) -> None:
+        """The new controller goes on from the estimate, the wind and the tapes under way."""
+        hand_over(self._loop, controller)
+        self.plan, self._loop = plan, controller
+
+    def cycle(self, newest: Fix, wanted: float) -> tuple[Callable[[], Command], float]:
+        """A cycle that may run on another thread, and when its tape starts: at about `wanted`."""
+        loop, fixes, rewound, obeyed = self._loop, list(self._fixes), self._rewound, self._obeyed
+        start = self._start = wanted if rewound else max(wanted, self._start + 1e-3)
+        push, error = self._lean.push, newest.error_for(self._vehicle)
+        self._fixes.clear()
+        self._rewound, self._obeyed = False, self._engaged
+        if self._engaged:
+            self._lean.clear()
+
+        def run() -> Command:
+            if not obeyed:  # what the vehicle did by itself is no evidence of wind, but its lean is
+                loop.forget(push=push)
+            for fix in [] if rewound else fixes:
+                measured = fix.state if fix.has_twist else fix.position
+                loop.observe(measured, fix.time, jumped=fix.jumped)
+            # Only a state that is given here may be older than the last.
+            state, measured_at = newest.state if rewound else None, min(newest.time, start)
+            return loop.command(state, start, measured_at=measured_at, position_error=error)
+
+        return run, start
+
+    def note_sent(self, command: Command, seconds: float, lateness: float) -> None:
+        """The cycle took `seconds`, and its tape was sent `lateness` after its start."""
+        self._loop.report_cycle(seconds)
+        if lateness > ON_TIME:  # or what the vehicle flew meanwhile would be taken for a gust
+            self._loop.report_lateness(lateness)
+        self._lean.trusts_twist = not (command.estimate and command.estimate.velocity_problem)
+
+    def note_dropped(self, seconds: float) -> None:
+        """The cycle took `seconds`, and its tape was never sent."""
+        self._loop.report_cycle(seconds)
+        self._loop.forget(keep_air=True)
