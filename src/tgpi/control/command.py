@@ -72,7 +72,9 @@ class Command:
     reason: str = ""
     """Why the vehicle holds or is slowed down, if it is."""
     wind: tuple[float, ...] | None = None
-    """The level velocity of the air as a two-minute mean, m/s; None until the drag is known."""
+    """The level velocity of the air as a two-minute mean, m/s; None if there is no drag."""
+    wind_error: float = 0.0
+    """Its standard deviation, from what is not yet known of the drag, m/s."""
     gusts: float = 0.0
     """The standard deviation of the part of the push that comes and goes, m/s^2."""
     drag: float = 0.0

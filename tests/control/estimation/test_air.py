@@ -35,6 +35,18 @@ def test_a_fresh_wind_is_held_against_and_reported_in_metres_a_second(wind):
     assert log.positions[-20:].mean(axis=0) == pytest.approx([36, 20, 6], abs=0.05)
 
 
+@pytest.mark.parametrize("drag", [0.2, 0.45])
+def test_the_doubt_of_the_wind_covers_a_drag_that_a_slow_flight_hardly_shows(drag):
+    log = in_wind([0, 4, 0], {"simulator.drag": drag, "vehicle.speed": 0.3}).fly(20)
+    last = log.commands[-1]
+    assert 0.2 < last.wind_error < 3 and abs(last.wind[1] - 4) < 2.5 * last.wind_error
+
+
+def test_a_push_on_a_vehicle_with_no_drag_is_no_wind():
+    overrides = {"noise": 0.03, "simulator.wind": [0, 1, 0], "vehicle.speed": 4}
+    assert Loop(scenario_3d([], overrides)).fly(14).commands[-1].wind is None
+
+
 def test_a_take_over_that_starts_from_the_lean_is_not_blown_away():
     loop = in_wind([0, 5, 0])
     loop.vehicle.apply(np.array([0, -1.5, 0]), 3.0)

@@ -11,6 +11,7 @@ from tgpi.control.estimation.history import History
 from tgpi.control.estimation.kalman import DRAG, GUST, LAG, POSITION, PUSH, STATES, VELOCITY, Plant
 from tgpi.control.estimation.state_filter import Prior, StateFilter
 from tgpi.control.estimation.velocity_check import VelocityCheck
+from tgpi.scenario.simulator import USUAL_DRAG
 from tgpi.vehicles.noise_model import NoiseModel
 from tgpi.vehicles.reduced import ReducedModel
 
@@ -19,6 +20,8 @@ WIND_PRIOR, THRUST_PRIOR, LEAN_ERROR = 1.5, 0.7, 0.3
 lean shows. A wind of 5 m/s is about 1.5, and a tenth more mass about 1."""
 DRAG_PRIOR, LAG_PRIOR = (0.1, 0.25), 0.12
 """The mean and deviation of a drag that is not stated, 1/s, and the deviation of the lag, s."""
+USUAL_DRAGS = (USUAL_DRAG, 0.1)
+"""The mean and deviation that are taken for real multirotors, 1/s."""
 VAGUE = 0.5
 """A push that is known less well than this is cancelled only in part, m/s^2."""
 LEAST_DRAG = 0.04
@@ -104,11 +107,19 @@ class Estimator:
             columns[POSITION : VELOCITY + 1], columns[PUSH], columns[GUST], columns[STATES]
         )
 
-    @property
-    def knows_drag(self) -> bool:
-        """Whether it is known to within a quarter, and so gives the wind's speed."""
+    def likely_drag(self) -> tuple[float, float]:
+        """The level drag and its standard deviation, 1/s, for telling the wind.
+
+        A slow flight hardly shows it. So unless it is stated, that of other multirotors takes the
+        place of the filter's own prior, which has to allow for none at all.
+        """
         x, cov, _ = self.level.belief
-        return bool(x[DRAG] > 0 and x[DRAG] ** 2 > 16 * cov[DRAG, DRAG])
+        weight = 1 / max(cov[DRAG, DRAG], 1e-12)
+        weighted = weight * x[DRAG]
+        if self._model.drag is None:
+            for sign, (mean, spread) in ((-1, DRAG_PRIOR), (1, USUAL_DRAGS)):
+                weight, weighted = weight + sign / spread**2, weighted + sign * mean / spread**2
+        return float(weighted / weight), float(weight**-0.5)
 
     def lag(self) -> tuple[float, float]:
         """The attitude lag and its standard deviation, s."""

@@ -12,7 +12,7 @@ from tgpi.control.estimation.commands import CommandLog, predict
 from tgpi.control.estimation.estimator import Estimator, Motion
 from tgpi.control.estimation.offset import SteadyResidual
 from tgpi.control.estimation.outliers import JUMPS, OUTLIERS, PUSH_CHANGES
-from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush
+from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush, air_velocity
 from tgpi.jit import kernel
 from tgpi.vehicles.conditions import Conditions
 from tgpi.vehicles.reduced import ReducedModel, Wind
@@ -133,7 +133,9 @@ class Observer:
         """The fields of a `Command` that tell of the air, the vehicle and the estimate."""
         estimator, motion, d = self._estimator, self._motion, self._model.dimensions
         level, drag, learned = estimator.level, float(motion.drag[0]), self._learns and d == 3
-        east, north, _ = self._lasting.at_rest(motion.drag).tolist()
+        wind, wind_error = None, 0.0
+        if learned and self._model.has_velocity:
+            wind, wind_error = air_velocity(self._lasting, *estimator.likely_drag())
         estimate = Estimate(
             position=motion.state[0, :d].copy(),
             velocity=motion.state[1].copy() if self._model.has_velocity else None,
@@ -145,7 +147,8 @@ class Observer:
         )
         return {
             "push": self.push,
-            "wind": (east / drag, north / drag, 0.0) if drag and estimator.knows_drag else None,
+            "wind": wind,
+            "wind_error": wind_error,
             "gusts": level.noise.gusts if learned else 0.0,
             "drag": drag,
             "attitude_lag": estimator.lag()[0] if learned else self._lag,

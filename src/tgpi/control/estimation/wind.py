@@ -1,8 +1,10 @@
 """The steady wind, from the push that the filter finds."""
 
+import math
+
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, Point
 
 PRESENT, LASTING = 1.5, 120.0
 """The push of the moment, and the mean wind, are averages over about this long, s. The
@@ -30,3 +32,12 @@ class MeanPush:
     def at_rest(self, drag: Floats) -> Floats:
         """(3,), m/s^2: the push on a vehicle that stands still, for a drag on each axis."""
         return np.add(self._push, drag * self._velocity)
+
+
+def air_velocity(mean: MeanPush, drag: float, spread: float) -> tuple[Point | None, float]:
+    """The level wind and its standard deviation, m/s, for a drag that is known to `spread`."""
+    if drag < max(2.5 * spread, 0.04):
+        return None, 0.0
+    east, north, _ = (mean.at_rest(np.full(3, drag)) / drag).tolist()
+    airspeed = math.hypot(*mean.at_rest(np.zeros(3))[:2]) / drag
+    return (east, north, 0.0), airspeed * spread / drag

@@ -21,6 +21,7 @@ def values_of(command: Command) -> dict[str, Any]:
         "noise": command.noise,
         "push": rounded(command.push),
         "wind": "not known" if command.wind is None else rounded(command.wind),
+        "wind_error": command.wind_error,
         "gusts": command.gusts,
         "drag": command.drag,
         "attitude_lag": command.attitude_lag,
