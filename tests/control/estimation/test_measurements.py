@@ -68,9 +68,10 @@ def test_a_clean_state_is_not_smoothed():
     ("factors", "words"), [((0, 0, 0), "x is zero"), ((1, 1, -1), "z has the opposite sign")]
 )
 def test_a_twist_that_contradicts_the_positions_is_dropped_by_name(factors, words):
-    scenario = scenario_3d([], {"noise": 0.03, "goal.position": [30, 20, 10], **FAST})
+    scenario = scenario_3d([], {"noise": 0.03, "goal.position": [13, 20, 10], **FAST})
     flight = fly(scenario, lambda state, _: state * [1, 1, 1, *factors])
     assert flight.success and np.linalg.norm(flight.states[:, 3:6], axis=1).max() < 2.6
+    assert flight.positions[:, 2].max() < 10.2
     assert words in flight.commands[-1].estimate.velocity_problem
 
 

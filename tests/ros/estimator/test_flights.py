@@ -74,7 +74,7 @@ def test_a_twist_with_z_down_is_dropped_and_named(stack):
     def global_position_local(stamp, pose, twist):
         return odometry(stamp, "map", pose, pose[:3, :3] @ twist * (1, 1, -1), child="base_link")
 
-    Relay(stack, global_position_local, **{"goal.position": [20, 13, 7]}).arrive()
+    Relay(stack, global_position_local, **{"goal.position": [20, 13, 10]}).arrive()
     assert "twist not used: its z has the opposite sign" in stack.says("controller")
 
 

@@ -13,6 +13,8 @@ WITNESSES = 4
 """A verdict takes this many blocks in a row, which no outlier or jump can spoil."""
 LEAST_GAP = 0.08
 """Velocities this close agree, m/s."""
+SHORT_BLOCK, MIRRORED = 0.09, 3
+"""A velocity of the wrong sign drives the vehicle away, so this many blocks this short tell it."""
 
 
 class VelocityCheck:
@@ -29,24 +31,22 @@ class VelocityCheck:
 
     def restart(self) -> None:
         """The next measurement does not follow from the last."""
-        self._began = self._time = math.nan
-        self._from = self._velocity = self._travelled = np.zeros(3)
+        self._long, self._short, self._mirrored = _Block(BLOCK), _Block(SHORT_BLOCK), [0, 0, 0]
 
     def add(
         self, time: float, position: Floats, velocity: Floats, noises: tuple[NoiseModel, ...]
     ) -> None:
         """Take in a measurement. There is a noise model for each axis."""
-        self._travelled = self._travelled + (time - self._time) / 2 * (velocity + self._velocity)
-        self._time, self._velocity, seconds = time, velocity, time - self._began
-        if seconds < BLOCK:
-            return
-        if seconds >= BLOCK:  # and not NaN
-            said, moved = self._travelled.tolist(), (position - self._from).tolist()
-            for axis, blocks in enumerate(self._blocks):
-                blocks.append((said[axis] / seconds, moved[axis] / seconds))
-                self.bias[axis] = steady_part([a - b for a, b in blocks])
-                self._judge(axis, _tolerance(noises[axis], seconds))
-        self._began, self._from, self._travelled = time, position, np.zeros(3)
+        for axis, (said, moved, seconds) in enumerate(self._short.add(time, position, velocity)):
+            is_gross = abs(said - moved) > _tolerance(noises[axis], seconds)
+            is_mirrored = is_gross and _is_opposite(said, moved)
+            self._mirrored[axis] = (self._mirrored[axis] + 1) * is_mirrored
+            if self._mirrored[axis] >= MIRRORED and not self.problem:
+                self.problem, self._bad_axis = _describe("xyz"[axis], [(said, moved)]), axis
+        for axis, (said, moved, seconds) in enumerate(self._long.add(time, position, velocity)):
+            self._blocks[axis].append((said, moved))
+            self.bias[axis] = steady_part([a - b for a, b in self._blocks[axis]])
+            self._judge(axis, _tolerance(noises[axis], seconds))
 
     def _judge(self, axis: int, tolerance: float) -> None:
         blocks = list(self._blocks[axis])
@@ -60,6 +60,28 @@ class VelocityCheck:
             abs(a - b) < 0.2 * abs(b) > tolerance for a, b in blocks
         ):
             self.problem = ""
+
+
+class _Block:
+    """Sums the measurements over at least `least` seconds."""
+
+    def __init__(self, least: float) -> None:
+        self._least, self._began, self._time = least, math.nan, math.nan
+        self._from = self._velocity = self._travelled = np.zeros(3)
+
+    def add(self, time: float, position: Floats, velocity: Floats) -> list[tuple[float, ...]]:
+        """At a block's end, for each axis: the mean velocity, the positions', and the seconds."""
+        self._travelled = self._travelled + (time - self._time) / 2 * (velocity + self._velocity)
+        self._time, self._velocity, seconds = time, velocity, time - self._began
+        if seconds < self._least:
+            return []
+        pairs = zip(self._travelled.tolist(), (position - self._from).tolist(), strict=True)
+        self._began, self._from, self._travelled = time, position, np.zeros(3)
+        return [(a / seconds, b / seconds, seconds) for a, b in pairs if not math.isnan(seconds)]
+
+
+def _is_opposite(said: float, moved: float) -> bool:
+    return -1.5 * moved**2 < said * moved < -0.6 * moved**2
 
 
 def _tolerance(noise: NoiseModel, seconds: float) -> float:
