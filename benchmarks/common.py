@@ -14,7 +14,7 @@ from tgpi.simulation.summary import Summary
 
 MAPS = Path(os.environ.get("TGPI_MAPS", Path(__file__).parents[2] / "shared" / "maps"))
 MIDTOWN = MAPS.parent / "scenarios" / "midtown.yaml"
-FIRST_SEED = int(os.environ.get("TGPI_FIRST_SEED", 50_000))
+FIRST_SEED = int(os.environ.get("TGPI_FIRST_SEED", 60_000))
 """No constant was tuned on the seeds from here on. Tune on others."""
 
 

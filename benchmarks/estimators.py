@@ -154,7 +154,7 @@ RUN_UP, PASSAGE = 30.0, 10.0
 """A corridor begins this far from the start, so that the air is learned first, and is this long."""
 DRIFT = {"vehicle.position_error": 0.3, "simulator.position_drift": 0.3}
 CORRIDORS: dict[str, tuple[dict[str, Any], Sequence[float]]] = {
-    "gusts": ({"simulator.gusts": 0.3}, (0.115, 0.135)),
+    "gusts": ({"simulator.gusts": 0.3}, (0.125, 0.15)),
     "drift": (DRIFT, (0.5, 0.7)),
     "both": (DRIFT | {"simulator.gusts": 0.3}, (0.53, 0.72)),
 }

@@ -20,6 +20,8 @@ from tgpi.vehicles.tracking import Gains, step_matrices
 
 Sensor = tuple[float, bool]
 """The seconds between measurements, and whether they hold a velocity."""
+GUST_ALLOWANCE = 1.08
+"""Gusts keep the controls moving, so the filter puts this much of them down to its model's error."""
 
 
 class Deviation(NamedTuple):
@@ -71,6 +73,7 @@ def deviation(
     elif noise.is_white and sensor[1]:
         unseen = np.array([noise.diffusion**2 * model.delay**3 / 3, 0])
     else:
+        noise = noise._replace(gust_rate=GUST_ALLOWANCE * noise.gust_rate)
         gathered, unseen = _through_filter(noise, sensor, steps * dt, model.delay)
     variances = np.maximum(solve_discrete_lyapunov(cycle, gathered).diagonal()[:2], 0) + unseen
     return Deviation(math.sqrt(variances[0]), math.sqrt(variances[1]), dt)
@@ -95,6 +98,8 @@ def _filter_error(noise: NoiseModel, sensor: Sensor) -> Floats:
     onward, fresh = _free_motion(noise, sensor[0])
     seen = np.eye(3)[: 1 + sensor[1]]
     errors = np.array([noise.position_noise, noise.velocity_noise])[: len(seen)] ** 2
+    if sensor[1]:  # the model is too rough for the position to add to what the velocity tells
+        errors[0] += _free_motion(NoiseModel(0.0, noise.gust_rate), sensor[0])[1][0, 0]
     # The floors keep the Riccati equation well posed, and the scale keeps it well conditioned.
     scale = fresh[1, 1] + errors.max() + 1e-12
     fresh, errors = fresh / scale + 1e-11 * np.eye(3), np.diag(errors / scale + 1e-9)

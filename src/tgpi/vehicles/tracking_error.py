@@ -13,6 +13,8 @@ from tgpi.vehicles.tracking import Gains, tracker_gains
 
 DRIFT_MARGIN = 3.4
 """Routes keep this many standard deviations of the position error: 3 in 10,000 for each wall."""
+COUPLING = 0.6
+"""Tilting against gusts disturbs the height, by this share of the level error."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,10 @@ class TrackingError:
         if not now.is_plain(model):
             if model.has_velocity:
                 vertical = error(replace(model, lag=0.0), 0.0, now.vertical, up)
+            if now.level.gust_rate and 0 < vertical.position < math.inf:
+                vertical = vertical.scaled(
+                    math.hypot(1, COUPLING * expected.position / vertical.position)
+                )
             unit = deviation(replace(model, noise=1.0), gains, settings.tape_steps, model.lag)
             if math.isfinite(unit.position):
                 noise = expected.position / unit.position

@@ -10,6 +10,7 @@ from tests.control.loop import FAST, Loop
 from tests.worlds import scenario_3d
 from tgpi import Status
 from tgpi.control.estimation.offset import SteadyResidual
+from tgpi.vehicles.tracking_error import TrackingError
 
 SLUGGISH = {"attitude_lag": 0.3, "drag": 0.3}
 
@@ -110,3 +111,14 @@ def test_only_an_acceleration_that_stays_counts_as_an_offset():
 
     assert residual(lambda k: 0.1) == pytest.approx(0.1)
     assert residual(lambda k: 2.0 * (k == 25) + 0.1 * (-1) ** k) == pytest.approx(0, abs=1e-9)
+
+
+def test_the_error_that_is_predicted_in_gusts_is_that_which_is_flown():
+    walls = [{"box": [0, 0, 200, 19.3]}, {"box": [0, 20.7, 200, 40]}]
+    far = {"goal.position": [190, 20, 6], "world.bounds": [0, 0, 200, 40], "vehicle.speed": 1}
+    air = {"noise": 0.03, "simulator.gusts": 0.3, "controller": {"hold_risk": 1, "horizon": 2}}
+    loop = Loop(scenario_3d(walls, far | air))
+    loop.fly(20)
+    log = loop.fly(160)
+    white = TrackingError.of(scenario_3d([], {"noise": np.mean([c.noise for c in log.commands])}))
+    assert log.positions[:, 1].std() == pytest.approx(white.expected.position, rel=0.15)

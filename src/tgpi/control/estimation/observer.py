@@ -10,11 +10,13 @@ from tgpi.arrays import Floats, Point, in_3d
 from tgpi.control.command import Estimate
 from tgpi.control.estimation.commands import CommandLog, predict
 from tgpi.control.estimation.estimator import Estimator, Motion
+from tgpi.control.estimation.kalman import SLIP
 from tgpi.control.estimation.offset import SteadyResidual
 from tgpi.control.estimation.outliers import JUMPS, OUTLIERS, PUSH_CHANGES
 from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush, air_velocity
 from tgpi.jit import kernel
 from tgpi.vehicles.conditions import Conditions
+from tgpi.vehicles.noise_model import NoiseModel
 from tgpi.vehicles.reduced import ReducedModel, Wind
 from tgpi.world.vectors import limited, row, set_row
 
@@ -117,6 +119,8 @@ class Observer:
         if not self._learns:
             air = {"diffusion": self._model.noise, "gust_rate": 0.0}
             level, vertical = level._replace(**air), vertical._replace(**air)
+        if self._model.has_velocity:
+            level, vertical = (_with_slip(n, estimator.history.interval) for n in (level, vertical))
         return Conditions(
             lag=self._lag,
             longest_lag=max(1.25 * self._lag, 2 * self._model.lag),
@@ -171,6 +175,13 @@ class Observer:
         )
         self._present.add(push, velocity, dt * (HURRY if carried else 1))
         self._lasting.add(push, velocity, dt)
+
+
+def _with_slip(noise: NoiseModel, interval: float) -> NoiseModel:
+    """Where the velocity is noisy, what the filter allows the position to slip may be motion."""
+    if not noise.velocity_noise:
+        return noise
+    return noise._replace(walk=math.hypot(noise.walk, SLIP * math.sqrt(interval)))
 
 
 def _point(vector: Floats) -> Point:

@@ -85,9 +85,9 @@ def _is_opposite(said: float, moved: float) -> bool:
 
 
 def _tolerance(noise: NoiseModel, seconds: float) -> float:
-    """A wrong velocity may itself have been put down to a walk, so that counts only so far."""
-    walk = min(noise.walk / math.sqrt(seconds), 0.3)
-    return LEAST_GAP + 2.5 * math.hypot(2**0.5 * noise.position_noise / seconds, walk)
+    """A wrong velocity may itself have been put down to noise, so that counts only so far."""
+    slip = min(math.hypot(noise.walk / math.sqrt(seconds), noise.velocity_noise / 2**0.5), 0.3)
+    return LEAST_GAP + 2.5 * math.hypot(2**0.5 * noise.position_noise / seconds, slip)
 
 
 def _describe(axis: str, blocks: list[tuple[float, float]]) -> str:
