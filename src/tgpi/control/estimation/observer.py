@@ -10,16 +10,21 @@ from tgpi.arrays import Floats, Point, in_3d
 from tgpi.control.command import Estimate
 from tgpi.control.estimation.commands import CommandLog, predict
 from tgpi.control.estimation.estimator import Estimator, Motion
+from tgpi.control.estimation.kalman import SLIP
 from tgpi.control.estimation.offset import SteadyResidual
 from tgpi.control.estimation.outliers import JUMPS, OUTLIERS, PUSH_CHANGES
-from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush
+from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush, air_velocity
 from tgpi.jit import kernel
 from tgpi.vehicles.conditions import Conditions
+from tgpi.vehicles.noise_model import NoiseModel
 from tgpi.vehicles.reduced import ReducedModel, Wind
 from tgpi.world.vectors import limited, row, set_row
 
 MAX_AGE = 5.0
 """The oldest state that is predicted from, s."""
+CARRYING, HURRY = 0.85, 6
+"""A push of this share of the control limit, which the vehicle is giving way to, is taken for the
+wind this many times as fast."""
 _NONE = np.zeros(3)
 
 
@@ -114,6 +119,8 @@ class Observer:
         if not self._learns:
             air = {"diffusion": self._model.noise, "gust_rate": 0.0}
             level, vertical = level._replace(**air), vertical._replace(**air)
+        if self._model.has_velocity:
+            level, vertical = (_with_slip(n, estimator.history.interval) for n in (level, vertical))
         return Conditions(
             lag=self._lag,
             longest_lag=max(1.25 * self._lag, 2 * self._model.lag),
@@ -130,7 +137,9 @@ class Observer:
         """The fields of a `Command` that tell of the air, the vehicle and the estimate."""
         estimator, motion, d = self._estimator, self._motion, self._model.dimensions
         level, drag, learned = estimator.level, float(motion.drag[0]), self._learns and d == 3
-        east, north, _ = self._lasting.at_rest(motion.drag).tolist()
+        wind, wind_error = None, 0.0
+        if learned and self._model.has_velocity:
+            wind, wind_error = air_velocity(self._lasting, *estimator.likely_drag())
         estimate = Estimate(
             position=motion.state[0, :d].copy(),
             velocity=motion.state[1].copy() if self._model.has_velocity else None,
@@ -142,7 +151,8 @@ class Observer:
         )
         return {
             "push": self.push,
-            "wind": (east / drag, north / drag, 0.0) if drag and estimator.knows_drag else None,
+            "wind": wind,
+            "wind_error": wind_error,
             "gusts": level.noise.gusts if learned else 0.0,
             "drag": drag,
             "attitude_lag": estimator.lag()[0] if learned else self._lag,
@@ -159,8 +169,19 @@ class Observer:
             self._lasting.restart()
         dt = min(max(time - self._cycled_at, 1e-3), 0.4)
         self._cycled_at, self._push_changes = time, changes
-        for mean in (self._present, self._lasting):
-            mean.add(push, motion.state[1], dt)
+        velocity = motion.state[1]
+        carried = (
+            push @ velocity > 0 and math.hypot(*self.push) > CARRYING * self._model.max_control
+        )
+        self._present.add(push, velocity, dt * (HURRY if carried else 1))
+        self._lasting.add(push, velocity, dt)
+
+
+def _with_slip(noise: NoiseModel, interval: float) -> NoiseModel:
+    """Where the velocity is noisy, what the filter allows the position to slip may be motion."""
+    if not noise.velocity_noise:
+        return noise
+    return noise._replace(walk=math.hypot(noise.walk, SLIP * math.sqrt(interval)))
 
 
 def _point(vector: Floats) -> Point:
