@@ -21,7 +21,7 @@ from tgpi.vehicles.tracking import Gains, step_matrices
 Sensor = tuple[float, bool]
 """The seconds between measurements, and whether they hold a velocity."""
 GUST_ALLOWANCE = 1.08
-"""Gusts keep the controls moving, so the filter puts this much of them down to its model's error."""
+"""Gusts keep the controls moving, so the filter puts a part down to its own error."""
 
 
 class Deviation(NamedTuple):
