@@ -44,4 +44,5 @@ class Offer:
 
     def _differ(self, a: Passings, b: Passings) -> bool:
         clear = np.minimum(a.distances, b.distances) > self._clear_of_line
-        return (clear & (a.crossings != b.crossings)).any() or is_divided(self._world, a, b).any()
+        parted = (clear & (a.crossings != b.crossings)).any()
+        return bool(parted or is_divided(self._world, a, b).any())
