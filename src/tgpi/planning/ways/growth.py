@@ -76,9 +76,13 @@ def _forks(
             parted += divided / max(divided.sum(), 1)
     forks: list[tuple[int, Floats]] = []
     for line in np.argsort(-parted, kind="stable")[: np.count_nonzero(parted)]:
-        gaps = [np.linalg.norm(point - own.points[line]) for _, point in forks]
+        segment, place = int(own.segments[line]), own.points[line]
+        # From the bend before, or a path from the far side would cut across the obstacle.
+        if segment and np.linalg.norm(way.taut[segment] - place) < 2 * own.distances[line]:
+            place = way.taut[segment]
+        gaps = [np.linalg.norm(point - place) for _, point in forks]
         if min(gaps, default=np.inf) > APART * path_length(way.taut):
-            forks.append((int(own.segments[line]), own.points[line]))
+            forks.append((segment, place))
     return forks[:MOST_FORKS]
 
 
