@@ -12,6 +12,8 @@ from tgpi.errors import TgpiError
 from tgpi.maps.geojson.crs import in_metres
 from tgpi.scenario.world import METRES, MapSettings
 
+GLOBE = "EPSG:4326"
+"""WGS 84 as a GIS names it. For OGC:CRS84, PROJ may choose a datum shift that is 1 m apart."""
 _EXACT = 1e-3
 """A projection may be replaced by a polynomial that errs by less than this, m."""
 _BATCH = 2**18
@@ -80,7 +82,9 @@ class Projection:
         steps = np.linspace(-1, 1, 9)
         lattice = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         settings = MapSettings("map", origin=origin, crs=system.definition)
-        self.outline, self.origin = in_metres(self._middle + lattice * self._half, None, settings)
+        self.outline, self.origin = in_metres(
+            self._middle + lattice * self._half, None, settings, GLOBE
+        )
         """The box's lattice in local metres, and the (lat, lon) that those are measured from."""
         self._settings = replace(settings, origin=self.origin)
         terms = _cubic(lattice)
@@ -95,7 +99,7 @@ class Projection:
             if self._fits:
                 part = _cubic((part - self._middle) / self._half) @ self._weights
             else:
-                part = in_metres(part, None, self._settings)[0]
+                part = in_metres(part, None, self._settings, GLOBE)[0]
             placed[start : start + _BATCH] = part
         return placed
 

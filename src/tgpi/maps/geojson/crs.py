@@ -16,7 +16,7 @@ _LOOK_LIKE_METRES = f"they look like metres given as degrees; {_NAME_IT}"
 
 
 def in_metres(
-    points: Floats, member: Any, settings: MapSettings
+    points: Floats, member: Any, settings: MapSettings, globe: str = "OGC:CRS84"
 ) -> tuple[Floats, tuple[float, ...] | None]:
     """(n, 2) points as metres east and north, and the (lat, lon) that they are measured from."""
     name = settings.crs or _name(member)
@@ -24,7 +24,7 @@ def in_metres(
         raise TgpiError(f"each coordinate must be {COORDINATE}")
     if name and name.lower() == "local":
         return points, settings.origin
-    lon, lat = _degrees(points, name).T
+    lon, lat = _degrees(points, name, globe).T
     lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # in one piece across the date line
     middle = float(lat.min() + lat.max()) / 2, _wrapped(float(lon.min() + lon.max()) / 2)
     span = distance_on_earth((lat.min(), lon.min()), (lat.max(), lon.max()))
@@ -74,13 +74,13 @@ def _name(member: Any) -> str | None:
         raise TgpiError(f"crs: cannot read {reprlib.repr(member)}; {_NAME_IT}") from None
 
 
-def _degrees(points: Floats, name: str | None) -> Floats:
+def _degrees(points: Floats, name: str | None, globe: str) -> Floats:
     """(n, 2) longitudes and latitudes on WGS 84."""
     import pyproj  # slow to import, and most scenarios never need it
 
     try:
         crs = pyproj.CRS.from_user_input(name or "OGC:CRS84")
-        transformer = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
+        transformer = pyproj.Transformer.from_crs(crs, globe, always_xy=True)
     except (pyproj.exceptions.ProjError, UnicodeError):
         raise TgpiError(f"crs: {reprlib.repr(name)} is not known; {_NAME_IT}") from None
     if crs.is_geographic:

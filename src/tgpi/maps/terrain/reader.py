@@ -8,7 +8,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.maps.frames import Projection
+from tgpi.maps.frames import GLOBE, Projection
 from tgpi.maps.map import CITY, Map, grain_of, within
 from tgpi.maps.terrain.raster import Raster, open_raster
 from tgpi.maps.terrain.resampling import rectangle, resampled
@@ -32,7 +32,7 @@ class _Frame:
             import pyproj  # slow to import, and most scenarios never need it
 
             self._to_degrees = pyproj.Transformer.from_crs(
-                raster.system.definition, "OGC:CRS84", always_xy=True
+                raster.system.definition, GLOBE, always_xy=True
             )
 
     def to_local(self, pixels: Floats) -> Floats:
