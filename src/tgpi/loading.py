@@ -76,7 +76,7 @@ def _map_of(data: Any, folder: Path) -> Map | None:
         return None
     terrain, bounds = _of_world(data, "terrain"), _of_world(data, "bounds")
     try:
-        found = read_world(settings, terrain, bounds, folder)
+        found = read_world(settings, terrain, bounds, folder, _is_flat(data))
     except SettingError:
         raise
     except TgpiError as error:
@@ -84,6 +84,15 @@ def _map_of(data: Any, folder: Path) -> Map | None:
     for assumption in found.assumptions:
         log.warning("%s: assumed %s", settings.file, assumption)
     return found
+
+
+def _is_flat(data: Any) -> bool:
+    """Whether the start has no height. A start that is wrong is reported later."""
+    try:
+        start = parse_at("start", Scenario.keys()["start"].metadata["kind"], data.get("start"))
+    except SettingError:
+        return False
+    return start.height is None if isinstance(start, GeoPosition) else len(start) == 2
 
 
 def _on_map(data: Any, found: Map, folder: Path) -> Scenario:

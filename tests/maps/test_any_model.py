@@ -81,7 +81,8 @@ def test_a_missing_extra_gives_the_pip_line(tmp_path, monkeypatch, capsys, name,
     if name == "a.dae":
         yard = world(model("<mesh><uri>a.dae</uri></mesh>"))
         with pytest.raises(tgpi.TgpiError, match="pip install"):
-            load(tmp_path / "a.sdf", yard, skip_unreadable=True)
+            load(tmp_path / "a.sdf", yard)
+        assert not load(tmp_path / "a.sdf", yard, skip_unreadable=True).shapes
 
 
 def test_the_map_command_tells_the_size_and_what_was_assumed(tmp_path, capsys):

@@ -120,7 +120,7 @@ def test_mistaken_positions_are_explained(start, words, capsys):
         ("map scenario.yaml", "this is a scenario, not a map"),
         ("run --map town.geojson --start 48.856,2.352 --goal 48.861,2.341", "looks like degrees"),
         ("map floor.pgm", "give the YAML file"),
-        ("map town.txt", "must end in one of .geojson"),
+        ("map town.doc", "must end in one of .geojson"),
         ("map grid.map --set noise=0", "only the keys under world.map"),
         ("plan --map grid.map.scen --geojson out.geojson", "needs a geographic map"),
         ("plan --map town.geojson --start 0,0 --goal 1,1 --geojson town.geojson", "the map itself"),

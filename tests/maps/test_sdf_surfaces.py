@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import tgpi
 from tests.maps.models import AREA, CORNERS, area, collada, geotiff, load, obj, slope
 from tests.maps.samples import model, world
 from tgpi import TgpiError
@@ -34,6 +35,18 @@ def test_a_mesh_is_scaled_and_posed_but_its_up_axis_is_not_heeded(yard, tmp_path
     found = yard(f"<include><uri>model://shed</uri><pose>0 0 7 0 0 {np.pi / 2}</pose></include>")
     assert found.shapes.box == pytest.approx(np.array([(-12, 1, 1), (-4, 3, 7)]))
     assert "shed.DAE has y up, but is not turned" in found.assumptions[0]
+
+
+def test_in_2d_a_mesh_is_refused_unless_it_is_to_be_skipped(yard, tmp_path):
+    assert yard(model(mesh("two.obj"))).shapes
+    keys = {
+        "start": [-5, 0],
+        "goal.position": [20, 9],
+        "world.map.file": tmp_path / "worlds/yard.sdf",
+    }
+    with pytest.raises(TgpiError, match="a mesh needs a start and a goal with a height"):
+        tgpi.load_scenario({}, keys)
+    assert not tgpi.load_scenario({}, keys | {"world.map.skip_unreadable": True}).shapes
 
 
 def test_a_submesh_is_alone_and_may_be_centred(yard):

@@ -11,17 +11,13 @@ from tgpi.errors import TgpiError
 _PACKAGES = {"collada": "pycollada", "laspy": "'laspy[lazrs]'", "lazrs": "'laspy[lazrs]'"}
 
 
-class MissingLibraryError(TgpiError):
-    """The fault is the install's and not the file's, so no setting may skip the file."""
-
-
 def library(name: str) -> Any:
     """Import a module, or say how to install it."""
     try:
         return importlib.import_module(name)
     except Exception as error:  # beside the wrong NumPy, an import raises all sorts
         top = name.partition(".")[0]
-        raise MissingLibraryError(
+        raise TgpiError(
             f"reading it needs {top}, of the extra 'maps' ({error}); in tgpi's source folder run "
             f"pip install '.[maps]', or anywhere: pip install {_PACKAGES.get(top, top)}"
         ) from None

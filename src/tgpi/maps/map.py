@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from tgpi.errors import TgpiError
-from tgpi.maps.libraries import MissingLibraryError
 from tgpi.scenario.fields import COORDINATE
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
@@ -74,8 +73,7 @@ def within(place: object) -> Iterator[None]:
     except TgpiError as error:
         if isinstance(place, Path) and str(error).startswith(f"{place}: "):
             raise
-        kind = type(error) if isinstance(error, MissingLibraryError) else TgpiError
-        raise kind(f"{place}: {error}") from None
+        raise TgpiError(f"{place}: {error}") from None
 
 
 def some(names: Sequence[str]) -> str:

@@ -82,9 +82,10 @@ def read_world(
     terrain: TerrainSettings | None = None,
     bounds: tuple[float, ...] | None = None,
     folder: Path = Path(),
+    is_flat: bool = False,
 ) -> Map:
     """Read a map and the terrain under it, as far as the map and any `bounds` reach."""
-    found = read_map(settings, folder, has_terrain=terrain is not None)
+    found = read_map(settings, folder, terrain is not None, is_flat)
     if terrain is None:
         return found
     corners = np.reshape([*found.bounds, *(bounds or ())], (-1, 2))
@@ -96,8 +97,10 @@ def read_world(
         raise SettingError("world.terrain.file", str(error)) from None
 
 
-def read_map(settings: MapSettings, folder: Path = Path(), has_terrain: bool = False) -> Map:
-    """Read the map that the settings name, relative to `folder`."""
+def read_map(
+    settings: MapSettings, folder: Path = Path(), has_terrain: bool = False, is_flat: bool = False
+) -> Map:
+    """Read the map that the settings name, relative to `folder`, for a 2D flight if `is_flat`."""
     path = folder / as_path(settings.file)
     ending = path.suffix.lower()
     if ending not in READERS:
@@ -107,7 +110,7 @@ def read_map(settings: MapSettings, folder: Path = Path(), has_terrain: bool = F
         raise TgpiError(f"{path}: world.map.problem needs a Moving AI .scen file")
     reader = _by_content(path, READERS[ending])
     with _failures_named(path):
-        found = reader(path, settings)
+        found = read_sdf(path, settings, is_flat) if reader is read_sdf else reader(path, settings)
     heeded = {"file", "origin", *(_POINTS if found.shapes.clouds else _KEYS[reader])}
     heeded |= {"z_origin"} if has_terrain else set()
     for key, field in MapSettings.keys().items():

@@ -38,8 +38,8 @@ class Shape(NamedTuple):
     scale: Floats
 
 
-def read_sdf(path: Path, settings: MapSettings) -> Map:
-    """Read the first world of a file, or else its models."""
+def read_sdf(path: Path, settings: MapSettings, is_flat: bool = False) -> Map:
+    """Read the first world of a file, or else its models. A 2D one cannot hold meshes."""
     root, findings = read_xml(path), Findings()
     with within(path):
         worlds = root.findall("world")
@@ -49,7 +49,7 @@ def read_sdf(path: Path, settings: MapSettings) -> Map:
             if stray.tag not in ("world", "light") and may_matter(stray):
                 findings.cannot_read(f"cannot read the <{stray.tag}> outside the <world>")
         element = worlds[0] if worlds else root
-        reader = _Reader(path.parent, settings.state, findings)
+        reader = _Reader(path.parent, settings.state, findings, is_flat)
         solids = reader.solids(element)
         origin = _origin(element)
         if not settings.skip_unreadable:
@@ -85,9 +85,9 @@ def _shapes_of(solids: list[Solid], ground: float) -> Shapes:
 class _Reader:
     """Turns the frames of one world into solids, and notes what it cannot."""
 
-    def __init__(self, folder: Path, use_of_state: str, findings: Findings) -> None:
+    def __init__(self, folder: Path, use_of_state: str, findings: Findings, is_flat: bool) -> None:
         self._assembler = Assembler(folder, use_of_state != "ignore", findings)
-        self._use_of_state, self._findings = use_of_state, findings
+        self._use_of_state, self._findings, self._is_flat = use_of_state, findings, is_flat
         self.surfaces, self._triangles = Surfaces(self._assembler.library), 0
         self.ground = -np.inf
         """The height of the ground plane, if there is one."""
@@ -150,6 +150,8 @@ class _Reader:
 
     def _part(self, part: Element, shape: Shape) -> Sequence[Solid]:
         if part.tag in KINDS:
+            if self._is_flat:
+                raise UnreadableError(f"a {part.tag} needs a start and a goal with a height")
             solid = self.surfaces.placed(part, shape.pose, shape.scale)
             self._triangles += len(solid.faces) if isinstance(solid, Mesh) else 0
             check_limit(self._triangles, MAX_TRIANGLES, "triangles")

@@ -11,7 +11,7 @@ from PIL import Image
 from tgpi.arrays import Floats, Ints
 from tgpi.errors import TgpiError
 from tgpi.files import read_bytes
-from tgpi.maps.libraries import MissingLibraryError, parsing
+from tgpi.maps.libraries import parsing
 from tgpi.maps.map import MAX_TRIANGLES, check_finite, check_limit, within
 from tgpi.maps.meshes.model import Model, moved, used_only
 from tgpi.maps.meshes.reader import read_model
@@ -48,8 +48,6 @@ class Surfaces:
                 return _heightmap(shape, path, pose)
             if path not in self._models:
                 self._models[path] = read_model(path)
-        except MissingLibraryError:
-            raise
         except TgpiError as error:
             raise UnreadableError(f"{what}: {error}") from None
         return self._mesh(shape, path, pose, scale * numbers(shape.find("scale"), (1, 1, 1)))
