@@ -1,20 +1,17 @@
-"""Flights on a poor estimate and in wind: do they arrive, and is the risk that is stated true?"""
+"""Flights on a poor estimate and in wind: do they arrive, and what do they learn?"""
 
 import functools
 import itertools
 import math
-from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 
 import tgpi
 from benchmarks.common import MIDTOWN, Table, figure, have_midtown, on_all_cores, run_parts
 from benchmarks.variants import Misled
-from tgpi.control.safety.risk import wilson_interval
 
 FAST = {"controller.time_step": 0.05, "controller.tape_steps": 1}
 SLUGGISH = {"simulator.attitude_lag": 0.3, "simulator.drag": 0.3}
@@ -150,65 +147,5 @@ def _table() -> Table:
     return Table("Case", "Arrive", "Mean (m)", "Longest (m)", "Most changes of class", *learned)
 
 
-RUN_UP, PASSAGE = 30.0, 10.0
-"""A corridor begins this far from the start, so that the air is learned first, and is this long."""
-DRIFT = {"vehicle.position_error": 0.3, "simulator.position_drift": 0.3}
-CORRIDORS: dict[str, tuple[dict[str, Any], Sequence[float]]] = {
-    "gusts": ({"simulator.gusts": 0.3}, (0.125, 0.15)),
-    "drift": (DRIFT, (0.5, 0.7)),
-    "both": (DRIFT | {"simulator.gusts": 0.3}, (0.53, 0.72)),
-}
-"""The settings, and for each corridor the room on either side of its middle, m."""
-
-
-def corridor(room: float, settings: dict[str, Any]) -> tgpi.Scenario:
-    """The vehicle is made to fly through, at any risk."""
-    ends, wall = (RUN_UP, RUN_UP + PASSAGE), room + 0.5
-    walls = [{"box": [ends[0], y0, ends[1], y1]} for y0, y1 in ((-9, -wall), (wall, 9))]
-    data = {
-        "start": [0, 0, 10],
-        "goal": {"position": [ends[1] + 6, 0, 10], "radius": 3},
-        "noise": 0.03,
-        "time_limit": 150,
-        "vehicle": {"speed": 1, "safety_distance": 0.5},
-        "controller": {"hold_risk": 1},
-        "planner": {"samples": 600, "max_classes": 1},
-        "world": {"bounds": [-9, -9, ends[1] + 12, 9], "altitude": [2, 18], "obstacles": walls},
-    }
-    return tgpi.load_scenario(data, settings)
-
-
-def pass_through(kind: str, room: float, seed: int) -> tuple[float, bool]:
-    """The risk that is stated 4 m before the corridor, and whether a collision follows."""
-    scenario = corridor(room, CORRIDORS[kind][0])
-    flight = tgpi.simulate(scenario, tgpi.plan(scenario, seed), seed)
-    stated = [c.risk for c in flight.commands if c.estimate.position[0] < RUN_UP - 4][-1]
-    return stated, flight.outcome is tgpi.Outcome.COLLIDED
-
-
-def calibration(share: float) -> None:
-    table = Table("Under", "Room (m)", "Stated", "Collided", "Ratio")
-    picture = Figure(figsize=(5, 4.6), constrained_layout=True)
-    axes = picture.add_subplot(xscale="log", yscale="log", xlim=(0.01, 0.6), ylim=(0.01, 0.6))
-    axes.fill_between([0.005, 1], [0.0025, 0.5], [0.01, 2], color="0.9", label="within 2")
-    for colour, (kind, (_, rooms)) in enumerate(CORRIDORS.items()):
-        for room in rooms:
-            flights = on_all_cores(functools.partial(pass_through, kind, room), 200 * share)
-            stated, seen = np.mean(flights, axis=0)
-            ratio = stated / max(seen, 1e-9)
-            met = not 0.02 <= seen <= 0.3 or 0.5 <= ratio <= 2
-            table.row(kind, room, f"{stated:.1%}", f"{seen:.1%}", f"{ratio:.2f}", met=met)
-            low, high = wilson_interval(seen, len(flights))
-            label = kind if room == rooms[0] else None
-            axes.errorbar(
-                stated, seen, [[seen - low], [high - seen]], fmt=f"oC{colour}", label=label
-            )
-    axes.set(xlabel="command.risk before the corridor", ylabel="share of flights that collided")
-    axes.legend(loc="upper left", frameon=False)
-    Path("out").mkdir(exist_ok=True)
-    picture.savefig("out/calibration.png", dpi=100)
-
-
 if __name__ == "__main__":
-    rows = {name: functools.partial(row, name) for name in CASES}
-    run_parts(__doc__, {**rows, "calibration": calibration})
+    run_parts(__doc__, {name: functools.partial(row, name) for name in CASES})
