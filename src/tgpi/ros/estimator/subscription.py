@@ -1,6 +1,6 @@
 """Subscribing to an estimator's topic, whichever type of message that has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from nav_msgs.msg import Odometry
@@ -15,6 +15,16 @@ from tgpi.scenario.fields import Text
 
 EACH = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Best effort suits every publisher. The depth keeps what comes while the node is busy."""
+
+
+def waiting(subscription: Any) -> Iterator[Any]:
+    """Take the messages that are queued. rclpy takes one a turn, so a busy node falls behind."""
+    for _ in range(subscription.qos_profile.depth):
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, False)
+        if taken is None:
+            return
+        yield taken[0]
 
 
 class Subscription:
@@ -45,14 +55,8 @@ class Subscription:
         self._subscription = self._node.create_subscription(kind, self._topic, self._drain, EACH)
 
     def _drain(self, message: Any) -> None:
-        """rclpy takes one message a turn, so a cycle would start before the newest is read."""
-        self._receive(message)
-        for _ in range(EACH.depth):
-            with self._subscription.handle:
-                taken = self._subscription.handle.take_message(self._kind, False)
-            if taken is None:
-                return
-            self._receive(taken[0])
+        for each in (message, *waiting(self._subscription)):
+            self._receive(each)
 
     def _find_type(self) -> None:
         for publisher in self._node.get_publishers_info_by_topic(self._full_name):

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
 from tgpi.ros.estimator.poses import Pose
+from tgpi.ros.estimator.subscription import waiting
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Number
 
@@ -38,6 +39,8 @@ class Transforms:
         if tf2_ros is None:
             raise TgpiError(f"{missing}, and tf2_ros is not installed; set odometry_origin")
         self._listener = self._listener or tf2_ros.TransformListener(tf2_ros.Buffer(), self._node)
+        for message in waiting(self._listener.tf_sub):
+            self._listener.callback(message)
         try:
             found = self._listener.buffer.lookup_transform(target, frame, Time())
         except tf2_ros.TransformException:
