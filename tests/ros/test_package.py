@@ -46,5 +46,5 @@ def test_the_image_copies_files_that_exist_and_runs_the_launch_file():
 @pytest.mark.parametrize("file", ["docs/ros.md", "docker/Dockerfile"])
 def test_the_pip_line_for_jazzy_takes_a_numba_that_imports_beside_apts_coverage(file):
     """From 0.61 on, numba needs `coverage.types.Tracer`, which Ubuntu 24.04's 7.4.4 lacks."""
-    (line,) = re.findall(r"pip install .*--break-system-packages.*", (ROOT / file).read_text())
+    (line,) = re.findall(r"pip install .*system-packages.*numba.*", (ROOT / file).read_text())
     assert {"numba<0.61", "numpy<2"} <= set(shlex.split(line.rstrip("\\"), comments=True))
