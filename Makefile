@@ -13,7 +13,7 @@ demo-ros: $(VENV)/installed
 	$(BIN)/tgpi ros quadrotor_urban --set noise=0.1 --real-time-factor 10
 
 test: $(VENV)/installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
