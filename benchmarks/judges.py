@@ -60,11 +60,11 @@ def _triangles(mesh: trimesh.Trimesh, reach: float = 3.0) -> Judge:
     triangles, tree = np.array(mesh.triangles), mesh.triangles_tree
 
     def clearance(points: np.ndarray) -> np.ndarray:
-        near, counts = tree.intersection_v(points - reach, points + reach)
-        owners, found = (
-            np.repeat(np.arange(len(points)), counts.astype(int)),
-            np.full(len(points), reach),
-        )
+        # One by one, since rtree's intersection_v fails under NumPy 1.
+        lists = [list(tree.intersection(np.r_[p - reach, p + reach])) for p in points]
+        near = np.array([face for faces in lists for face in faces], int)
+        owners = np.repeat(np.arange(len(points)), [len(faces) for faces in lists])
+        found = np.full(len(points), reach)
         closest = trimesh.triangles.closest_point(triangles[near], points[owners])
         np.fmin.at(found, owners, np.linalg.norm(closest - points[owners], axis=1))
         return found
