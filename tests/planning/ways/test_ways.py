@@ -80,6 +80,13 @@ def test_a_slanting_wall_is_crossed_at_the_shortest_place_over_and_under():
     assert np.abs(np.vstack([under.points, over.points])[:, 1] - 20).max() < 0.5
 
 
+def test_the_way_above_a_bridge_is_offered_though_the_straight_line_passes_under():
+    deck = {"box": [18, 0, 22, 40], "base": 4, "height": 7}
+    scenario = scenario_3d([deck], {"start": [4, 20, 3], "goal.position": [36, 20, 3]})
+    under, over = tgpi.plan(scenario).routes(scenario.start)
+    assert under.points[:, 2].max() < 3.5 and over.points[:, 2].max() > 7.5
+
+
 def test_an_obstacle_that_is_far_below_makes_no_class():
     scenario = scenario_3d([{"box": [16, 14, 24, 26], "height": 3}])
     tree = tgpi.plan(scenario)

@@ -9,6 +9,7 @@ from tgpi.planning.problem import Problem
 from tgpi.planning.routes.shaping import stages_of_shape
 from tgpi.planning.routes.sliding import slide
 from tgpi.planning.topology.ties import are_twins, differ_by_a_corner, widest_gap
+from tgpi.planning.ways.parting import with_line_between
 
 MOST_ROUNDS, SETTLED = 12, 1e-3
 """A path is pulled taut in at most this many rounds, or until one gains under this share."""
@@ -44,10 +45,9 @@ class Atlas:
 
     def is_worth_trying(self, key: int, path: Floats) -> bool:
         """Whether a path is unlike the ways, and unlike the paths that slid into one of them."""
-        world = self._problem.world
-        if any(way.key == key and are_twins(world, path, way.taut) for way in self.ways):
+        if self._is_known(key, path):
             return False
-        tried = reversed(self._fruitless.get(key, []))
+        world, tried = self._problem.world, reversed(self._fruitless.get(key, []))
         if not any(are_twins(world, path, other) for other in tried):
             return True
         self._passed_over += 1
@@ -59,11 +59,11 @@ class Atlas:
         Args:
             apart: A new way must stray this far from each of the others, m.
         """
-        problem, tighten, new = self._problem, stages_of_shape()[0], Way(key, path)
+        problem, new = self._problem, Way(key, path)
         world, rays, margin = problem.world.geometry, problem.rays, problem.margin
         self.pulled += 1
         for _ in range(MOST_ROUNDS):
-            before, taut = path_length(new.taut), tighten(world, rays, new.taut, margin)
+            before, taut = path_length(new.taut), self._tightened(new)
             new = Way(key, slide(world, rays, taut, margin, HALVINGS))
             if abs(before - path_length(new.taut)) < SETTLED * before:
                 break
@@ -79,6 +79,25 @@ class Atlas:
     def is_apart(self, path: Floats, apart: float) -> bool:
         """Whether a path strays this far from each way."""
         return not apart or all(widest_gap(path, way.taut) >= apart for way in self.ways)
+
+    def _tightened(self, way: Way) -> Floats:
+        """One round of shaping. It takes any free shortcut, even one beyond an obstacle.
+
+        That must not lose the way, as it would from above a bridge to the straight line under it.
+        """
+        problem, tighten = self._problem, stages_of_shape()[0]
+        world, rays = problem.world, problem.rays
+        taut = tighten(world.geometry, rays, way.taut, problem.margin)
+        if not self._is_known(way.key, taut) or are_twins(world, way.taut, taut):
+            return taut
+        lines = with_line_between(problem, rays.lines, way.taut, taut, [[way.taut], [taut]])
+        if lines is None:
+            return taut
+        return tighten(world.geometry, rays._replace(lines=lines), way.taut, problem.margin)
+
+    def _is_known(self, key: int, path: Floats) -> bool:
+        world = self._problem.world
+        return any(way.key == key and are_twins(world, path, way.taut) for way in self.ways)
 
     def _are_alike(self, a: Way, b: Way) -> bool:
         if a.key != b.key:

@@ -1,27 +1,13 @@
-"""Drawing the lines that tell ways apart.
+"""Drawing the lines that tell ways apart."""
 
-A line runs on beyond its obstacle, and any way that it meets in open air it splits into twins. So
-of the lines that part two ways, the best keeps far from all ways and lies mostly within obstacles.
-"""
-
-import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from tgpi.arrays import Floats, in_3d, path_length
+from tgpi.arrays import Floats, path_length
 from tgpi.planning.problem import Problem
-from tgpi.planning.topology.lines import NO_LINES, Lines, make_lines, pass_lines
-from tgpi.planning.topology.ties import are_twins, is_divided, obstacle_points
+from tgpi.planning.topology.lines import NO_LINES, Lines, pass_lines
+from tgpi.planning.topology.ties import are_twins, is_divided
 from tgpi.planning.ways.atlas import Way
-from tgpi.world.world import World
-
-HEADINGS = 8
-"""Level lines are tried on this many headings."""
-UPRIGHT = 1.5
-"""An upright line counts for this much more, since it can be read off a map."""
-STATIONS = np.array([-4.0, -2.0, -1.0, -0.5, 0.5, 1.0, 2.0, 4.0])
-"""Where a line is tested for open air, as multiples of its distance from the ways."""
+from tgpi.planning.ways.parting import with_line_between
 
 
 def draw_lines(
@@ -32,8 +18,7 @@ def draw_lines(
     Args:
         paths: The tree's own best paths. Each should get the signature of the way that it follows.
     """
-    world, goal = problem.world, in_3d(problem.scenario.goal.position)
-    ways = sorted(ways, key=lambda way: path_length(way.taut))
+    world, ways = problem.world, sorted(ways, key=lambda way: path_length(way.taut))
     groups = [[way.taut, *(p for p in paths if are_twins(world, p, way.taut))] for way in ways]
     lines, parted = NO_LINES, list(ways[:0])
     for way in ways:
@@ -41,34 +26,10 @@ def draw_lines(
         for rival in (other.taut for other in parted if other.key == way.key):
             if is_divided(world, pass_lines(more, way.taut), pass_lines(more, rival)).any():
                 continue
-            if not len((choice := _lines_between(world, goal, way.taut, rival)).keys):
+            if (longer := with_line_between(problem, more, way.taut, rival, groups)) is None:
                 break
-            best = np.argmax(_merits(world, choice, groups))
-            points = np.vstack([more.points, choice.points[best]])
-            more = make_lines(points, np.vstack([more.axes, choice.axes[best]]), goal)
+            more = longer
         else:
             lines = more
             parted.append(way)
     return lines, parted
-
-
-def _lines_between(world: World, goal: Floats, a: Floats, b: Floats) -> Lines:
-    """Lines through the obstacles between two paths, which the paths pass on different sides."""
-    points = obstacle_points(world, a, b)
-    angles = np.arange(HEADINGS) * math.pi / HEADINGS
-    axes = np.vstack([(0.0, 0.0, 1.0), in_3d(np.column_stack([np.cos(angles), np.sin(angles)]))])
-    lines = make_lines(np.repeat(points, len(axes), 0), np.tile(axes, (len(points), 1)), goal)
-    divided = is_divided(world, pass_lines(lines, a), pass_lines(lines, b))
-    return make_lines(lines.points[divided], lines.axes[divided], goal)
-
-
-def _merits(world: World, lines: Lines, groups: Sequence[Sequence[Floats]]) -> Floats:
-    distances, splits = np.full(len(lines.keys), np.inf), np.zeros(len(lines.keys))
-    for way, *followers in ([pass_lines(lines, path) for path in group] for group in groups):
-        distances = np.minimum(distances, way.distances)
-        splits += sum(follower.crossings != way.crossings for follower in followers)
-    offsets = np.outer(distances, STATIONS)[..., None] * lines.axes[:, None]
-    in_air = world.is_free(lines.points[:, None] + offsets).mean(axis=1)
-    return (
-        distances * np.where(lines.axes[:, 2] > 0, UPRIGHT, 1.0) / (0.2 + in_air) / (1 + 3 * splits)
-    )
