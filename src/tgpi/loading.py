@@ -17,11 +17,14 @@ from tgpi.maps.map import Map
 from tgpi.maps.positions import check_ends, in_metres
 from tgpi.maps.reading import read_world
 from tgpi.scenario.fields import SettingError, parse_at
+from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import GeoPosition
 from tgpi.scenario.planner import Side
 from tgpi.scenario.settings import Scenario
+from tgpi.scenario.shapes import NO_SHAPES, Shapes
+from tgpi.scenario.simulator import UnmappedSettings
 from tgpi.scenario.sources import find_scenario, given_keys, overridden, read_scenario_file
-from tgpi.scenario.world import STANDING, WorldSettings
+from tgpi.scenario.world import STANDING
 
 log = logging.getLogger(__name__)
 
@@ -45,36 +48,79 @@ def load_scenario(
     else:
         raise TgpiError(f"a scenario is a name, a path or a mapping, not {type(source).__name__}")
     try:
-        data = overridden(data, overrides or {})
-        data = _with_terrain_as_map(data)
-        found = _map_of(data, folder)
-        scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
-        return _with_fence(_in_metres(replace(scenario, source=name), found), found)
+        data = _with_terrain_as_map(overridden(data, overrides or {}))
+        unmapped = _setting(data, "simulator.unmapped")
+        if not (unmapped and unmapped.map):
+            return _completed(data, name, folder)
+        if _setting(data, "world.map"):
+            return _with_unmapped_map(_completed(data, name, folder), unmapped, folder)
+        return _on_unmapped_map(data, unmapped, name, folder)
     except SettingError as error:
         raise TgpiError(f"{name}: {error}") from None
 
 
-def _of_world(data: Any, key: str) -> Any:
-    """One key of `world`, checked. It is None if it is not given."""
-    world = data.get("world") if isinstance(data, Mapping) else None
-    value = world.get(key) if isinstance(world, Mapping) else getattr(world, key, None)
+def _completed(data: Any, name: str, folder: Path) -> Scenario:
+    found = _map_of(data, folder)
+    scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
+    return _with_fence(_in_metres(replace(scenario, source=name), found), found)
+
+
+def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: Path) -> Scenario:
+    """Load it as the map, for its origin, fence and defaults, and then hide it from the vehicle."""
+    try:
+        known = _completed(overridden(data, {"world.map": unmapped.map}), name, folder)
+    except SettingError as error:
+        key = error.key.replace("world.map", "simulator.unmapped.map")
+        raise SettingError(key, error.problem) from None
+    return replace(
+        known,
+        world=replace(known.world, map=None),
+        simulator=replace(known.simulator, unmapped=replace(unmapped, map=known.world.map)),
+        buildings=(),
+        shapes=NO_SHAPES,
+        unmapped_buildings=known.buildings,
+        unmapped_shapes=known.shapes,
+    )
+
+
+def _with_unmapped_map(scenario: Scenario, unmapped: UnmappedSettings, folder: Path) -> Scenario:
+    """Read it in the frame of the vehicle's own map."""
+    settings: Any = unmapped.map
+    frame = {key: getattr(scenario.world.map, key) for key in ("origin", "z_origin")}
+    settings = replace(settings, **{k: v for k, v in frame.items() if getattr(settings, k) is None})
+    try:
+        found = read_world(settings, None, None, folder, scenario.dimensions == 2)
+    except TgpiError as error:
+        raise SettingError("simulator.unmapped.map.file", str(error)) from None
+    prisms, shapes = _obstacles_of(found, scenario)
+    unmapped = replace(unmapped, map=_located(settings, folder))
+    simulator = replace(scenario.simulator, unmapped=unmapped)
+    return replace(scenario, simulator=simulator, unmapped_buildings=prisms, unmapped_shapes=shapes)
+
+
+def _setting(data: Any, key: str) -> Any:
+    """One key of a section, checked. It is None if it is not given."""
+    heading, name = key.split(".")
+    section = data.get(heading) if isinstance(data, Mapping) else None
+    value = section.get(name) if isinstance(section, Mapping) else getattr(section, name, None)
     if value is None:
         return None
-    return parse_at(f"world.{key}", WorldSettings.keys()[key].metadata["kind"], value)
+    keys = Scenario.keys()[heading].metadata["kind"].settings.keys()
+    return parse_at(key, keys[name].metadata["kind"], value)
 
 
 def _with_terrain_as_map(data: Any) -> Any:
     """A terrain with no map on it is the map, and so gives the origin."""
-    if (terrain := _of_world(data, "terrain")) is None or _of_world(data, "map"):
+    if (terrain := _setting(data, "world.terrain")) is None or _setting(data, "world.map"):
         return data
     return overridden(data, {"world.terrain": None, "world.map": asdict(terrain)})
 
 
 def _map_of(data: Any, folder: Path) -> Map | None:
     """The map comes first, because the other keys take their defaults from it."""
-    if (settings := _of_world(data, "map")) is None:
+    if (settings := _setting(data, "world.map")) is None:
         return None
-    terrain, bounds = _of_world(data, "terrain"), _of_world(data, "bounds")
+    terrain, bounds = _setting(data, "world.terrain"), _setting(data, "world.bounds")
     try:
         found = read_world(settings, terrain, bounds, folder, _is_flat(data))
     except SettingError:
@@ -106,23 +152,26 @@ def _on_map(data: Any, found: Map, folder: Path) -> Scenario:
         listed = ", ".join(f"{key}={value:g}" for key, value in defaults.items())
         log.info("defaults for this map's scale: %s", listed)
 
-    prisms, shapes = found.prisms, found.shapes
-    if _is_on_the_floor(scenario):
-        prisms, shapes = without_floor(found)
+    prisms, shapes = _obstacles_of(found, scenario)
     if (fence := scenario.world.bounds) and not found.is_whole_world:
         beyond = np.subtract(fence, found.bounds) * (-1, -1, 1, 1)
         if beyond.max() > found.grain:
             log.warning("world.bounds reaches beyond the map, where all is taken as free")
 
-    def located(settings: Any, **changes: Any) -> Any:
-        return replace(settings, file=str((folder / as_path(settings.file)).absolute()), **changes)
-
     world = replace(
         scenario.world,
-        map=located(scenario.world.map, origin=found.origin, z_origin=found.z_origin),
-        terrain=scenario.world.terrain and located(scenario.world.terrain),
+        map=_located(scenario.world.map, folder, origin=found.origin, z_origin=found.z_origin),
+        terrain=scenario.world.terrain and _located(scenario.world.terrain, folder),
     )
     return replace(scenario, world=world, buildings=prisms, shapes=shapes)
+
+
+def _located(settings: Any, folder: Path, **changes: Any) -> Any:
+    return replace(settings, file=str((folder / as_path(settings.file)).absolute()), **changes)
+
+
+def _obstacles_of(found: Map, scenario: Scenario) -> tuple[tuple[Prism, ...], Shapes]:
+    return without_floor(found) if _is_on_the_floor(scenario) else (found.prisms, found.shapes)
 
 
 def _is_on_the_floor(scenario: Scenario) -> bool:
@@ -157,7 +206,7 @@ def _with_fence(scenario: Scenario, found: Map | None) -> Scenario:
     """Fix the fence now, so that it stays where it is when the goal moves."""
     world = scenario.world
     if world.bounds is None:
-        world = replace(world, bounds=default_bounds(found, scenario))
+        world = replace(world, bounds=default_bounds(found, scenario.as_it_is()))
         if found and found.shapes.clouds and world.bounds != found.bounds:
             log.warning("the start or the goal is beyond the scan, where all is taken as free")
     if world.altitude is None and scenario.dimensions == 3:

@@ -14,6 +14,7 @@ class Stream(enum.IntEnum):
     PLANNER = 0
     CONTROLLER = 1
     DISTURBANCE = 2
+    SENSOR = 3
 
 
 def generator(seed: int, stream: Stream) -> np.random.Generator:

@@ -24,6 +24,8 @@ class Status(enum.Enum):
     """Inside the goal, and stopping or staying there."""
     WIND_LIMIT = "wind too strong"
     """The wind is more than the vehicle can hold against. It leans into it as far as it may."""
+    BLIND = "blind"
+    """The sensor is silent, late or covered. Stopping inside the space that has been seen free."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,3 +84,5 @@ class Command:
     attitude_lag: float = 0.0
     """As `vehicle.attitude_lag`, learned so far."""
     estimate: Estimate | None = None
+    yaw: float | None = None
+    """The heading to turn to, so that the sensor looks ahead, rad. None keeps the present one."""

@@ -23,6 +23,8 @@ class Route:
     """(n, d) waypoints, m."""
     signature: tuple[int, ...]
     """The class: for each of `Tree.holes`, signed crossings of its shadow from the goal."""
+    way: int = 0
+    """Tells apart the classes that are found in flight. It holds for as long as its class does."""
 
     @property
     def length(self) -> float:

@@ -22,12 +22,14 @@ class ControllerSettings(Settings):
 
     method: str = setting(Choice(METHODS), "The paper's method, or the improved one.", "tgpi")
     time_step: float = setting(
-        Number(0.001, 5), "How long each control is held, s.", otherwise="0.2 quadrotor, else 0.1"
+        Number(0.001, 5),
+        "How long each control is held, s.",
+        otherwise="0.05 with a sensor, 0.2 quadrotor, else 0.1",
     )
     tape_steps: int = setting(
         Number(1, 100, whole=True),
         "Controls per cycle: the paper's I_RH.",
-        otherwise="2 quadrotor, else 1",
+        otherwise="2 for a quadrotor with no sensor, else 1",
     )
     samples_per_class: int = setting(
         Number(1, 100_000, whole=True), "Rollouts of each class in each cycle.", 64
@@ -69,6 +71,17 @@ class ControllerSettings(Settings):
         "safer.",
         otherwise="0.1, or max_risk if that is higher",
     )
+
+    routes: str = setting(
+        Choice(("short", "fast")),
+        "A quadrotor's routes are pulled taut, or shaped for time: wide, smooth, and flown with "
+        "most of its acceleration.",
+        otherwise="fast with a sensor, else short",
+    )
+
+    @property
+    def has_fast_routes(self) -> bool:
+        return self.routes == "fast"
 
     @property
     def period(self) -> float:

@@ -48,13 +48,14 @@ def _tables(settings: type[Settings], prefix: str) -> Iterator[str]:
         kind, name = field.metadata["kind"], f"{prefix}.{key}".lstrip(".")
         if isinstance(kind, Section):
             inner.append((kind.settings, name))
-            kind = "see below"
+            kind = "see above" if name.startswith("simulator.unmapped.") else "see below"
         elif isinstance(kind, ListOf) and isinstance(kind.item, Section):
             inner.append((kind.item.settings, f"{name}[i]"))
         yield f"| `{key}` | {field.metadata['meaning']} | {kind} | {_default(field)} |"
     yield ""
     for section, name in inner:
-        yield from _tables(section, name)
+        if not name.startswith("simulator.unmapped."):  # their keys are those under `world`
+            yield from _tables(section, name)
 
 
 def _default(field: Field) -> str:

@@ -15,12 +15,14 @@ from tgpi.scenario.fields import (
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import GeoPosition, Position
 from tgpi.scenario.planner import PlannerSettings
+from tgpi.scenario.sensor import SensorSettings
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.scenario.world import WorldSettings
 
 MAX_FLIGHT_STEPS = 10_000_000
+LEAST_SENSED_DISTANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,14 @@ class Scenario(Settings):
     """The prisms that were read from `world.map`."""
     shapes: Shapes = dataclasses.field(default=NO_SHAPES, repr=False, compare=False)
     """The triangles, points and terrain that were read from `world.map` and `world.terrain`."""
+    sensor: SensorSettings | None = setting(
+        Section(SensorSettings),
+        "What the quadrotor sees by. It then flies only where it can stop in space seen free.",
+        otherwise="none: it flies by the map alone",
+    )
+    unmapped_buildings: tuple[Prism, ...] = dataclasses.field(default=(), repr=False, compare=False)
+    unmapped_shapes: Shapes = dataclasses.field(default=NO_SHAPES, repr=False, compare=False)
+    """As `buildings` and `shapes`, from `simulator.unmapped.map`."""
 
     @property
     def dimensions(self) -> int:
@@ -75,6 +85,19 @@ class Scenario(Settings):
         """Whether it is a quadrotor that is commanded more than ten times a second."""
         return self.vehicle.is_quadrotor and self.controller.period < 0.0999
 
+    def as_it_is(self) -> "Scenario":
+        """The scenario whose world holds all that is there, mapped or not."""
+        if (unmapped := self.simulator.unmapped) is None:
+            return self
+        obstacles = self.world.obstacles + unmapped.obstacles
+        return dataclasses.replace(
+            self,
+            world=dataclasses.replace(self.world, obstacles=obstacles),
+            buildings=self.buildings + self.unmapped_buildings,
+            shapes=self.shapes.joined(self.unmapped_shapes),
+            simulator=dataclasses.replace(self.simulator, unmapped=None),
+        )
+
     def error(self, key: str, problem: str) -> TgpiError:
         """The error for a key whose value proves unusable later on."""
         return TgpiError(f"{self.source}: {key}: {problem}")
@@ -84,7 +107,15 @@ class Scenario(Settings):
             raise SettingError("goal.position", f"needs {self.dimensions} coordinates, like start")
         self._fill("vehicle", model="quadrotor" if self.dimensions == 3 else "single_integrator")
         flies = self.vehicle.is_quadrotor
-        self._fill("controller", time_step=0.2 if flies else 0.1, tape_steps=2 if flies else 1)
+        if self.sensor:
+            self._fill("controller", time_step=0.05, tape_steps=1, routes="fast")
+        self._fill(
+            "controller",
+            time_step=0.2 if flies else 0.1,
+            tape_steps=2 if flies else 1,
+            routes="short",
+        )
+        self._check_fast_flight()
         if flies and self.dimensions == 2:
             raise SettingError("start", "a quadrotor needs a height: give [x, y, z]")
         if self.time_limit > MAX_FLIGHT_STEPS * self.controller.time_step:
@@ -92,6 +123,21 @@ class Scenario(Settings):
         if self.controller.horizon < self.controller.period - 1e-9:
             least = f"time_step times tape_steps ({self.controller.period:g})"
             raise SettingError("controller.horizon", f"must be at least {least}")
+
+    def _check_fast_flight(self) -> None:
+        if self.sensor and not self.controller.has_fast_routes:
+            raise SettingError("controller.routes", "must be fast with a sensor, or be left out")
+        if self.controller.has_fast_routes:
+            key = "sensor" if self.sensor else "controller.routes"
+            if not self.vehicle.is_quadrotor:
+                raise SettingError(key, "needs a quadrotor: give start and goal a height")
+            if self.controller.method != "tgpi":
+                raise SettingError(key, "needs controller.method tgpi")
+        if self.sensor and self.vehicle.safety_distance < LEAST_SENSED_DISTANCE:
+            problem = (
+                f"must be at least {LEAST_SENSED_DISTANCE} with a sensor, whose points have gaps"
+            )
+            raise SettingError("vehicle.safety_distance", problem)
 
     def _fill(self, key: str, **defaults: object) -> None:
         """Give a section the defaults that depend on other sections."""

@@ -109,6 +109,13 @@ class Shapes:
     def __bool__(self) -> bool:
         return bool(self.meshes or self.clouds or self.terrain)
 
+    def joined(self, other: "Shapes") -> "Shapes":
+        """Both together. Of two terrains, the other's counts."""
+        if not (self and other):
+            return other or self
+        terrain = other.terrain or self.terrain
+        return Shapes(self.meshes + other.meshes, self.clouds + other.clouds, terrain)
+
     @property
     def box(self) -> Floats:
         """(2, 3): the low corner and the high corner of at least one shape."""

@@ -2,11 +2,29 @@
 
 from dataclasses import dataclass
 
-from tgpi.scenario.fields import Flag, Number, SettingError, Settings, setting, vector
+from tgpi.scenario.fields import Flag, Number, Section, SettingError, Settings, setting, vector
+from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.vehicle import DRAG, LAG, PositionError
+from tgpi.scenario.world import OBSTACLES, MapSettings
 
 USUAL_DRAG = 0.3
 """That of ArduCopter's simulated quadrotor, 1/s."""
+
+
+@dataclass(frozen=True)
+class UnmappedSettings(Settings):
+    """What is there, but not in `world`."""
+
+    obstacles: tuple[Obstacle, ...] = setting(OBSTACLES, "As `world.obstacles`.", otherwise="none")
+    map: MapSettings | None = setting(
+        Section(MapSettings),
+        "With the keys of `world.map`. Without that map, this one gives the origin, the fence and "
+        "the defaults.",
+        otherwise="none",
+    )
+
+    def _complete(self) -> None:
+        self._default("obstacles", ())
 
 
 @dataclass(frozen=True)
@@ -61,6 +79,11 @@ class SimulatorSettings(Settings):
     )
     drift_time: float = setting(
         Number(0.1, 1e9), "How long that error lasts: its correlation, s.", 100.0
+    )
+    unmapped: UnmappedSettings | None = setting(
+        Section(UnmappedSettings),
+        "What only the simulated sensor and the judge of collisions know of.",
+        otherwise="nothing",
     )
 
     def true_drag(self, stated: float | None) -> float:

@@ -19,6 +19,9 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.places import lat_lon
 
 MAX_OBSTACLES = 100_000
+OBSTACLES = ListOf(
+    Section(Obstacle), 0, MAX_OBSTACLES, f"a list of up to {MAX_OBSTACLES} obstacles"
+)
 STANDING = 0.2
 """A vehicle whose centre is no higher than this stands on the ground, m."""
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "us-ft": 1200 / 3937}
@@ -148,7 +151,7 @@ class WorldSettings(Settings):
         "on a map, from the goal alone if the start is well inside that",
     )
     obstacles: tuple[Obstacle, ...] = setting(
-        ListOf(Section(Obstacle), 0, MAX_OBSTACLES, f"a list of up to {MAX_OBSTACLES} obstacles"),
+        OBSTACLES,
         "Boxes, circles and polygons, beside those of the map.",
         otherwise="none",
     )

@@ -16,6 +16,7 @@ from tgpi.progress import progress_bar
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 from tgpi.simulation.ground import GroundContact
+from tgpi.simulation.scanner import Scanner
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.single_integrator import SingleIntegrator
 from tgpi.world.ground import reaches_ground
@@ -49,7 +50,7 @@ class Flight:
     commands: tuple[Command, ...]
     """One per cycle. Only the first keeps its rollouts."""
     cycle_seconds: Floats
-    """How long each cycle took to compute."""
+    """How long each cycle took to compute, with the scans that it answered."""
 
     @property
     def success(self) -> bool:
@@ -95,6 +96,12 @@ def make_vehicle(scenario: Scenario, seed: int) -> Vehicle:
     return model(scenario.vehicle, scenario.start, noise, rng, truth=truth)
 
 
+def make_scanner(scenario: Scenario, world: World, seed: int) -> Scanner | None:
+    """The scenario's sensor, if it has one, in the world as it is."""
+    sensor = scenario.sensor
+    return Scanner(sensor, world, generator(seed, Stream.SENSOR)) if sensor else None
+
+
 def simulate(
     scenario: Scenario,
     tree: Tree,
@@ -105,13 +112,23 @@ def simulate(
 ) -> Flight:
     """Fly the full model from the start, disturbed at the scenario's noise, until it ends.
 
-    A `controller` of your own replaces `Controller(scenario, tree, seed)`.
+    A `controller` of your own replaces `Controller(scenario, tree, seed)`. It is shown the scans
+    if it has a method `see`.
     """
     world = extractor_for(scenario, tree).problem.world
+    if scenario.simulator.unmapped:
+        world = World.of(scenario.as_it_is())
     if reason := world.why_not_free(scenario.start):
         raise scenario.error("start", reason)
     controller = controller or Controller(scenario, tree, seed)
-    return fly(scenario, world, controller, make_vehicle(scenario, seed), progress)
+    return fly(
+        scenario,
+        world,
+        controller,
+        make_vehicle(scenario, seed),
+        progress,
+        make_scanner(scenario, world, seed),
+    )
 
 
 def fly(
@@ -120,22 +137,32 @@ def fly(
     controller: Pilot,
     vehicle: Vehicle,
     progress: bool = False,
+    scanner: Scanner | None = None,
 ) -> Flight:
-    """Close the loop round any vehicle."""
+    """Close the loop round any vehicle. One that has a `scanner` has a quadrotor's 12 states."""
     settings, d = scenario.controller, scenario.dimensions
     dt, distance = settings.time_step, math.dist(vehicle.state[:d], scenario.goal.position)
     times, states, controls = [0.0], [vehicle.state.copy()], []
     commands: list[Command] = []
     cycle_seconds, step = [], 0
     outcome = Outcome.ARRIVED if distance <= scenario.goal.radius else None
-    ground = GroundContact(world, vehicle.state[:d])
+    ground, see = GroundContact(world, vehicle.state[:d]), getattr(controller, "see", None)
+    seeing = 0.0
 
     with progress_bar("flying", math.ceil(distance), "m", progress) as bar:
         while outcome is None:
+            if scanner and see and scanner.is_due(step * dt):
+                scan = scanner.scan(vehicle.state, step * dt, getattr(vehicle, "drift", 0.0))
+                began = time.perf_counter()
+                see(*scan)
+                seeing += time.perf_counter() - began
             if step % settings.tape_steps == 0:
                 began = time.perf_counter()
                 command = controller.command(vehicle.measure(), step * dt)
-                cycle_seconds.append(time.perf_counter() - began)
+                cycle_seconds.append(time.perf_counter() - began + seeing)
+                seeing = 0.0
+                if command.yaw is not None and isinstance(vehicle, Quadrotor):
+                    vehicle.heading = command.yaw
                 commands.append(replace(command, rollouts=()) if commands else command)
                 left = math.dist(vehicle.state[:d], scenario.goal.position)
                 bar.update(max(int(distance - left) - bar.n, 0))

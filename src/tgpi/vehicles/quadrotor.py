@@ -42,12 +42,19 @@ class Airframe(NamedTuple):
 
 @leaf
 def attitude_loop(frame: Airframe, state: Floats, setpoint: Setpoint) -> Point:
-    """The moments u_2 = I (k_p (desired - angles) - k_d rates), N m."""
+    """The moments u_2 = I (k_p (desired - angles) - k_d rates), N m.
+
+    As on an autopilot, the thrust takes the direction that is asked for while the heading turns.
+    """
     turn = (setpoint.yaw - state[8] + math.pi) % (2 * math.pi) - math.pi
+    ahead, left = math.sin(setpoint.pitch), -math.cos(setpoint.pitch) * math.sin(setpoint.roll)
+    up = math.cos(setpoint.pitch) * math.cos(setpoint.roll)
+    roll = math.atan2(-math.sin(turn) * ahead - math.cos(turn) * left, up)
+    pitch = math.asin(math.cos(turn) * ahead - math.sin(turn) * left)
     kp, kd, inertia = frame.attitude_kp, frame.attitude_kd, frame.inertia
     return (
-        inertia[0] * (kp * (setpoint.roll - state[6]) - kd * state[9]),
-        inertia[1] * (kp * (setpoint.pitch - state[7]) - kd * state[10]),
+        inertia[0] * (kp * (roll - state[6]) - kd * state[9]),
+        inertia[1] * (kp * (pitch - state[7]) - kd * state[10]),
         inertia[2] * (frame.yaw_kp * turn - frame.yaw_kd * state[11]),
     )
 
@@ -134,7 +141,7 @@ class Quadrotor:
         self.state = np.zeros(12)
         self.state[:3], self.state[8] = position, yaw
         self._settings, self._truth = settings, truth or SimulatorSettings()
-        self._noise, self._rng, self._heading = noise, rng, yaw
+        self._noise, self._rng, self.heading = noise, rng, yaw
         self._odometry = Odometry(self._truth, 3, int(rng.integers(2**63)))
         self._line = DelayLine(self._truth.delay or 0.0, Setpoint(0.0, 0.0, yaw, GRAVITY))
         self._drag = self._truth.true_drag(settings.drag)
@@ -149,13 +156,18 @@ class Quadrotor:
         stiffest = max(self._frame.attitude_kd, self._frame.attitude_kp**0.5, settings.yaw_kd)
         self._longest_step = min(0.005, 0.2 / stiffest)
 
+    @property
+    def drift(self) -> Floats:
+        """(3,): the slow error of the measured position, m."""
+        return self._odometry.drift
+
     def measure(self) -> Floats:
         """Position and velocity, as odometry gives them: the controller's state."""
         return self._odometry.measure(self.state[:6])
 
     def apply(self, control: Floats, duration: float) -> Floats:
-        """Ask for an acceleration, keeping the heading. Returns the states passed, (n, 12)."""
-        return self.follow(setpoint_for(control, self._heading, self._settings), duration)
+        """Ask for an acceleration, turning to `heading`. Returns the states passed, (n, 12)."""
+        return self.follow(setpoint_for(control, self.heading, self._settings), duration)
 
     def follow(self, setpoint: Setpoint, duration: float) -> Floats:
         """Hold an attitude and a thrust. Returns the states passed, evenly spaced, (n, 12)."""

@@ -71,9 +71,14 @@ class World:
         """This world with more meshes and clouds, in place of any added before."""
         if shapes.terrain:
             raise ValueError("terrain cannot be added to a world")
+        world = self.with_layer(surface_layer(shapes, self.safety_distance))
+        world.added = shapes
+        return world
+
+    def with_layer(self, layer: Floats) -> "World":
+        """This world with one more layer of obstacles, whose owner may change it in place."""
         geometry, world = self.geometry, copy.copy(self)
-        layers = (*geometry.layers[:2], surface_layer(shapes, self.safety_distance))
-        world.added, world.geometry = shapes, geometry._replace(layers=layers, has_shapes=True)
+        world.geometry = geometry._replace(layers=(*geometry.layers[:2], layer), has_shapes=True)
         link()
         return world
 

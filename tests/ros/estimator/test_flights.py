@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 from tests.ros.estimator.relay import Relay, fill_pose, matrix, odometry
 from tests.ros.launching.test_stack import BLOCK, stack_of
 from tests.worlds import ROOT
-from tgpi.ros.estimator.poses import Pose
 from tgpi.ros.estimator.transforms import Transforms
+from tgpi.scenario.poses import Pose
 
 
 def recipe(title):

@@ -14,10 +14,10 @@ from tests.ros.estimator.relay import fill, matrix, odometry
 from tests.ros.stack import START, assert_flyable
 from tests.ros.stranger import Stranger, stamp
 from tgpi.ros.estimator.listener import OdometryListener
-from tgpi.ros.estimator.poses import Pose
 from tgpi.ros.estimator.transforms import Transforms
 from tgpi.ros.node import ScenarioNode
 from tgpi.ros.nodes.controller_node import ControllerNode
+from tgpi.scenario.poses import Pose
 
 
 class Bench:

@@ -10,11 +10,11 @@ from tgpi.control.estimation.observer import MAX_AGE
 from tgpi.errors import TgpiError
 from tgpi.ros.estimator.covariance import HUGE, Covariance, StatedError
 from tgpi.ros.estimator.placement import Placement
-from tgpi.ros.estimator.poses import Pose, PoseValues
 from tgpi.ros.estimator.subscription import Subscription
 from tgpi.ros.messages.odometry import Fix, Reading, decode_reading
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Flag, Number
+from tgpi.scenario.poses import Pose, PoseValues
 
 REMEMBERED = 2.0
 """A message that was dropped is reported for this long, s."""

@@ -2,10 +2,10 @@
 
 import math
 
-from tgpi.ros.estimator.poses import Pose, PoseValues
 from tgpi.ros.estimator.transforms import Transforms
 from tgpi.ros.messages.odometry import Reading
 from tgpi.ros.node import ScenarioNode
+from tgpi.scenario.poses import Pose, PoseValues
 
 SMALL, LARGE = 0.02, 0.15
 """A correction under the first waits until it has grown. One over the second never waits, m."""

@@ -7,10 +7,10 @@ from scipy.spatial.transform import Rotation
 
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
-from tgpi.ros.estimator.poses import Pose
 from tgpi.ros.estimator.subscription import waiting
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Number
+from tgpi.scenario.poses import Pose
 
 try:
     import tf2_ros
