@@ -9,6 +9,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.methods import Method
+from tgpi.control.references.offer import RoutesOnOffer
 from tgpi.control.references.packed import unpack
 from tgpi.control.references.reference_set import ReferenceSet
 from tgpi.control.references.tracker import is_slowed_by_wind
@@ -26,6 +27,7 @@ from tgpi.vehicles.conditions import Conditions
 from tgpi.vehicles.reduced import Wind
 from tgpi.world.ground import reaches_ground
 from tgpi.world.queries import is_free
+from tgpi.world.world import World
 
 EFFECTIVE_SHARE = 0.15
 """Tempering keeps at least this share of the samples effective. More would blunt the correction."""
@@ -54,12 +56,21 @@ class Execution:
     """ExtractReference, a tracker and rollouts for each class, and the tape that they give."""
 
     def __init__(
-        self, scenario: Scenario, extractor: Extractor, method: Method, rng: np.random.Generator
+        self,
+        scenario: Scenario,
+        extractor: Extractor,
+        method: Method,
+        rng: np.random.Generator,
+        offer: tuple[World, RoutesOnOffer] | None = None,
     ) -> None:
-        world, self._scenario, self._method = extractor.problem.world, scenario, method
+        """Unless others are given, the world and the routes on offer are the tree's."""
+        world, self._references = offer or (
+            extractor.problem.world,
+            ReferenceSet(scenario, extractor, method.shaped_routes),
+        )
+        self._scenario, self._method, self._clear_gain = scenario, method, math.inf
         self._world, self._status = world.geometry, Status.FLYING
         self._tuning = Tuning(scenario, method)
-        self._references = ReferenceSet(scenario, extractor, method.shaped_routes)
         self._sampler = Sampler(scenario, method, world.geometry, rng)
         self._hold = PositionHold(world, scenario.controller.tape_steps)
         self._wind_limit = WindLimit(self._tuning.model.max_control)
@@ -178,7 +189,7 @@ class Execution:
             if key in self._left_for_risk and i != current:
                 wary = judged[i].cautious_risk + (1 - RETURN_SHARE) * limit
                 judged[i] = judged[i]._replace(cautious_risk=wary)
-        best = choose(judged, current, limit)
+        best = choose(judged, current, limit, self._clear_gain)
         if (
             current is not None
             and not references.is_complete

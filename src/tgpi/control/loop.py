@@ -47,7 +47,7 @@ class ControlLoop(abc.ABC):
         names = self._model.state_names
         bare = hasattr(state, "__len__") and len(state) == self._model.dimensions
         measured = _vector("the state", state, names[: len(state)] if bare else names)
-        age = self._observer.latest - _seconds("time", time)
+        age = self._observer.latest - checked_seconds("time", time)
         if not 0 <= age <= OUT_OF_ORDER:  # further back, it is the clock that has jumped
             self._observer.observe(measured, float(time), bool(jumped))
 
@@ -71,7 +71,7 @@ class ControlLoop(abc.ABC):
         Raises:
             TgpiError: An argument is not finite, or has the wrong shape. Nothing is changed.
         """
-        observer, time, error = self._observer, _seconds("time", time), self._position_error
+        observer, time, error = self._observer, checked_seconds("time", time), self._position_error
         if position_error is not None:
             error = as_pair(parse_at("position_error", PositionError(), position_error))
         if state is None:
@@ -101,11 +101,11 @@ class ControlLoop(abc.ABC):
 
     def report_lateness(self, seconds: float) -> None:
         """Say that the last tape went out this long after its time, which is then no wind."""
-        self._observer.note_lateness(_seconds("seconds", seconds))
+        self._observer.note_lateness(checked_seconds("seconds", seconds))
 
     def _take(self, state: Any, time: float, measured_at: Any) -> None:
         measured = _vector("the state", state, self._model.state_names)
-        if not 0 <= (age := time - _seconds("measured_at", measured_at)) <= MAX_AGE:
+        if not 0 <= (age := time - checked_seconds("measured_at", measured_at)) <= MAX_AGE:
             raise TgpiError(f"measured_at must be 0 to {MAX_AGE:g} s before time, not {age:g} s")
         observer = self._observer
         if observer.rewind(time) or not measured_at < observer.latest <= time + self._period:
@@ -124,7 +124,7 @@ def _vector(name: str, value: Any, names: Any) -> Floats:
         raise TgpiError(f"{name} {error}") from None
 
 
-def _seconds(name: str, value: Any) -> float:
+def checked_seconds(name: str, value: Any) -> float:
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise TgpiError(f"{name} must be a finite number of seconds, not {value!r}")
     return float(value)

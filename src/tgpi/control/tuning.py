@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tgpi.control.methods import Method
+from tgpi.control.references.timing import agile
 from tgpi.control.references.tracker import Tracker
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.conditions import Conditions
@@ -35,3 +36,6 @@ class Tuning:
         """What the rollouts fly."""
         gains = error.gains if method.tuned_tracker else tracker_gains(scenario, paper=True)
         self.tracker = Tracker.of(self.model, gains, scenario.vehicle.speed, conditions.wind)
+        if scenario.controller.has_fast_routes:
+            limits = agile(self.tracker.limits, self.model.max_control)
+            self.tracker = self.tracker._replace(limits=limits)

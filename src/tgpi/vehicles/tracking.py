@@ -29,7 +29,8 @@ def tracker_gains(
     settings, model = scenario.controller, ReducedModel.of(scenario)
     lag = 2 * model.lag if longest_lag is None else longest_lag
     if model.has_velocity:
-        default = (0.9 / (max(settings.period, 0.3) + lag + model.delay)) ** 2
+        unhurried = 0.15 if settings.has_fast_routes else 0.3
+        default = (0.9 / (max(settings.period, unhurried) + lag + model.delay)) ** 2
     else:
         default = 0.7 / (settings.time_step + model.delay)
     if paper:

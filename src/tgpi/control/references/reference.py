@@ -1,6 +1,7 @@
 """A route that is being followed or weighed up, and what lies ahead at each point of it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from tgpi.control.references.hazard import (
     hazard_along,
     rooms_along,
 )
+from tgpi.control.references.timing import fast_track, reach_for
 from tgpi.control.references.track import SpeedLimits, Track, build_track, segment_at, spaced
 from tgpi.jit import inlined, kernel
 from tgpi.planning.tree import Route
@@ -57,19 +59,33 @@ def make_reference(
     error: TrackingError,
     limits: SpeedLimits,
     slow: bool,
+    mapped: Geometry | None = None,
 ) -> Reference:
-    """The reference at the start of a route. With `slow`, the speed drops in turns."""
+    """The reference at the start of a route. With `slow`, the speed drops in turns.
+
+    What a sensor has seen drifts with the estimate. So if the `mapped` part of the world is given,
+    the position error counts only against that.
+    """
     points, arc = spaced(in_3d(route.points), limits)
     fast = max(error.cautious.position, error.vertical.position, 0.02 * max(error.drift))
     reach = max(REACH * fast + DRIFT_REACH * max(error.drift), 2 * error.margin)
-    rooms = rooms_along(world, points, reach, error.offset)
-    track = build_track(points, arc, limits, rooms[:, NEAREST].copy() if slow else None)
+    if scenario.controller.has_fast_routes:
+        rooms = rooms_along(world, points, max(reach, reach_for(limits)), error.offset)
+        track = fast_track(points, arc, limits, rooms[:, NEAREST].copy())
+    else:
+        rooms = rooms_along(world, points, reach, error.offset)
+        track = build_track(points, arc, limits, rooms[:, NEAREST].copy() if slow else None)
     cost, goal = scenario.cost, scenario.goal
     prices = cost.time, 0.0 if scenario.vehicle.is_quadrotor else cost.control
     profile = _profile(track, rooms, prices, error.margin)
     seconds = profile[:, SECONDS].copy()
-    profile[:, HAZARD] = _hazard(rooms, seconds, error, error.expected)
-    profile[:, CAUTIOUS_HAZARD] = _hazard(rooms, seconds, error, error.cautious)
+    parts = [(rooms, error)]
+    if mapped is not None and any(error.drift):
+        on_map = rooms_along(mapped, points, reach, error.offset)
+        parts = [(on_map, error), (rooms, replace(error, drift=(0.0, 0.0)))]
+    for room, its in parts:
+        profile[:, HAZARD] += _hazard(room, seconds, its, its.expected)
+        profile[:, CAUTIOUS_HAZARD] += _hazard(room, seconds, its, its.cautious)
     profile[:, SAMPLED_HAZARD] = hazard_along(rooms, seconds, error.sampled, error.sampled)
     _count_down(track, profile, tuple(in_3d(goal.position).tolist()), goal.radius)
     return Reference(track, profile, 0, 0.0, 0.0)

@@ -5,7 +5,8 @@ import math
 from typing import NamedTuple
 
 from tgpi.arrays import Floats, Ints, in_3d, path_length
-from tgpi.control.references.packed import PackedReferences, advance_all, pack, unpack
+from tgpi.control.references.offer import RoutesOnOffer
+from tgpi.control.references.packed import advance_all, pack, unpack
 from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import Reference, make_reference
 from tgpi.control.references.rejoin import rejoined
@@ -45,18 +46,16 @@ class _PendingRoute(NamedTuple):
     stages_done: int = 0
 
 
-class ReferenceSet:
-    """The routes on offer by the name of their class, and their references, in the same order.
+class ReferenceSet(RoutesOnOffer):
+    """The routes of the tree, on a map that does not change.
 
     The paper extracts every reference anew in every cycle. Shaping costs too much for that, so
     shaped references are kept. Those that the vehicle leaves behind, or whose margin the air has
     outgrown, are renewed one at a time.
     """
 
-    packed: PackedReferences
-
     def __init__(self, scenario: Scenario, extractor: Extractor, shaped: bool) -> None:
-        self.routes: dict[int, Route] = {}
+        self.routes = {}
         self._scenario, self._extractor, self._shaped = scenario, extractor, shaped
         self._world, self._rays = extractor.problem.world.geometry, extractor.problem.rays
         self.progress, self._cycle, self._turn = Progress(self._rays), 0, 0
@@ -67,27 +66,14 @@ class ReferenceSet:
         self._check_rooms = self._pending_is_backlog = False
 
     @property
-    def chosen(self) -> int | None:
-        """The place of the class that is being flown, if it is still on offer."""
-        return self._place(self.progress.chosen)
-
-    @property
     def is_complete(self) -> bool:
-        """Whether every class has been shaped for the present conditions."""
         return not (self._backlog or (self._pending and self._pending_is_backlog))
 
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
-        """From now on, time, judge and shape routes by these."""
         self._error, self._limits, self._margin = error, limits, error.margin
         self._misjudged, self._check_rooms = set(self.routes), bool(self.routes)
 
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
-        """Move to a free (3,) position.
-
-        Args:
-            urgent: Look for other classes without a pause.
-            gradual: Shape no more than one class in this cycle, even if there is none.
-        """
         self.progress.move_to(position)
         self._cycle += 1
         if not self._shaped:
@@ -108,7 +94,6 @@ class ReferenceSet:
             self.rejudge(list(self.routes).index(min(self._misjudged)))
 
     def rejudge(self, place: int) -> bool:
-        """Bring a reference up to the present conditions. Returns whether it was behind."""
         if (key := list(self.routes)[place]) not in self._misjudged:
             return False
         old = unpack(self.packed, place)
@@ -214,9 +199,6 @@ class ReferenceSet:
         return sorted(
             offered, key=lambda k: path_length(self._extractor.path(position, offered[k]))
         )
-
-    def _place(self, key: int | None) -> int | None:
-        return list(self.routes).index(key) if key in self.routes else None
 
     def _is_stale(self, key: int) -> bool:
         place = self._place(key)

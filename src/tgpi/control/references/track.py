@@ -97,7 +97,7 @@ def build_track(
     """Time a spaced path. Given the `room` at each row, it slows down for turns."""
     track = Track(points, arc, np.full(len(arc), limits.speed), np.empty_like(points))
     if limits.wind.drag:
-        _slow_for_wind(track, limits)
+        slow_for_wind(track, limits)
     if room is not None:
         _slow_for_turns(track, limits, room)
     _finish(track, limits)
@@ -105,7 +105,7 @@ def build_track(
 
 
 @leaf
-def _slow_for_wind(track: Track, limits: SpeedLimits) -> None:
+def slow_for_wind(track: Track, limits: SpeedLimits) -> None:
     """Fly no faster than the speed at which the drag takes all that is spare."""
     for i in range(len(track.arc)):
         first = min(i, len(track.arc) - 2)
@@ -142,10 +142,16 @@ def _finish(track: Track, limits: SpeedLimits) -> None:
     for i in range(n - 2, -1, -1):
         gain = limits.acceleration * (arc[i + 1] - arc[i])
         speed[i] = min(speed[i], math.sqrt(speed[i + 1] ** 2 + gain))
+    for i in range(1, n):
+        gain = limits.acceleration * (arc[i] - arc[i - 1])
+        speed[i] = min(speed[i], math.sqrt(speed[i - 1] ** 2 + gain))
+    fill_velocity(track, limits)
+
+
+@leaf
+def fill_velocity(track: Track, limits: SpeedLimits) -> None:
+    arc, speed, n = track.arc, track.speed, len(track.arc)
     for i in range(n):
-        if i > 0:
-            gain = limits.acceleration * (arc[i] - arc[i - 1])
-            speed[i] = min(speed[i], math.sqrt(speed[i - 1] ** 2 + gain))
         half, near = speed[i] * limits.time_step / 2, min(i, n - 2)
         behind = look_up(track, track.points, near, arc[i] - half)
         ahead = look_up(track, track.points, near, arc[i] + half)

@@ -43,8 +43,16 @@ def reconcile(predicted: float, collisions: int, samples: int) -> float:
     return 1.0 if collisions == samples else min(max(predicted, low), high)
 
 
-def choose(assessments: Sequence[Assessment], current: int | None, max_risk: float) -> int:
-    """The cheapest route within `max_risk`, else the safest; `current` unless clearly beaten."""
+def choose(
+    assessments: Sequence[Assessment],
+    current: int | None,
+    max_risk: float,
+    enough: float = math.inf,
+) -> int:
+    """The cheapest route within `max_risk`, else the safest; `current` unless clearly beaten.
+
+    To save `enough` is a clear gain, however small a share of the cost that is.
+    """
     safest = min(assessment.cautious_risk for assessment in assessments)
     # A risk that all routes share, such as a goal by a wall, is no reason for a detour.
     limit = max_risk if safest <= max_risk / 2 else safest + max_risk / 2
@@ -53,5 +61,6 @@ def choose(assessments: Sequence[Assessment], current: int | None, max_risk: flo
     if current is None or assessments[current].risk >= HOPELESS:
         return best
     still_fit = assessments[current].cautious_risk <= min(2 * limit, limit + 0.1)
-    beaten = assessments[best].cost < (1 - CLEAR_GAIN) * assessments[current].cost
+    cost = assessments[current].cost
+    beaten = assessments[best].cost < max((1 - CLEAR_GAIN) * cost, cost - enough)
     return current if still_fit and not beaten else best

@@ -34,6 +34,8 @@ _WHOLE = 2**31
 """A window that is longer than any horizon."""
 FAST_STEPS = 200
 """A fast loop rolls out no further than this. The profile gives the risk beyond."""
+FAST_ROUTE_HORIZON = 3.0
+"""A fast route will have been fitted anew many times before this much of it is flown, s."""
 
 
 class Batch(NamedTuple):
@@ -63,6 +65,8 @@ class Sampler:
         self._horizon = settings.horizon
         if scenario.is_fast_loop and method.choice_by_risk:
             self._horizon = min(settings.horizon, FAST_STEPS * settings.time_step)
+        if settings.has_fast_routes:
+            self._horizon = min(self._horizon, max(FAST_ROUTE_HORIZON, 4 * settings.period))
         self._sampling = Sampling(
             goal=tuple(in_3d(scenario.goal.position).tolist()),
             goal_radius=scenario.goal.radius,

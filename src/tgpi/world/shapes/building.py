@@ -42,9 +42,9 @@ def piece_layer(pieces: Floats) -> Layer:
     triangles, boxes = kinds == TRIANGLE, kinds == BOX
     centres[triangles] = (centres[triangles] + pieces[triangles, 4:7] + pieces[triangles, 7:]) / 3
     centres[boxes] = pieces[boxes, 4:7]  # it may have no bottom
-    layer, order = _hierarchy(centres, 12 if (kinds == BALL).mean() > 0.5 else 4, len(pieces))
+    layer, order = hierarchy(centres, 12 if (kinds == BALL).mean() > 0.5 else 4, len(pieces))
     pieces.take(order, axis=0, out=layer[-len(pieces) :], mode="clip")
-    _fit_boxes(layer)
+    fit_boxes(layer)
     return layer
 
 
@@ -53,7 +53,7 @@ def grid_layer(heights: Floats, corner: tuple[float, float], cell: tuple[float, 
     rows, width = heights.shape[0] + 1, heights.shape[1] + 1
     j, k = (axis.ravel() for axis in np.mgrid[:rows, :width:STRIP])
     centres = np.column_stack([k * cell[0], j * cell[1], np.zeros(len(j))])
-    layer, order = _hierarchy(centres, 1, math.ceil(heights.size / WIDTH))
+    layer, order = hierarchy(centres, 1, math.ceil(heights.size / WIDTH))
     leaves = layer[len(order) : 2 * len(order)]
     strips = order[leaves[:, BEGIN].astype(int)]
     j, k = j[strips], k[strips]
@@ -61,7 +61,7 @@ def grid_layer(heights: Floats, corner: tuple[float, float], cell: tuple[float, 
     leaves[:, END] = 2 * (j * width + np.minimum(k + STRIP, width))
     layer[0, ROWS : STEP_Y + 1] = *heights.shape, *corner, *cell
     layer[2 * len(order) :].reshape(-1)[: heights.size] = heights.ravel()
-    _fit_boxes(layer)
+    fit_boxes(layer)
     return layer
 
 
@@ -70,7 +70,7 @@ def no_layer() -> Layer:
     return np.empty((0, WIDTH))
 
 
-def _hierarchy(centres: Floats, per_leaf: int, more_rows: int) -> tuple[Layer, Ints]:
+def hierarchy(centres: Floats, per_leaf: int, more_rows: int) -> tuple[Layer, Ints]:
     """Nodes with ranges but no boxes, and the order that (n, 3) `centres` are put into in place."""
     leaves = math.ceil(len(centres) / per_leaf)
     layer, order = np.zeros((2 * leaves + more_rows, WIDTH)), np.arange(len(centres))
@@ -129,7 +129,7 @@ def _partition(centres: Floats, order: Ints, axis: int, begin: int, end: int, pi
 
 
 @leaf
-def _fit_boxes(layer: Layer) -> None:
+def fit_boxes(layer: Layer) -> None:
     nodes = layer[: int(layer[0, NODES])]
     for node in range(len(nodes) - 1, 0, -1):
         low, high = (math.inf, math.inf, math.inf), (-math.inf, -math.inf, -math.inf)

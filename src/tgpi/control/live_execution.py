@@ -1,0 +1,80 @@
+"""The cycle of a vehicle that plans as it flies: on fast routes, and by its sensor if it has one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.control.command import Command, Status
+from tgpi.control.execution import Execution
+from tgpi.control.methods import Method
+from tgpi.control.references.live_set import LiveSet
+from tgpi.control.references.ways import Way
+from tgpi.planning.detours.paths import point_at
+from tgpi.planning.routes.extraction import Extractor
+from tgpi.scenario.settings import Scenario
+from tgpi.sensing.sight import Sight
+from tgpi.vehicles.conditions import Conditions
+from tgpi.vehicles.reduced import Wind
+
+SWITCHING = 0.25
+"""Another way must save this much, s. Ways part and meet every few seconds."""
+GAZE = 1.0, 1.5
+"""The sensor looks at where the vehicle will be this many seconds later, and at least so far, m."""
+PATIENCE = 3.0
+"""What has not come into view after standing before it for so long is flown round, s."""
+UNSEEN = "the way ahead has not been seen yet"
+CUT = "the way is blocked; looking for another"
+STUCK = "no way leads round what has been seen"
+
+
+class LiveExecution(Execution):
+    def __init__(
+        self,
+        scenario: Scenario,
+        extractor: Extractor,
+        method: Method,
+        rng: np.random.Generator,
+        sight: Sight | None,
+    ) -> None:
+        world = sight.join(extractor.problem.world) if sight else extractor.problem.world
+        self._live, self._sight = LiveSet(scenario, extractor, world.geometry, sight), sight
+        super().__init__(scenario, extractor, method, rng, (world, self._live))
+        self._clear_gain, self._waited = SWITCHING * scenario.cost.time, 0.0
+        self.blindness = ""
+        """Why the vehicle must stop. Set it before each cycle."""
+
+    def run(
+        self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
+    ) -> Command:
+        self._live.brief(state[1], must_halt=bool(self.blindness))
+        self._left_for_risk &= self._live.routes.keys()
+        command, way = super().run(state, conditions, wind, share, in_flight), self._live.flown
+        if command.status in (Status.WIND_LIMIT, Status.RECOVERING):
+            return command
+        if self.blindness:
+            return replace(command, status=Status.BLIND, risk=1.0, reason=self.blindness)
+        if command.status is Status.ARRIVED:
+            return command
+        if way is None or way.is_cut:
+            is_stuck = self._live.scout.is_stuck
+            command = replace(command, reason=STUCK if is_stuck else CUT)
+            if is_stuck or way is None:
+                command = replace(command, status=Status.NO_ROUTE, risk=1.0)
+        return (
+            self._looking_ahead(command, self._sight, way, state)
+            if self._sight and way
+            else command
+        )
+
+    def _looking_ahead(self, command: Command, sight: Sight, way: Way, state: Floats) -> Command:
+        speed, (track, _, _, arc, _) = math.hypot(*state[1]), way.reference
+        is_waiting = way.seen < way.free and track.arc[-1] - arc < 0.3 and speed < 0.3
+        self._waited = self._waited + self._scenario.controller.period if is_waiting else 0.0
+        if self._waited > PATIENCE:
+            sight.avoid(point_at(way.ahead, way.seen + self._world.keep_out))
+            self._waited = PATIENCE / 2
+        gaze = min(max(GAZE[0] * speed, GAZE[1]), way.seen + 0.5 * speed)
+        yaw = sight.heading(point_at(way.ahead, gaze) - way.fitted_at)
+        return replace(command, yaw=yaw, reason=command.reason or (UNSEEN if is_waiting else ""))

@@ -1,0 +1,201 @@
+"""The ways on offer to a vehicle that plans as it flies."""
+
+import itertools
+import math
+
+from tgpi.arrays import Floats
+from tgpi.control.references.offer import RoutesOnOffer
+from tgpi.control.references.packed import advance_all, pack
+from tgpi.control.references.progress import Progress
+from tgpi.control.references.reference import CAUTIOUS_HAZARD, HAZARD, Reference
+from tgpi.control.references.track import SpeedLimits
+from tgpi.control.references.ways import Fitter, Way
+from tgpi.planning.detours.paths import are_twins, part_of
+from tgpi.planning.detours.scout import Scout, Situation
+from tgpi.planning.routes.extraction import Extractor
+from tgpi.planning.topology.signatures import signature
+from tgpi.planning.tree import Route
+from tgpi.scenario.settings import Scenario
+from tgpi.sensing.sight import Sight
+from tgpi.vehicles.tracking_error import TrackingError
+from tgpi.world.queries import Geometry
+
+MOST_WAYS = 4
+STEPS, URGENT_STEPS, FIRST_STEPS = 2, 6, 60
+"""Of the scout in a cycle: while all is well, while no way is free, and before the flight."""
+BETTER = 0.15
+"""A twin takes the place of a way if it saves this much, s."""
+RULED_OUT = 50.0
+"""The hazard that is added to a way which must not be chosen."""
+
+
+class LiveSet(RoutesOnOffer):
+    """The way that is being flown is fitted to every scan, and the others in turn.
+
+    A way that is cut stays on offer only while the vehicle needs it to stop on.
+    """
+
+    def __init__(
+        self, scenario: Scenario, extractor: Extractor, world: Geometry, sight: Sight | None
+    ) -> None:
+        self.routes, self.progress = {}, Progress(extractor.problem.rays)
+        self.ways: dict[int, Way] = {}
+        self._scenario, self._world, self._sight = scenario, world, sight
+        self._rays, self._serials = extractor.problem.rays, itertools.count(1)
+        self._fitter = Fitter(extractor.problem, scenario, world, sight)
+        self.scout = Scout(extractor, world, self._situation)
+        self._fitted_to: dict[int, tuple[int, int]] = {}
+        self._tunings, self._is_halted, self._must_halt = 0, False, False
+
+    @property
+    def flown(self) -> Way | None:
+        return self.ways.get(self.progress.chosen or 0)
+
+    def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
+        self._fitter.retune(error, limits)
+        self._tunings, self._time_step = self._tunings + 1, limits.time_step
+
+    def brief(self, velocity: Floats, must_halt: bool) -> None:
+        """Say what the next `update` needs to know beside the position."""
+        self._velocity, self._must_halt = velocity, must_halt
+
+    def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
+        self.progress.move_to(position)
+        self._fitter.move(position, self._velocity)
+        chosen, was_halted = self.progress.chosen, self._is_halted
+        if self._must_halt and chosen in self.ways:
+            self._keep([chosen])
+            if not was_halted or self.packed.entries["offset"][0] > self._fitter.wishes.comfort:
+                self._refit(chosen)
+        else:
+            if chosen in self.ways and (was_halted or self._is_behind(chosen)):
+                self._refit(chosen)
+            self._renew_another()
+            self._search(urgent, gradual)
+            self._drop_the_cut()
+        self._is_halted = self._must_halt
+        self._pack()
+
+    def rejudge(self, place: int) -> bool:
+        key = list(self.routes)[place]
+        if (
+            is_behind := key != self.progress.chosen
+            and self.ways[key].fitted_at is not self._fitter.position
+        ):
+            self._refit(key)
+            self._pack()
+        return is_behind
+
+    def _is_behind(self, key: int) -> bool:
+        moved = math.dist(self.ways[key].fitted_at, self._fitter.position)
+        return self._fitted_to[key] != self._knowledge or moved > 2 * self._fitter.wishes.spacing
+
+    @property
+    def _knowledge(self) -> tuple[int, int]:
+        return self._tunings, self._sight.changes if self._sight else 0
+
+    def _refit(self, key: int) -> None:
+        old, is_flown = self.ways[key], key == self.progress.chosen
+        # If the way on lies behind the vehicle, there is no gain in flying up to the obstacle.
+        turns_back = is_flown and old.is_cut and not all(w.is_cut for w in self.ways.values())
+        halt = self._must_halt or turns_back
+        self._put(key, self._fitter.fit(old.path, old.fitted_at, is_flown, 1, halt))
+
+    def _renew_another(self) -> None:
+        """The one that was fitted longest ago."""
+        others = [key for key in self.ways if key != self.progress.chosen and self._is_behind(key)]
+        if others:
+            key = max(
+                others, key=lambda k: math.dist(self.ways[k].fitted_at, self._fitter.position)
+            )
+            old = self.ways[key]
+            self._keep([k for k in self.ways if k != key])
+            self._consider(self._fitter.fit(old.path, old.fitted_at, False, 1, False), key)
+
+    def _search(self, urgent: bool, gradual: bool) -> None:
+        steps = URGENT_STEPS if urgent or self._is_cut else STEPS
+        for _ in range(steps if gradual else FIRST_STEPS):
+            if (path := self.scout.step()) is not None:
+                way = self._fitter.fit(path, path[0], False, 3, self._must_halt)
+                self._consider(way, next(self._serials))
+                break
+
+    def _consider(self, way: Way, key: int) -> None:
+        """Put a way on offer, or in the place of its twin if it is the better of the two."""
+        flown = self.flown
+        if self.ways and (way.is_cut or not (way.can_be_flown or not flown or flown.is_cut)):
+            return
+        wishes, route = self._fitter.wishes, self._route(key, way)
+        for twin, old in self.ways.items():
+            if old.is_cut or self.routes[twin].signature != route.signature:
+                continue
+            if are_twins(self._world, way.ahead, old.ahead, wishes.spacing, 2 * wishes.window):
+                if self._is_better(way, old):
+                    self._put(twin, way)
+                return
+        self._put(key, way)
+        if len(self.ways) > min(MOST_WAYS, self._scenario.planner.max_classes) + self._is_cut:
+            others = [k for k in self.ways if k != self.progress.chosen]
+            worst = max(others, key=lambda k: self._rank(self.ways[k]))
+            self._keep([k for k in self.ways if k != worst])
+
+    def _rank(self, way: Way) -> tuple[float, float]:
+        return max(way.hazard, self._scenario.controller.max_risk / 2), way.cost
+
+    def _is_better(self, way: Way, old: Way) -> bool:
+        (hazard, cost), (old_hazard, old_cost) = self._rank(way), self._rank(old)
+        since = math.dist(old.fitted_at, way.fitted_at) / self._fitter.wishes.speed
+        is_quicker = cost < old_cost - (BETTER + since) * self._scenario.cost.time
+        gains = hazard < old_hazard / 2 or (hazard <= old_hazard and is_quicker)
+        return gains if way.can_be_flown == old.can_be_flown else way.can_be_flown
+
+    def _drop_the_cut(self) -> None:
+        """As soon as another way is known to do."""
+        chosen, fresh = self.progress.chosen, self._fitter.position
+        if self.flown and self.flown.is_cut:
+            for key in [
+                k for k, way in self.ways.items() if k != chosen and way.fitted_at is not fresh
+            ]:
+                self._refit(key)
+        whole = [key for key, way in self.ways.items() if not way.is_cut]
+        if any(self.ways[key].can_be_flown for key in whole):
+            self._keep(whole)
+
+    @property
+    def _is_cut(self) -> bool:
+        return not self.ways or bool(self.flown and self.flown.is_cut)
+
+    def _situation(self) -> Situation:
+        fitter, flown = self._fitter, self.flown or next(iter(self.ways.values()), None)
+        is_cut = all(way.is_cut for way in self.ways.values())
+        return Situation(
+            fitter.position, fitter.velocity, fitter.wishes, flown and flown.ahead, is_cut
+        )
+
+    def _put(self, key: int, way: Way) -> None:
+        self.ways[key], self.routes[key] = way, self._route(key, way)
+        self._fitted_to[key] = self._knowledge
+
+    def _keep(self, keys: list[int]) -> None:
+        for key in self.ways.keys() - set(keys):
+            del self.ways[key], self.routes[key], self._fitted_to[key]
+
+    def _route(self, key: int, way: Way) -> Route:
+        crossings = self.progress.crossings + signature(self._rays, way.ahead)
+        return Route(part_of(way.path, way.arc, way.arc + way.free), tuple(crossings.tolist()), key)
+
+    def _pack(self) -> None:
+        if self.ways:
+            self.packed = pack([self._offered(key, way) for key, way in self.ways.items()])
+            x, y, z = self._fitter.position.tolist()
+            advance_all(self._world, self.packed, (x, y, z), self._time_step)
+
+    def _offered(self, key: int, way: Way) -> Reference:
+        flown = self.flown
+        is_cornered = flown is not None and flown.is_cut and not flown.can_be_flown
+        is_fit = not way.is_cut and (way.can_be_flown or is_cornered)
+        if is_fit or way is flown or len(self.ways) == 1:
+            return way.reference
+        profile = way.reference.profile.copy()
+        profile[:, [HAZARD, CAUTIOUS_HAZARD]] += RULED_OUT
+        return way.reference._replace(profile=profile)

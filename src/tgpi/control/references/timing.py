@@ -1,0 +1,113 @@
+"""Timing a smooth route with most of the vehicle's acceleration, and stopping on it."""
+
+import math
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.control.references.track import (
+    SpeedLimits,
+    Track,
+    fill_velocity,
+    look_up,
+    segment_at,
+    slow_for_wind,
+)
+from tgpi.jit import inlined, leaf
+from tgpi.world.vectors import direction, distance, row
+
+AGILITY = 0.7
+"""The share of the control limit, less the wind's, that turning and braking take together."""
+SLOWEST = 0.4
+"""m/s. The tracker itself makes the final approach."""
+ROOM_PER_SPEED = 0.04
+"""The room that a metre per second needs, s."""
+ROOM_PER_TURN = 0.06
+"""The room that a metre per second squared of turning needs, s^2."""
+
+
+def agile(limits: SpeedLimits, max_control: float) -> SpeedLimits:
+    spare = max(max_control - math.hypot(*limits.wind.push), 0.15 * max_control)
+    return limits._replace(acceleration=AGILITY * spare)
+
+
+def fast_track(points: Floats, arc: Floats, limits: SpeedLimits, room: Floats) -> Track:
+    """Time a spaced path, given the `room` at each row."""
+    track = Track(points, arc, np.full(len(arc), limits.speed), np.empty_like(points))
+    if limits.wind.drag:
+        slow_for_wind(track, limits)
+    _time(track, limits, room, np.empty(len(arc)))
+    return track
+
+
+def stopping_at(track: Track, limits: SpeedLimits, end: float) -> Track:
+    """The first metres of a track, with a stop at their end."""
+    end = max(end, 1e-6)
+    rows = max(int(track.arc.searchsorted(end - 1e-6)), 1) + 1
+    if rows > len(track.arc):
+        return track
+    short = Track(*(column[:rows].copy() for column in track))
+    short.points[-1], short.arc[-1] = look_up(track, track.points, rows - 2, end), end
+    _stop(short, limits)
+    return short
+
+
+def stopping_distance(limits: SpeedLimits, speed: float) -> float:
+    """How far a track must reach for the vehicle to start braking now."""
+    knee = limits.acceleration * limits.stopping_time
+    braking = (speed**2 + knee**2) / (2 * limits.acceleration)
+    return braking if speed > knee else speed * limits.stopping_time
+
+
+def reach_for(limits: SpeedLimits) -> float:
+    """More room than this lets the vehicle fly no faster."""
+    return max(ROOM_PER_SPEED * limits.speed, ROOM_PER_TURN * limits.acceleration)
+
+
+@leaf
+def _time(track: Track, limits: SpeedLimits, room: Floats, bends: Floats) -> None:
+    arc, speed, most = track.arc, track.speed, limits.acceleration
+    span = max(limits.speed * limits.response / 2, 0.6)
+    for i in range(len(arc)):
+        bends[i] = max(_bend(track, i, span), 0.6 * _bend(track, i, span / 3), 1e-9)
+        turning = min(max(room[i] / ROOM_PER_TURN, 0.25 * most), most)
+        fastest = min(math.sqrt(turning / bends[i]), max(room[i] / ROOM_PER_SPEED, 2 * SLOWEST))
+        speed[i] = min(speed[i], max(fastest, SLOWEST))
+    for i in range(len(arc) - 2, -1, -1):
+        speed[i] = min(speed[i], _gained(speed[i + 1], bends[i], most, arc[i + 1] - arc[i]))
+    for i in range(1, len(arc)):
+        speed[i] = min(speed[i], _gained(speed[i - 1], bends[i], most, arc[i] - arc[i - 1]))
+    _stop(track, limits)
+
+
+@inlined
+def _gained(speed: float, bend: float, most: float, length: float) -> float:
+    """The speed a little further on, with the acceleration that the turn leaves."""
+    spare = math.sqrt(max(most**2 - (bend * speed**2) ** 2, 0.25 * most**2))
+    return math.sqrt(speed**2 + 2 * spare * length)
+
+
+@leaf
+def _bend(track: Track, i: int, span: float) -> float:
+    """The curvature at a row, from the chords to either side, 1/m."""
+    arc, here = track.arc[i], row(track.points, i)
+    back, on = min(span, arc), min(span, track.arc[-1] - arc)
+    if min(back, on) < 1e-3:
+        return 0.0
+    near = segment_at(track, min(i, len(track.arc) - 2), arc)
+    behind = look_up(track, track.points, near, arc - back)
+    ahead = look_up(track, track.points, near, arc + on)
+    return distance(direction(behind, here), direction(here, ahead)) / max(
+        (back + on) / 2, span / 2
+    )
+
+
+@leaf
+def _stop(track: Track, limits: SpeedLimits) -> None:
+    """Brake so as to meet the tracker's own final approach where that takes no more."""
+    knee = limits.acceleration * limits.stopping_time
+    for i in range(len(track.arc)):
+        left = track.arc[-1] - track.arc[i]
+        braking = math.sqrt(max(2 * limits.acceleration * left - knee**2, knee**2))
+        track.speed[i] = min(track.speed[i], braking, max(left / limits.stopping_time, SLOWEST))
+    fill_velocity(track, limits)

@@ -1,0 +1,156 @@
+"""Looking for ways to the goal, a little in each cycle.
+
+Each search mends a *guide*: the way that is being flown, or a branch of the tree. It leads from
+the vehicle to a point of the guide beyond all that is known to block it, however far that is.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats, in_3d
+from tgpi.planning.detours.lattice import NO_CURTAIN, SEARCHING, Lattice, Query
+from tgpi.planning.detours.paths import arcs_of, free_length, part_of, point_at, points_at
+from tgpi.planning.detours.wishes import Wishes
+from tgpi.planning.routes.extraction import Extractor
+from tgpi.planning.routes.shaping import stages_of_shape
+from tgpi.planning.topology.signatures import signature
+from tgpi.world.queries import Geometry, is_free, room_and_way_out, segment_room
+
+EXPANSIONS = 250
+"""Of one step."""
+PATIENCE, ENDLESS = 12, 10**6
+"""How many steps a search may take while there is a way to fly, and while there is none."""
+LEAD = 0.25
+"""A search starts where the vehicle will be this much later, s."""
+
+Search = Generator[None, None, Floats | None]
+"""It pauses after each step, and returns an (n, 3) path to the goal if it finds one."""
+
+
+class Situation(NamedTuple):
+    position: Floats
+    velocity: Floats
+    wishes: Wishes
+    way: Floats | None
+    """What is left of the way that is being flown."""
+    is_cut: bool
+    """Whether there is none that reaches the goal."""
+
+
+class Scout:
+    def __init__(self, extractor: Extractor, world: Geometry, now: Callable[[], Situation]) -> None:
+        self._extractor, self._world, self._now = extractor, world, now
+        self._problem, self._lattice = extractor.problem, Lattice(world)
+        self._cell = min(max(1.5 * world.keep_out, 0.2), 0.75)
+        self.is_stuck = False
+        """Whether the last search for any way at all found none."""
+        self._searches, self._is_mending = self._run(), False
+
+    def step(self) -> Floats | None:
+        """Do a bounded amount of work, which may complete a path."""
+        if self._now().is_cut and not self._is_mending:
+            self._searches = self._run()
+        return next(self._searches)
+
+    def _run(self) -> Iterator[Floats | None]:
+        for turn in itertools.count():
+            self._is_mending = self._now().is_cut
+            if self._is_mending:
+                path = yield from self._mend(turn)
+                self.is_stuck = path is None
+            elif turn % 2:
+                path = yield from self._by_the_tree(turn // 2, PATIENCE)
+            else:
+                path = yield from self._other_side(turn // 2)
+            yield path
+
+    def _mend(self, turn: int) -> Search:
+        """By the old way or by the tree, in turn. If that fails, on a finer lattice."""
+        way, cell = self._now().way, self._cell / (1 + self.is_stuck)
+        if way is None or turn % 2:
+            return (yield from self._by_the_tree(turn // 2 * self.is_stuck, ENDLESS, cell))
+        return (yield from self._detour(way, ENDLESS, cell))
+
+    def _by_the_tree(self, turn: int, steps: int, cell: float | None = None) -> Search:
+        """Along its best branch every other time, and otherwise along each of the rest."""
+        problem, position, wishes = self._problem, *self._now()[:3:2]
+        mapped, room = problem.world.geometry, wishes.margin + wishes.drift
+        guide = np.array([position, problem.rest])
+        is_open = segment_room(mapped, tuple(position), tuple(problem.rest), room) >= room
+        if not is_open or self._has_sides:
+            if not (branches := self._extractor.branches(position, True, room)):
+                return None
+            guide = self._extractor.path(position, branches[turn // 2 % len(branches) * (turn % 2)])
+            for stage in stages_of_shape():
+                yield None
+                guide = stage(mapped, problem.rays, guide, room)
+        return (yield from self._detour(guide, steps, cell))
+
+    def _other_side(self, turn: int) -> Search:
+        """Hang a curtain from an obstacle that the way passes closely, across the way."""
+        _, velocity, wishes, way, _ = self._now()
+        if way is None:
+            return None
+        arcs = np.arange(0.6 * math.hypot(*velocity) + 1, 0.6 * wishes.window, 2 * wishes.spacing)
+        points = points_at(way, arcs := arcs[arcs < arcs_of(way)[-1] - 1])
+        found = [room_and_way_out(self._world, tuple(p), 2 * wishes.comfort) for p in points]
+        rooms = np.array([2 * wishes.comfort, *(room for room, _ in found), 2 * wishes.comfort])
+        closest = np.flatnonzero((rooms[1:-1] < rooms[:-2]) & (rooms[1:-1] <= rooms[2:]))
+        if not len(closest):
+            return None
+        i = closest[turn % len(closest)]
+        (room, away), here, reach = found[i], points[i], wishes.window / 4
+        if abs(away[2]) > 0.7:  # it passes over or under: try round
+            dx, dy, _ = point_at(way, arcs[i] + 1) - here
+            side = reach * np.array([-dy, dx, 0]) / max(math.hypot(dx, dy), 1e-9)
+            ends = here - side, here + side
+        else:
+            side = np.array([*away[:2], 0]) / math.hypot(*away[:2])
+            width = min(free_length(self._world, np.array([here, here + reach * side])), reach)
+            ends = here - (room + self._world.keep_out) * side, here + (width + self._cell) * side
+        curtain = (*ends[0][:2].tolist(), *ends[1][:2].tolist())
+        return (yield from self._detour(way, PATIENCE, None, curtain, arcs[i]))
+
+    def _detour(
+        self,
+        guide: Floats,
+        steps: int,
+        cell: float | None,
+        curtain: tuple[float, ...] = NO_CURTAIN,
+        curtain_at: float = -math.inf,
+    ) -> Search:
+        world, (position, velocity, wishes, *_) = self._world, self._now()
+        length = arcs_of(guide)[-1]
+        blocked = max(length - free_length(world, guide[::-1].copy()), curtain_at)
+        if blocked < 0:
+            return guide
+        rest = part_of(guide, blocked + wishes.window / 2)
+        start, target, tolerance = tuple(position + LEAD * velocity), tuple(rest[0]), 0.0
+        if not is_free(world, tuple(position), start):
+            start = tuple(position)
+        if not is_free(world, target, target):  # the end: any part of the goal will do
+            goal = self._problem.scenario.goal
+            target, tolerance, rest = tuple(in_3d(goal.position)), 0.8 * goal.radius, rest[:1]
+        query = Query(start, target, tolerance, cell or self._cell, curtain)  # type: ignore[arg-type]
+        self._lattice.begin(wishes, query)
+        for _ in range(steps):
+            if (node := self._lattice.advance(EXPANSIONS)) != SEARCHING:
+                break
+            yield None
+        if node < 0:
+            return None
+        path = np.concatenate([position[None], self._lattice.path(node), rest[1:]])
+        return path if not self._has_sides or self._keeps_sides(path, guide) else None
+
+    @property
+    def _has_sides(self) -> bool:
+        planner = self._problem.scenario.planner
+        return bool(planner.allowed or planner.blocked)
+
+    def _keeps_sides(self, path: Floats, guide: Floats) -> bool:
+        rays, joined = self._problem.rays, np.concatenate([path[:1], guide])
+        return np.array_equal(signature(rays, path), signature(rays, joined))

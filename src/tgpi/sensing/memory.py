@@ -1,0 +1,104 @@
+"""What has been seen, as a layer of the world whose size is fixed."""
+
+import numpy as np
+
+from tgpi.arrays import Floats, Ints
+from tgpi.sensing.view import Returns, View
+from tgpi.sensing.voxels import (
+    VOXELS,
+    Blocks,
+    add_returns,
+    clear_passed,
+    fill_table,
+    grow_box,
+    voxel_at,
+)
+from tgpi.world.cells import VACANT, new_table
+from tgpi.world.shapes.building import fit_boxes, hierarchy
+from tgpi.world.shapes.calls import FAR
+from tgpi.world.shapes.layer import BEGIN, END, NODES, ROOT, WIDTH
+
+CAPACITY = 32_768
+"""In blocks. That is 77 MB, and with voxels of 0.2 m about 10,000 m^2 of surface."""
+CROWDED, RELIEVED = 0.9, 0.75
+"""Once the first share of the blocks is in use, the farthest go until the second is."""
+
+
+def voxel_size(safety_distance: float) -> float:
+    """Small enough that the safety distance closes every gap between the boxes of one surface."""
+    return min(0.5 * safety_distance + 0.1, 0.5)
+
+
+class Memory:
+    def __init__(self, size: float, capacity: int = CAPACITY) -> None:
+        self.layer = np.zeros(((2 + VOXELS) * capacity, WIDTH))
+        """The nodes, and then the boxes. It is changed in place."""
+        self._capacity, self._scans, table = capacity, 0, new_table(capacity)
+        self._blocks = Blocks(
+            size=size,
+            table=table,
+            at_slot=np.zeros_like(table),
+            keys=np.full(capacity, VACANT),
+            centres=np.zeros((capacity, 3)),
+            counts=np.zeros(capacity, np.int64),
+            places=np.zeros((capacity, VOXELS), np.int8),
+            suspected=np.zeros((capacity, VOXELS), np.int32),
+            boxes=self.layer[2 * capacity :].reshape(capacity, VOXELS, WIDTH),
+            spare=np.zeros(1 + capacity, np.int64),
+        )
+        self.forget()
+
+    def take(self, view: View, pose: Floats, image: Floats, returns: Returns, box: Floats) -> None:
+        """Add a scan's returns that lie in a (2, 3) box, and clear what it sees past."""
+        blocks, origin = self._blocks, tuple(pose[3].tolist())
+        self._scans += 1
+        if blocks.spare[0] < (1 - CROWDED) * self._capacity:
+            solid = np.flatnonzero(blocks.counts)
+            by_distance = np.linalg.norm(blocks.centres[solid] - origin, axis=1).argsort()
+            self._keep(solid[by_distance[: int(RELIEVED * self._capacity)]])
+        add_returns(blocks, view, returns, origin, box, image, self._scans)
+        clear_passed(blocks, view, pose, image, self._scans)
+        self._index()
+
+    def assume(self, point: Floats) -> None:
+        """Take a (3,) point as an obstacle, until a scan sees past it."""
+        p = tuple(point.tolist())
+        block, voxel = voxel_at(self._blocks, p)
+        if block >= 0:
+            grow_box(self._blocks, block, voxel, p, self._scans)
+            self._index()
+
+    def forget(self) -> None:
+        self._keep(np.empty(0, np.int64))
+        self._index()
+
+    def points(self, most: int) -> Floats:
+        """(n, 3): the centres of the boxes, evenly thinned to at most this many."""
+        blocks, places = np.nonzero(np.arange(VOXELS) < self._blocks.counts[:, None])
+        step = len(blocks) // max(most, 1) + 1
+        boxes = self._blocks.boxes[blocks[::step], places[::step]]
+        return (boxes[:, 1:4] + boxes[:, 4:7]) / 2
+
+    def _keep(self, kept: Ints) -> None:
+        blocks, gone = self._blocks, np.ones(self._capacity, bool)
+        gone[kept] = False
+        blocks.keys[gone], blocks.table[:] = VACANT, VACANT
+        blocks.counts[gone] = blocks.places[gone] = blocks.suspected[gone] = 0
+        blocks.spare[0] = count = gone.sum()
+        blocks.spare[1 : 1 + count] = np.flatnonzero(gone)[::-1]
+        fill_table(blocks)
+
+    def _index(self) -> None:
+        """Build the hierarchy anew. The boxes stay where they are."""
+        layer, solid = self.layer, np.flatnonzero(self._blocks.counts)
+        if not len(solid):
+            layer[0, NODES], layer[ROOT] = 2, 0.0
+            layer[ROOT, :6] = FAR
+            return
+        nodes, order = hierarchy(self._blocks.centres[solid], 1, 0)
+        leaves = nodes[len(solid) :]
+        in_order = solid[order[leaves[:, BEGIN].astype(int)]]
+        leaves[:, BEGIN] = 2 * self._capacity - len(nodes) + VOXELS * in_order
+        leaves[:, END] = leaves[:, BEGIN] + self._blocks.counts[in_order]
+        layer[: len(nodes)] = nodes
+        fit_boxes(layer)

@@ -1,0 +1,125 @@
+"""All that a vehicle knows by its sensor."""
+
+import math
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.errors import TgpiError
+from tgpi.scenario.sensor import SensorSettings
+from tgpi.scenario.vehicle import VehicleSettings
+from tgpi.sensing.cover import Cover
+from tgpi.sensing.memory import Memory, voxel_size
+from tgpi.sensing.scan import CheckedScan
+from tgpi.sensing.seen import SeenSpace
+from tgpi.sensing.view import View, project_scan
+from tgpi.world.ground import reaches_ground
+from tgpi.world.world import World
+
+AHEAD = 1.0
+"""A scan that is more than this ahead of the clock waits for the clock to catch up, s."""
+SILENCE = 3.5, 0.35
+"""A sensor is silent after this many of its periods, and at least this many seconds."""
+
+
+class Sight:
+    def __init__(self, sensor: SensorSettings, vehicle: VehicleSettings) -> None:
+        self.sensor, self._view = sensor, View.of(sensor)
+        self.memory = Memory(voxel_size(vehicle.safety_distance))
+        self.changes = 0
+        """Rises whenever what is known has changed."""
+        self._seen, self._cover = SeenSpace(self._view), Cover(self._view, math.prod(sensor.rays))
+        self._image = np.empty((self._view.rows, self._view.columns), np.float32)
+        self._radius, mount = vehicle.safety_distance, sensor.pose
+        centre = mount.rotation.apply(-mount.position, inverse=True)
+        self._body = tuple(centre.tolist()), max(2 * vehicle.arm_length, min(self._radius, 0.6))
+        self.near = self._nearest_view()
+        """The sensor cannot show that the vehicle fits within this distance of where it is, m."""
+        ahead = mount.rotation.apply(_unit(sum(sensor.azimuth) / 2))
+        self._bearing, dip = math.atan2(ahead[1], ahead[0]), math.asin(-ahead[2])
+        down, up = dip - sensor.elevation[0], sensor.elevation[1] - dip
+        self.slopes = math.tan(min(max(down, 0.03), 1.3)), math.tan(min(max(up, 0.03), 1.3))
+        """The steepest descent and climb that it sees, from a level vehicle."""
+        is_upright = mount.rotation.apply((0.0, 0.0, 1.0))[2] ** 2 > 0.999
+        self._must_turn = not (sensor.sees_all_round and is_upright)
+        self._slack = 0.5 * self._radius + abs(mount.position[2])
+        self._clock = self._latest = -math.inf
+        self._early: CheckedScan | None = None
+        self._problem = ""
+
+    def join(self, world: World) -> World:
+        """The world with all that is remembered, now and later. Its fence bounds the memory."""
+        geometry = world.geometry
+        self._box = np.add([geometry.low, geometry.high], [[-self._radius], [self._radius]])
+        if reaches_ground(geometry) and not world.shapes.terrain:  # which needs no remembering
+            self._box[0, 2] = max(self._box[0, 2], 3 * self.sensor.noise + 0.02)
+        return world.with_layer(self.memory.layer)
+
+    def see(self, scan: CheckedScan) -> None:
+        if scan.time < self._latest:
+            late = self._latest - scan.time
+            raise TgpiError(f"the scan is out of order: {late:.3g} s older than the one before it")
+        if math.isfinite(self._clock) and scan.time > max(self._clock, self._latest) + AHEAD:
+            self._early = scan
+            return
+        self._latest, view, image = scan.time, self._view, self._image
+        returns = project_scan(view, scan.points, scan.pose, self._body, self._box, image)
+        self._problem = self._cover.check(scan.pose, returns, scan.stride)
+        if not self._problem:
+            self.memory.take(view, scan.pose, image, returns, self._box)
+            self._seen.add(scan.pose, image)
+            self.changes += 1
+
+    def why_blind(self, time: float) -> str:
+        """Move the clock on. Returns why the vehicle must stop, if it must."""
+        self._clock, early, self._early = time, self._early, None
+        if early and self._latest <= early.time <= time + AHEAD:
+            self.see(early)
+        elif early:
+            self._problem = f"the last scan is stamped {early.time - time:.3g} s in the future"
+        if self._latest > time + AHEAD:  # or the clock has been set back
+            self._problem = f"the last scan is stamped {self._latest - time:.3g} s in the future"
+            self._latest = -math.inf
+            self._seen.forget()
+        if self._problem or math.isinf(self._latest):
+            return self._problem or "no scan has come yet"
+        if (age := time - self._latest) > max(SILENCE[0] / self.sensor.rate, SILENCE[1]):
+            return f"the sensor is silent or late: its last scan is {age:.1f} s old"
+        return ""
+
+    def forget(self) -> None:
+        """The estimate has jumped, and all that was seen is in the wrong place."""
+        for part in (self.memory, self._seen, self._cover):
+            part.forget()
+        self.changes += 1
+
+    def avoid(self, point: Floats) -> None:
+        """Take a place that cannot be seen from here as an obstacle, until it is seen free."""
+        self.memory.assume(point)
+        self.changes += 1
+
+    def seen_length(self, path: Floats, skip: float = 0.0) -> float:
+        """How far an (n, 3) path from the vehicle stays in space that has been seen free.
+
+        A level path runs along the lower edge of many a lidar's view, and may dip just under it.
+        """
+        steps = np.diff(path, axis=0)
+        run = np.hypot(steps[:, 0], steps[:, 1])
+        gentle = (-self.slopes[0] * run <= steps[:, 2]) & (steps[:, 2] <= self.slopes[1] * run)
+        return self._seen.length(path, self._radius, gentle * self._slack, skip + self.near)
+
+    def heading(self, offset: Floats) -> float | None:
+        """The yaw at which the sensor looks along a (3,) offset; None if any will do."""
+        if not self._must_turn or math.hypot(offset[0], offset[1]) < self._radius:
+            return None
+        return math.remainder(math.atan2(offset[1], offset[0]) - self._bearing, math.tau)
+
+    def _nearest_view(self) -> float:
+        sensor, radius = self.sensor, self._radius
+        half = min((sensor.azimuth[1] - sensor.azimuth[0]) / 2, math.pi / 2)
+        fits = 1.3 * radius / math.sin(half)
+        return max(1.05 * sensor.range[0], fits) + float(np.linalg.norm(sensor.pose.position))
+
+
+def _unit(azimuth: float) -> tuple[float, float, float]:
+    return math.cos(azimuth), math.sin(azimuth), 0.0
