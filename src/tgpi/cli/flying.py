@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import tgpi
 from tgpi.cli.options import whole
+from tgpi.errors import TgpiError
 
 if TYPE_CHECKING:
     from tgpi.simulation.summary import Summary
@@ -40,6 +41,8 @@ def with_method(scenario: tgpi.Scenario, arguments: Namespace) -> tgpi.Scenario:
     if arguments.method is None:
         return scenario
     if parse_at("--method", Choice((*METHODS, *CONTROLLERS)), arguments.method) in CONTROLLERS:
+        if scenario.sensor:
+            raise TgpiError(f"--method: {arguments.method} cannot see; only tgpi flies by a sensor")
         return scenario
     return replace(scenario, controller=replace(scenario.controller, method=arguments.method))
 
@@ -99,6 +102,7 @@ def _describe_campaign(summary: Summary) -> str:
         low, high = summary.success_interval
         text += f"\nSuccess {summary.successes / summary.runs:.1%} (95%: {low:.1%} to {high:.1%})"
     for name, mean, interval in (
+        ("time", summary.mean_time, summary.time_interval),
         ("length", summary.mean_length, summary.length_interval),
         ("cost", summary.mean_cost, summary.cost_interval),
     ):

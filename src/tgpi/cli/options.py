@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
@@ -18,6 +20,7 @@ MAP_HELP = (
     "buildings (GeoJSON, CityJSON, OpenStreetMap), points (PCD, PLY, LAS, LAZ, XYZ), a mesh (OBJ, "
     "STL, COLLADA, glTF), a GeoTIFF, an SDF world, a map_server YAML, Moving AI or a colliders CSV"
 )
+MAPPED, UNMAPPED = "world.map", "simulator.unmapped.map"
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:
@@ -36,9 +39,15 @@ def add_scenario_options(parser: ArgumentParser) -> None:
         "scenario",
         nargs="?",
         metavar="SCENARIO",
-        help="a YAML file, or quadrotor_urban or drunk_spider; not needed with --map",
+        help="a YAML file, or quadrotor_urban, forest or drunk_spider; not needed with --map",
     )
     parser.add_argument("--map", metavar="FILE", help=MAP_HELP)
+    parser.add_argument(
+        "--unmapped",
+        action="store_true",
+        help="the --map file is what is there, but the vehicle is not told of it",
+    )
+    parser.add_argument("--sensor", metavar="MODEL", help="see by a mid360, an os1 or a d435")
     for end in ("--start", "--goal"):
         parser.add_argument(
             end, metavar="X,Y[,Z]", help="in metres, or LAT,LON[,HEIGHT] on a geographic map"
@@ -66,13 +75,17 @@ def add_report_options(parser: ArgumentParser) -> None:
 
 
 def overrides_of(arguments: Namespace) -> dict[str, Any]:
-    """The values of `--map`, `--start`, `--goal` and then `--set`, by dotted key."""
+    """The values of `--map`, `--sensor`, `--start`, `--goal` and then `--set`, by dotted key."""
+    from tgpi.scenario.fields import Choice, parse_at
+    from tgpi.scenario.sensor import MODELS
     from tgpi.scenario.yaml_text import parse_yaml
 
     overrides: dict[str, Any] = {}
     if (file := getattr(arguments, "map", None)) is not None:
         # Relative to here, not to the scenario file.
-        overrides["world.map.file"] = str(as_path(file).absolute()) if arguments.scenario else file
+        overrides[f"{MAPPED}.file"] = str(as_path(file).absolute()) if arguments.scenario else file
+    if (model := getattr(arguments, "sensor", None)) is not None:
+        overrides["sensor.model"] = parse_at("--sensor", Choice(tuple(MODELS)), model)
     for option, key in (("start", "start"), ("goal", "goal.position")):
         if (text := getattr(arguments, option, None)) is not None:
             overrides[key] = parse_position(text, f"--{option}")
@@ -88,12 +101,30 @@ def overrides_of(arguments: Namespace) -> dict[str, Any]:
 def scenario_of(arguments: Namespace) -> tgpi.Scenario:
     """The scenario that SCENARIO or `--map` names, with all overrides."""
     overrides = overrides_of(arguments)
+    if arguments.unmapped:
+        overrides = _with_map_hidden(overrides)
     if arguments.scenario is not None:
-        return tgpi.load_scenario(arguments.scenario, overrides)
-    file = overrides.get("world.map.file")
+        scenario = tgpi.load_scenario(arguments.scenario, overrides)
+    else:
+        scenario = _scenario_on_map(overrides)
+    if arguments.unmapped and not scenario.sensor:
+        logging.getLogger(__name__).warning("with no --sensor, nothing unmapped is seen or avoided")
+    return scenario
+
+
+def _with_map_hidden(overrides: dict[str, Any]) -> dict[str, Any]:
+    """All that was said of the map is said of the unmapped one."""
+    if f"{MAPPED}.file" not in overrides:
+        raise TgpiError("--unmapped needs --map FILE, the file that the vehicle is not told of")
+    return {re.sub(rf"^{MAPPED}\b", UNMAPPED, key): value for key, value in overrides.items()}
+
+
+def _scenario_on_map(overrides: dict[str, Any]) -> tgpi.Scenario:
+    key = f"{MAPPED}.file" if f"{MAPPED}.file" in overrides else f"{UNMAPPED}.file"
+    file = overrides.get(key)
     if not isinstance(file, str):
         raise TgpiError("give a SCENARIO, or --map FILE with --start and --goal")
-    given = {key.split(".")[0] for key in overrides}
+    given = {name.split(".")[0] for name in overrides}
     if not given >= {"start", "goal"} and not file.lower().endswith(".scen"):
         raise TgpiError(
             "--map needs --start and --goal; to choose them, look at the picture from: "
@@ -102,7 +133,7 @@ def scenario_of(arguments: Namespace) -> tgpi.Scenario:
     try:
         return replace(tgpi.load_scenario({}, overrides), source=file)
     except TgpiError as error:  # there is no scenario to speak of
-        message = str(error).removeprefix("scenario: ").removeprefix("world.map.file: ")
+        message = str(error).removeprefix("scenario: ").removeprefix(f"{key}: ")
         raise TgpiError(message) from None
 
 
@@ -125,9 +156,10 @@ def save_reports(
 
 
 def check_output(scenario: tgpi.Scenario, path: Path) -> None:
-    """Refuse a path that cannot be written, or that would replace the scenario or its map."""
+    """Refuse a path that cannot be written, or that would replace the scenario or a map."""
     check_writable(path)
-    maps = (scenario.world.map, scenario.world.terrain)
+    unmapped = scenario.simulator.unmapped
+    maps = (scenario.world.map, scenario.world.terrain, unmapped.map if unmapped else None)
     inputs = [scenario.source, *(settings.file for settings in maps if settings)]
     if path.resolve() in (Path(file).resolve() for file in inputs):
         raise TgpiError(f"{path}: this is one of the inputs; give another name")

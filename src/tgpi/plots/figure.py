@@ -15,6 +15,8 @@ from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
 
 FORMATS = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
+LONG = 0.5
+"""A world whose depth is under this share of its width gets its views one above the other."""
 
 
 def check_picture_path(path: Path) -> None:
@@ -40,18 +42,13 @@ def plot(
     world = extractor_for(scenario, tree).problem.world
     picture = Picture(scenario, world, tree.routes(scenario.start), flight)
     in_3d = world.dimensions == 3
-    figure = Figure(figsize=(12.5 if in_3d else 7.5, 6.6))
-    height = 0.67 if world.shapes else 0.74  # with room for a scale of heights
-    above = figure.add_axes((0.07, 0.19, 0.38, height) if in_3d else (0.1, 0.19, 0.85, 0.74))
-    draw_from_above(above, picture)
-    if in_3d:
-        draw_in_3d(figure.add_axes((0.5, 0.08, 0.49, 0.94), projection="3d"), picture)
+    figure = _long_figure(picture) if in_3d and _shape_of(picture) < LONG else _figure(picture)
 
     title = f"{Path(scenario.source).stem}, noise {scenario.noise:g}"
     if flight:
         title += f": {flight.outcome.value} after {flight.times[-1]:.1f} s"
     figure.suptitle(title.replace("$", r"\$"))
-    handles, labels = above.get_legend_handles_labels()
+    handles, labels = figure.axes[0].get_legend_handles_labels()
     count = len(picture.routes)  # drawn from the last to the first
     order = [*range(count)[::-1][:12], *range(count, len(handles))]
     figure.legend(
@@ -63,6 +60,34 @@ def plot(
     )
     if file is not None:
         save_figure(figure, Path(file))
+    return figure
+
+
+def _shape_of(picture: Picture) -> float:
+    width, depth = (picture.world.high - picture.world.low)[:2]
+    return float(depth / width)
+
+
+def _figure(picture: Picture) -> Figure:
+    in_3d = picture.world.dimensions == 3
+    figure = Figure(figsize=(12.5 if in_3d else 7.5, 6.6))
+    height = 0.67 if picture.has_shapes else 0.74  # with room for a scale of heights
+    above = figure.add_axes((0.07, 0.19, 0.38, height) if in_3d else (0.1, 0.19, 0.85, 0.74))
+    draw_from_above(above, picture)
+    if in_3d:
+        draw_in_3d(figure.add_axes((0.5, 0.08, 0.49, 0.94), projection="3d"), picture)
+    return figure
+
+
+def _long_figure(picture: Picture) -> Figure:
+    """Sizes are in inches. A 3D axes is always square, and here is mostly empty above and below."""
+    width, lower, upper = 12.5, 5.2, 11.4 * max(_shape_of(picture), 0.1)
+    height = lower + upper + (1.1 if picture.has_shapes else 0.6)
+    figure = Figure(figsize=(width, height))
+    draw_from_above(figure.add_axes((0.065, lower / height, 11.4 / width, upper / height)), picture)
+    side = 10.0
+    box = (1 - side / width) / 2, (2.9 - side / 2) / height, side / width, side / height
+    draw_in_3d(figure.add_axes(box, projection="3d", facecolor="none"), picture, (24, -100))
     return figure
 
 

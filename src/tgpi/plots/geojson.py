@@ -1,6 +1,7 @@
 """Routes and flights as GeoJSON in longitude and latitude, for any GIS viewer."""
 
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -11,33 +12,41 @@ from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, check_writable, write_atomically
 from tgpi.planning.tree import Tree, extractor_for
-from tgpi.plots.picture import FLIGHT, Picture
+from tgpi.plots.picture import FLIGHT, UNMAPPED, Picture, outlines
+from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import unproject
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import Terrain
+from tgpi.scenario.world import MapSettings
 from tgpi.simulation.flight import Flight
 
 MOST_ADDED = 5000
 """How many points a line over terrain may gain."""
 
 
+def maps_of(scenario: Scenario) -> list[MapSettings]:
+    """The vehicle's map and the unmapped one, where there are such. The first places the world."""
+    unmapped = scenario.simulator.unmapped
+    return [each for each in (scenario.world.map, unmapped.map if unmapped else None) if each]
+
+
 def check_export(scenario: Scenario, path: Path) -> tuple[float, ...]:
     """Refuse an export that cannot be made. Returns the (lat, lon) of the map's origin."""
-    settings = scenario.world.map
-    if settings is None or settings.origin is None:
+    maps = maps_of(scenario)
+    if not maps or maps[0].origin is None:
         raise TgpiError(f"{path}: GeoJSON needs a geographic map, or world.map.origin to place one")
     if path.suffix.lower() not in (".geojson", ".json"):
         raise TgpiError(f"{path}: the name must end in .geojson or .json")
     check_writable(path)
-    if path.resolve() == Path(settings.file).resolve():
+    if path.resolve() in (Path(settings.file).resolve() for settings in maps):
         raise TgpiError(f"{path}: this is the map itself; give another name")
-    return settings.origin
+    return maps[0].origin
 
 
 def export_geojson(
     scenario: Scenario, tree: Tree, flight: Flight | None = None, *, file: str | os.PathLike[str]
 ) -> None:
-    """Save the routes, a flight, the start and the goal.
+    """Save the routes, a flight, the start, the goal and the footprints of unmapped prisms.
 
     Heights are metres above the ground. A georeferenced cloud or mesh with no terrain has no ground
     to count from, so on one they are in the file's own datum.
@@ -45,8 +54,9 @@ def export_geojson(
     origin = check_export(scenario, as_path(file))
     world = extractor_for(scenario, tree).problem.world
     picture = Picture(scenario, world, tree.routes(scenario.start), flight)
-    terrain, settings = world.shapes.terrain, scenario.world.map
-    datum = settings.z_origin if settings and world.shapes and not terrain else None
+    shapes = scenario.as_it_is().shapes
+    terrain = shapes.terrain
+    datum = maps_of(scenario)[0].z_origin if shapes and not terrain else None
 
     def feature(points: Floats, properties: dict[str, Any]) -> dict[str, Any]:
         if terrain:
@@ -78,8 +88,22 @@ def export_geojson(
     goal = scenario.goal
     features.append(feature(np.array([scenario.start]), {"kind": "start"}))
     features.append(feature(np.array([goal.position]), {"kind": "goal", "radius": goal.radius}))
+    if picture.unmapped:
+        features += [_unmapped_feature(prism, origin) for prism in picture.unmapped.prisms]
     with write_atomically(as_path(file)) as output:
         output.write(json.dumps({"type": "FeatureCollection", "features": features}).encode())
+
+
+def _unmapped_feature(prism: Prism, origin: tuple[float, ...]) -> dict[str, Any]:
+    closed = (np.vstack([ring, ring[0]]).T.tolist() for ring in outlines(prism))
+    rings = [np.column_stack(unproject(x, y, origin)).round(8).tolist() for x, y in closed]
+    properties = {"kind": "unmapped", "fill": UNMAPPED.tall, "stroke": UNMAPPED.edge}
+    heights = {"base": prism.base, "top": prism.top}
+    return {
+        "type": "Feature",
+        "geometry": {"type": "Polygon", "coordinates": rings},
+        "properties": properties | {key: z for key, z in heights.items() if math.isfinite(z)},
+    }
 
 
 def _above(terrain: Terrain, points: Floats) -> Floats:

@@ -6,7 +6,7 @@ from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from tgpi.arrays import Floats
-from tgpi.plots.picture import GREYS, LOW, TALL, Picture, has_flat_ground, outlines, visible_span
+from tgpi.plots.picture import Palette, Picture, has_flat_ground, outlines, visible_span
 from tgpi.plots.scenery import Scenery, box_below, brightness, height_range
 from tgpi.scenario.obstacles import Prism
 
@@ -14,17 +14,29 @@ MOST_PIECES = 16_000
 """Of each kind of shape. Matplotlib sorts and draws them one by one."""
 
 
-def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
-    """Buildings are cut off at the ceiling. Lines are drawn over them, so none is hidden."""
+def draw_in_3d(axes: Axes3D, picture: Picture, view: tuple[float, float] = (40, -115)) -> None:
+    """Buildings are cut off at the ceiling. Lines are drawn over them, so none is hidden.
+
+    Args:
+        view: The eye's elevation and azimuth, in degrees.
+    """
     world, axes.computed_zorder = picture.world, False
     ground, ceiling = min(world.low[2], 0.0), world.high[2]
-    if world.shapes:
-        box = box_below(world.shapes, world.low, world.high, picture.cut)
-        scenery = Scenery.of(world.shapes, *box, MOST_PIECES)
-        _draw_scenery(axes, scenery, Normalize(*height_range(world.shapes, *box)))
-        ground = scenery.heights.min(initial=ground if has_flat_ground(world) else world.low[2])
-        ceiling = scenery.heights.max(initial=ceiling)
-    sides = [side for prism in world.prisms for side in _sides(prism, picture, ground, ceiling)]
+    if picture.has_shapes and not any(has_flat_ground(layer) for layer, _ in picture.layers):
+        ground = world.low[2]
+    for layer, palette in picture.layers:
+        if layer.shapes:
+            box = box_below(layer.shapes, world.low, world.high, picture.cut)
+            scenery = Scenery.of(layer.shapes, *box, MOST_PIECES)
+            _draw_scenery(axes, scenery, Normalize(*height_range(layer.shapes, *box)), palette)
+            ground = scenery.heights.min(initial=ground)
+            ceiling = scenery.heights.max(initial=ceiling)
+    sides = [
+        side
+        for layer, palette in picture.layers
+        for prism in layer.prisms
+        for side in _sides(prism, picture, palette, ground, ceiling)
+    ]
     if sides:
         faces, colours = zip(*sides, strict=True)
         axes.add_collection3d(Poly3DCollection(faces, facecolors=colours, alpha=0.55, linewidths=0))
@@ -37,18 +49,18 @@ def draw_in_3d(axes: Axes3D, picture: Picture) -> None:
     axes.set(zlim=(ground, ceiling), xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
     axes.set_box_aspect(np.maximum(size, 0.1 * size.max()))
     axes.locator_params(axis="z", nbins=3)
-    axes.view_init(elev=40, azim=-115)
+    axes.view_init(*view)
 
 
 def _sides(
-    prism: Prism, picture: Picture, ground: float, ceiling: float
+    prism: Prism, picture: Picture, palette: Palette, ground: float, ceiling: float
 ) -> list[tuple[Floats, Floats]]:
     """The walls and the roof of what is inside the fence, each with its colour."""
     world, bounds = picture.world, prism.bounds
     base, top = np.clip(visible_span(prism, world, ground), ground, ceiling)
     if base >= top or (bounds[:2] > world.high[:2]).any() or (bounds[2:] < world.low[:2]).any():
         return []
-    colour = np.array(to_rgb(TALL if picture.is_tall(prism) else LOW))
+    colour = np.array(to_rgb(palette.tall if picture.is_tall(prism) else palette.low))
     rings = [np.clip(ring, world.low[:2], world.high[:2]) for ring in outlines(prism)]
     sides: list[tuple[Floats, Floats]] = []
     for ring in rings:
@@ -63,16 +75,17 @@ def _sides(
     ]
 
 
-def _draw_scenery(axes: Axes3D, scenery: Scenery, scale: Normalize) -> None:
+def _draw_scenery(axes: Axes3D, scenery: Scenery, scale: Normalize, palette: Palette) -> None:
     """The ground is opaque, and lies under all else. The rest lets the far side show through."""
     if len(ground := scenery.ground):
-        shades = np.outer(0.5 + 0.55 * brightness(ground), to_rgb(LOW))
+        shades = np.outer(0.5 + 0.55 * brightness(ground), to_rgb(palette.low))
         drawn = Poly3DCollection(ground, facecolors=shades, linewidths=0, antialiased=False)
         axes.add_collection3d(drawn)
     if len(faces := scenery.faces):
-        shades = GREYS(scale(faces[..., 2].max(axis=1)))[:, :3]
+        shades = palette.heights(scale(faces[..., 2].max(axis=1)))[:, :3]
         shades *= 0.85 + 0.15 * brightness(faces)[:, None]
         axes.add_collection3d(Poly3DCollection(faces, facecolors=shades, linewidths=0, alpha=0.4))
     if len(cells := scenery.cells):
-        axes.scatter(*cells.T, c=GREYS(scale(cells[:, 2])), s=4, linewidths=0, depthshade=False)
+        shades = palette.heights(scale(cells[:, 2]))
+        axes.scatter(*cells.T, c=shades, s=4, linewidths=0, depthshade=False)
     axes.set_rasterization_zorder(1.5)  # under the lines, or an SVG would hold every piece

@@ -1,10 +1,11 @@
 """What a picture shows, and in which colours."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
@@ -20,6 +21,19 @@ CLASS_COLOURS = (
 TALL, LOW, EDGE, FLIGHT, GOAL = "#9aa0a8", "#dde0e4", "#6b7078", "#111111", "#d62728"
 GREYS = LinearSegmentedColormap.from_list("", [(0, "#f1f2f4"), (0.7, "#b4b9c0"), (1, "#4d525a")])
 """The heights of meshes, point clouds and terrain. Most are light, so that a route shows."""
+BROWNS = LinearSegmentedColormap.from_list("", [(0, "#f7efe4"), (0.7, "#d2ab7c"), (1, "#7a5226")])
+
+
+class Palette(NamedTuple):
+    """The colours of obstacles."""
+
+    tall: str
+    low: str
+    edge: str
+    heights: Colormap
+
+
+MAPPED, UNMAPPED = Palette(TALL, LOW, EDGE, GREYS), Palette("#c4955c", "#ecd9bf", "#8a6234", BROWNS)
 
 
 @dataclass(frozen=True)
@@ -29,12 +43,25 @@ class Picture:
     routes: list[Route]
     flight: Flight | None
 
+    @cached_property
+    def unmapped(self) -> World | None:
+        return unmapped_world(self.scenario)
+
+    @property
+    def layers(self) -> list[tuple[World, Palette]]:
+        """What is on the map, and what is not."""
+        return [(self.world, MAPPED), *([(self.unmapped, UNMAPPED)] if self.unmapped else [])]
+
+    @property
+    def has_shapes(self) -> bool:
+        return any(world.shapes for world, _ in self.layers)
+
     def colour(self, route: Route) -> str:
         """The colour of a route's class."""
         signatures = [known.signature for known in self.routes]
         if route.signature not in signatures:
             return EDGE
-        return CLASS_COLOURS[signatures.index(route.signature) % len(CLASS_COLOURS)]
+        return CLASS_COLOURS[(signatures.index(route.signature) + route.way) % len(CLASS_COLOURS)]
 
     def lines(self) -> list[tuple[Floats, dict[str, Any]]]:
         """Each (n, d) line with its matplotlib style, from the bottom up."""
@@ -45,9 +72,10 @@ class Picture:
                 lines += [(trace, faint) for trace in traces]
         for number, route in reversed(list(enumerate(self.routes, start=1))):
             label = f"class {number}: {route.length:.1f} m"
-            lines.append(
-                (route.points, {"color": self.colour(route), "linewidth": 2.2, "label": label})
-            )
+            style = {"color": self.colour(route), "linewidth": 2.2, "label": label}
+            if self.unmapped:  # it was planned without those obstacles, and may cross them
+                style |= {"linewidth": 1.2, "linestyle": "--", "label": f"{label} by the map"}
+            lines.append((route.points, style))
         if self.flight:
             label = f"flight: {self.flight.length:.1f} m"
             lines.append(
@@ -81,6 +109,16 @@ class Picture:
     def is_tall(self, prism: Prism) -> bool:
         """Whether it cannot be flown over."""
         return self.world.span(prism)[1] + self.world.safety_distance >= self.world.geometry.high[2]
+
+
+def unmapped_world(scenario: Scenario) -> World | None:
+    """What is there but not on the map, if anything is, as a world of its own."""
+    if (unmapped := scenario.simulator.unmapped) is None:
+        return None
+    truth = World.of(scenario.as_it_is())  # which stands the obstacles on any terrain
+    listed = truth.prisms[len(scenario.world.obstacles) :][: len(unmapped.obstacles)]
+    prisms, shapes = listed + scenario.unmapped_buildings, scenario.unmapped_shapes
+    return World(prisms, truth.low, truth.high, truth.safety_distance, shapes)
 
 
 def has_flat_ground(world: World) -> bool:

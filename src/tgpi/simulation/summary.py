@@ -23,11 +23,13 @@ class Result:
     length: float
     risk: float
     """What the controller predicted at the start."""
+    time: float = 0.0
+    """How long it lasted, s."""
 
     @classmethod
     def of(cls, flight: Flight) -> "Result":
         risk = flight.commands[0].risk if flight.commands else 0.0
-        return cls(flight.outcome, flight.cost, flight.length, risk)
+        return cls(flight.outcome, flight.cost, flight.length, risk, float(flight.times[-1]))
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,14 @@ class Summary:
     cost_interval: Interval | None
     length_interval: Interval | None
     outcomes: dict[str, int]
+    mean_time: float | None
+    time_interval: Interval | None
 
     @classmethod
     def of(cls, results: Sequence[Result]) -> "Summary":
         costs = [r.cost for r in results if r.outcome is Outcome.ARRIVED]
         lengths = [r.length for r in results if r.outcome is Outcome.ARRIVED]
+        times = [r.time for r in results if r.outcome is Outcome.ARRIVED]
         runs = len(results)
         return cls(
             runs=runs,
@@ -58,6 +63,8 @@ class Summary:
             cost_interval=_student_interval(costs),
             length_interval=_student_interval(lengths),
             outcomes=dict(Counter(result.outcome.value for result in results)),
+            mean_time=fmean(times) if times else None,
+            time_interval=_student_interval(times),
         )
 
 
