@@ -12,11 +12,15 @@ from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 from tgpi.errors import TgpiError
 from tgpi.ros.launching.arguments import Arguments
 from tgpi.ros.launching.processes import Exits, end_with_parent, find_program, temporary_folder
-from tgpi.ros.launching.rviz import rviz_file
+from tgpi.ros.launching.rviz import rviz_file, rviz_name
 from tgpi.ros.launching.stack import Stack
 
 ARGUMENTS = {
     "scenario": ("", "A file or a built-in name. Only the simulator has one by default, the demo."),
+    "demo": (
+        "",
+        "What the simulator flies if given no scenario or map. If empty, quadrotor_urban.",
+    ),
     "map": ("", "A map file. With start and goal, it needs no scenario."),
     "noise": ("", "The disturbance, in place of the scenario's."),
     "start": ("", "[x, y, z] or {lat, lon, height}, in place of the scenario's."),
@@ -29,6 +33,10 @@ ARGUMENTS = {
     "odometry_topic": ("", "With simulator:=false, the estimator's Odometry or pose. Else odom."),
     "odometry_origin": ("", "[x, y, z, yaw, pitch, roll] of the estimator's frame, if no TF."),
     "odometry_mount": ("", "[x, y, z, yaw, pitch, roll] of its sensor on the vehicle."),
+    "points_topic": ("", "With simulator:=false, the sensor's PointCloud2. Else points."),
+    "depth_topic": ("", "With simulator:=false, the camera's depth Image. Else depth."),
+    "camera_info_topic": ("", "With simulator:=false, its CameraInfo. Else camera_info."),
+    "trust_empty_scans": ("", "Take a scan with no return as free space. If empty, as simulator."),
     "connection": ("", "With simulator:=false, the autopilot, such as udpin:127.0.0.1:14540."),
     "system_id": ("", "The MAVLink system to fly, if the link has several."),
     "map_offset": ("", "[x, y, z] of the autopilot's origin in a local map, or below start."),
@@ -80,7 +88,7 @@ def _processes(context: LaunchContext) -> list[Action]:
     processes = [node(name) for name in stack.nodes]
     if arguments.is_on("rviz"):
         if program := _program("rviz2", "rviz2"):
-            installed = Path(get_package_prefix("tgpi"), "share/tgpi/rviz/quadrotor_urban.rviz")
+            installed = Path(get_package_prefix("tgpi"), "share/tgpi/rviz", rviz_name(stack))
             words = ["--display-config", str(rviz_file(installed, stack, folder))]
             words += ["--ros-args", "-p", f"use_sim_time:={stack.use_sim_time}"]
             processes.append(Node(executable=program, exec_name="rviz2", arguments=words, **shared))

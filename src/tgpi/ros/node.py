@@ -7,8 +7,10 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node, SubscriptionEventCallbacks  # whose own module differs by distribution
 from rclpy.qos import QoSProfile
+from rclpy.validate_topic_name import validate_topic_name
 
 from tgpi.errors import TgpiError
 from tgpi.ros.messages import NEWEST, header
@@ -54,6 +56,7 @@ class ScenarioNode(Node):
         self.frame: str = self.option(
             "frame", Text(), "map", "The east-north-up frame that the scenario is in."
         ).lstrip("/")
+        self.body_frame = f"{self.get_namespace()}/base_link".lstrip("/")
 
         self.wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
         """For what must go on while simulated time stands still. No flight decision uses it."""
@@ -69,6 +72,8 @@ class ScenarioNode(Node):
         words = f"scenario: {self.scenario.source}"
         if map_settings := self.scenario.world.map:
             words += f"; map: {map_settings.file}"
+        if sensor := self.scenario.sensor:
+            words += f"; sensor: {sensor.model or 'as stated'}"
         if self._origins:
             words += f"; parameters set {', '.join(self._origins)}"
         self.get_logger().info(words + "; this is the demo, since none was given" * self.on_demo)
@@ -76,6 +81,15 @@ class ScenarioNode(Node):
     def with_origin(self, error: TgpiError) -> TgpiError:
         """The same error, naming the parameter if that is where its key came from."""
         return with_origin(error, self._origins)
+
+    def topic_option(self, name: str, meaning: str, default: str | None = None) -> str:
+        """The topic that the parameter `name`_topic gives. By default, that is `name`."""
+        topic = self.option(f"{name}_topic", Text(), default or name, meaning)
+        try:
+            validate_topic_name(topic)
+        except InvalidTopicNameException as error:
+            raise TgpiError(f"parameter {name}_topic: {error}") from None
+        return topic
 
     def hear_all(self, kind: Any, topic: str, hear: Callable[[Any], None], qos: QoSProfile) -> None:
         """Subscribe with `qos`, and to publishers that offer less. A message may come twice."""

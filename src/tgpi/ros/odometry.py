@@ -1,6 +1,5 @@
 """A vehicle's end of `odom`."""
 
-from geometry_msgs.msg import Transform, TransformStamped
 from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 
@@ -19,8 +18,7 @@ class OdometryPublisher:
     """It also broadcasts the pose on TF, where there is TF."""
 
     def __init__(self, node: ScenarioNode) -> None:
-        self._frame = node.frame
-        self._body = f"{node.get_namespace()}/base_link".lstrip("/")
+        self._frame, self._body = node.frame, node.body_frame
         self._publisher = node.create_publisher(Odometry, "odom", messages.STREAM)
         self._broadcaster = TransformBroadcaster(node) if TransformBroadcaster else None
 
@@ -37,9 +35,5 @@ class OdometryPublisher:
         message.twist.twist.angular = messages.xyz(body_rates)
         self._publisher.publish(message)
         if self._broadcaster:
-            transform = Transform(
-                translation=messages.xyz(fix.position), rotation=message.pose.pose.orientation
-            )
-            self._broadcaster.sendTransform(
-                TransformStamped(header=header, child_frame_id=self._body, transform=transform)
-            )
+            transform = messages.transform(header, self._body, fix.position, fix.attitude)
+            self._broadcaster.sendTransform(transform)

@@ -14,8 +14,8 @@ from tgpi.scenario.settings import Scenario
 from tgpi.scenario.yaml_text import parse_yaml
 
 DEMO = "quadrotor_urban"
-SOURCES = ("scenario", "world.map.file")
-"""The parameters that say where the flight is. With neither, it is the demo."""
+SOURCES = ("scenario", "world.map.file", "simulator.unmapped.map.file")
+"""The parameters that say where the flight is. With none, it is the demo."""
 NO_DEMO = f"a real vehicle never falls back on the demo (to fly that, write scenario:={DEMO})"
 
 
@@ -26,7 +26,7 @@ def scenario_keys(
     for key, field in settings.keys().items():
         if isinstance(kind := field.metadata["kind"], Section):
             yield from scenario_keys(kind.settings, f"{prefix}{key}.")
-        elif prefix + key != "world.obstacles":
+        elif prefix + key not in ("world.obstacles", "simulator.unmapped.obstacles"):
             yield prefix + key, field
 
 
@@ -37,7 +37,7 @@ def is_key(name: str) -> bool:
 
 def names_source(parameters: Mapping[str, Any]) -> bool:
     """Whether these parameters give a scenario or a map."""
-    return any(name in parameters for name in (*SOURCES, "world.map"))
+    return any(name in parameters for name in (*SOURCES, "world.map", "simulator.unmapped.map"))
 
 
 def read_value(name: str, kind: Kind | None, value: Any) -> Any:

@@ -12,7 +12,7 @@ from tests.ros.stack import SCENARIO
 from tests.worlds import ROOT
 from tgpi.ros.launching.arguments import Arguments
 from tgpi.ros.launching.processes import Exits, find_program
-from tgpi.ros.launching.rviz import rviz_file
+from tgpi.ros.launching.rviz import rviz_file, rviz_name
 from tgpi.ros.launching.stack import Stack
 from tgpi.ros.parameter_files import ParameterFile
 
@@ -37,6 +37,28 @@ def params(tmp_path):
         return f"params_file:={tmp_path / 'params.yaml'}"
 
     return write
+
+
+def test_the_demo_is_only_for_a_simulator_that_was_given_nothing_else():
+    stack = stack_of("demo:=" + str(SCENARIO))
+    assert {values["scenario"] for values in stack.nodes.values()} == {str(SCENARIO)}
+    assert stack_of("demo:=forest", BLOCK).scenario == stack.scenario
+    with pytest.raises(tgpi.TgpiError, match="never falls back"):
+        stack_of("demo:=forest", "simulator:=false")
+
+
+def test_only_a_simulated_sensor_is_trusted_to_see_nothing(params):
+    def trusts(*words):
+        stack = stack_of(BLOCK, "sensor.model:=os1", *words)
+        assert rviz_name(stack) == "quadrotor_forest.rviz"
+        return stack.nodes["controller_node"].get("trust_empty_scans")
+
+    assert trusts() is True
+    assert trusts("simulator:=false", "points_topic:=/ouster/points") is None
+    assert trusts("trust_empty_scans:=false") == "false"
+    assert trusts(params({"/**": {"trust_empty_scans": False}})) is False
+    with pytest.raises(tgpi.TgpiError, match="points_topic: it needs a sensor"):
+        stack_of(BLOCK, "simulator:=false", "points_topic:=/ouster/points")
 
 
 def test_by_default_the_simulator_flies_the_demo():

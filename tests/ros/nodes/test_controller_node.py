@@ -141,5 +141,5 @@ print(len(before), *{{module + "." + name for module, name, _ in loaded() - befo
     output = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     count, *kernels = output.stdout.split()
     assert int(count) > 10, output.stderr
-    simulator = ("tgpi.vehicles.quadrotor", "tgpi.vehicles.air")
+    simulator = ("tgpi.vehicles.quadrotor", "tgpi.vehicles.air", "numba.")  # with what compiles it
     assert [name for name in kernels if not name.startswith(simulator)] == []

@@ -11,7 +11,8 @@ from tgpi.errors import TgpiError
 from tgpi.ros.estimator.covariance import HUGE, Covariance, StatedError
 from tgpi.ros.estimator.placement import Placement
 from tgpi.ros.estimator.subscription import Subscription
-from tgpi.ros.messages.odometry import Fix, Reading, decode_reading
+from tgpi.ros.estimator.transforms import Transforms
+from tgpi.ros.messages.odometry import UNMOVED, Fix, Frames, Reading, decode_reading
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Flag, Number
 from tgpi.scenario.poses import Pose, PoseValues
@@ -43,7 +44,8 @@ class OdometryListener:
         self._uses_covariance: bool = node.option(
             "odometry_covariance", Flag(), True, "Take the position error from the covariance."
         )
-        self._mount, self._placement = mount and Pose.of(mount), Placement(node)
+        self.transforms = Transforms(node)
+        self._mount, self._placement = mount and Pose.of(mount), Placement(node, self.transforms)
         self._error, self._subscription = StatedError(), Subscription(node, self._receive)
         self._simulated_time = node.get_parameter("use_sim_time").value
         self._fix: Fix | None = None
@@ -132,4 +134,5 @@ class OdometryListener:
                 "set odometry_origin and odometry_mount"
             )
         position, velocity = frame.place(position), frame.rotation.apply(velocity)
-        return Fix(time, position, velocity, quaternion, self._error.size, self._jumped)
+        frames = Frames(reading.frame, frame, reading.child_frame, self._mount or UNMOVED)
+        return Fix(time, position, velocity, quaternion, self._error.size, self._jumped, frames)

@@ -3,7 +3,7 @@
 import math
 
 from tgpi.ros.estimator.transforms import Transforms
-from tgpi.ros.messages.odometry import Reading
+from tgpi.ros.messages.odometry import UNMOVED, Reading
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.poses import Pose, PoseValues
 
@@ -19,15 +19,15 @@ class Placement:
     """A localiser may nudge its transform with every message. The filter can tell no motion across
     a jump, so small nudges are gathered into one."""
 
-    def __init__(self, node: ScenarioNode) -> None:
+    def __init__(self, node: ScenarioNode, transforms: Transforms) -> None:
         origin = node.option(
             "odometry_origin",
             PoseValues(),
             None,
             "Where the estimator's frame lies in `frame`. If unset, TF says.",
         )
-        self._frame, self._transforms = node.frame, Transforms(node)
-        self._stated, self._unmoved = origin and Pose.of(origin), Pose.of()
+        self._frame, self._transforms = node.frame, transforms
+        self._stated = origin and Pose.of(origin)
         self._pose: Pose | None = None
         self._moved_at = -math.inf
         self.source = ""
@@ -42,9 +42,10 @@ class Placement:
         if self._stated:
             newest, self.source = self._stated, "odometry_origin"
         elif reading.frame == self._frame:
-            newest, self.source = self._unmoved, "its own frame"
+            newest, self.source = UNMOVED, "its own frame"
         else:
-            newest, self.source = self._transforms.latest(reading.frame), "TF"
+            newest = self._transforms.latest(reading.frame, "set odometry_origin")
+            self.source = "TF"
         before = self._pose or newest
         jumped = before is not newest and self._is_due(before, newest, reading)
         self._pose = newest if jumped else before

@@ -4,14 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from nav_msgs.msg import Odometry
-from rclpy.exceptions import InvalidTopicNameException
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.validate_topic_name import validate_topic_name
 
-from tgpi.errors import TgpiError
 from tgpi.ros.messages.odometry import TYPES
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
-from tgpi.scenario.fields import Text
 
 EACH = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Best effort suits every publisher. The depth keeps what comes while the node is busy."""
@@ -32,16 +28,11 @@ class Subscription:
 
     def __init__(self, node: ScenarioNode, receive: Callable[[Any], None]) -> None:
         self._node, self._receive = node, receive
-        self._topic: str = node.option(
-            "odometry_topic",
-            Text(),
-            "odom",
+        self._topic = node.topic_option(
+            "odometry",
             "The estimator's Odometry, PoseStamped or PoseWithCovarianceStamped.",
+            "odom",
         )
-        try:
-            validate_topic_name(self._topic)
-        except InvalidTopicNameException as error:
-            raise TgpiError(f"parameter odometry_topic: {error}") from None
         self._full_name: str = node.resolve_topic_name(self._topic)
         self.silence = f"no odometry yet on {self._full_name}"
         """Why nothing has come, if nothing has."""

@@ -1,4 +1,4 @@
-"""Asking TF where a frame lies in the node's."""
+"""Asking TF where one frame lies in another."""
 
 from typing import Any
 
@@ -28,8 +28,11 @@ class Transforms:
         )
         self._listener: Any = None
 
-    def latest(self, frame: str) -> Pose:
+    def latest(self, frame: str, otherwise: str) -> Pose:
         """The newest pose of a frame. To wait for one as new as the odometry would delay that.
+
+        Args:
+            otherwise: What the user can do without TF.
 
         Raises:
             TgpiError: There is none, or it is stale.
@@ -37,14 +40,9 @@ class Transforms:
         target = self._node.frame
         missing = f"no transform: it is in the frame '{frame}', not '{target}'"
         if tf2_ros is None:
-            raise TgpiError(f"{missing}, and tf2_ros is not installed; set odometry_origin")
-        self._listener = self._listener or tf2_ros.TransformListener(tf2_ros.Buffer(), self._node)
-        for message in waiting(self._listener.tf_sub):
-            self._listener.callback(message)
-        try:
-            found = self._listener.buffer.lookup_transform(target, frame, Time())
-        except tf2_ros.TransformException:
-            raise TgpiError(f"{missing}; publish one on TF, or set odometry_origin") from None
+            raise TgpiError(f"{missing}, and tf2_ros is not installed; {otherwise}")
+        if not (found := self._look_up(frame, target, Time())):
+            raise TgpiError(f"{missing}; publish one on TF, or {otherwise}")
 
         stamp = messages.seconds_of(found.header.stamp)  # zero for a static one
         if stamp and abs(age := self._node.now() - stamp) > self._timeout:
@@ -55,6 +53,26 @@ class Transforms:
                 f"{self._timeout:g} s in the {'past' if age > 0 else 'future'}; "
                 "check its publisher and transform_timeout"
             )
-        rotation = messages.read_quaternion(found.transform.rotation, "transform's rotation")
-        position = messages.read_vector(found.transform.translation, "transform's translation")
-        return Pose(position, Rotation.from_quat(rotation))
+        return _pose_of(found.transform)
+
+    def at(self, frame: str, parent: str, time: float) -> Pose | None:
+        """The pose of a frame in another at some time, if there is TF and it knows."""
+        found = tf2_ros and self._look_up(
+            frame, parent, Time(nanoseconds=max(round(time * 1e9), 0))
+        )
+        return _pose_of(found.transform) if found else None
+
+    def _look_up(self, frame: str, parent: str, time: Time) -> Any:
+        self._listener = self._listener or tf2_ros.TransformListener(tf2_ros.Buffer(), self._node)
+        for message in waiting(self._listener.tf_sub):
+            self._listener.callback(message)
+        try:
+            return self._listener.buffer.lookup_transform(parent, frame, time)
+        except tf2_ros.TransformException:
+            return None
+
+
+def _pose_of(transform: Any) -> Pose:
+    rotation = messages.read_quaternion(transform.rotation, "transform's rotation")
+    position = messages.read_vector(transform.translation, "transform's translation")
+    return Pose(position, Rotation.from_quat(rotation))

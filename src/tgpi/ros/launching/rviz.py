@@ -8,6 +8,14 @@ from tgpi.ros.launching.stack import Stack
 from tgpi.ros.view.camera import camera_for
 
 
+def rviz_name(stack: Stack) -> str:
+    """The forest's file also shows what is unmapped, and what has been seen."""
+    scenario = stack.scenario
+    return (
+        f"quadrotor_{'forest' if scenario.sensor or scenario.simulator.unmapped else 'urban'}.rviz"
+    )
+
+
 def rviz_file(installed: Path, stack: Stack, folder: Path) -> Path:
     """The installed file, or a copy in `folder` if the frame or the world is another."""
     text = installed.read_text(encoding="utf-8")

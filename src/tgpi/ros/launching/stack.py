@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from tgpi.errors import TgpiError
-from tgpi.ros.launching.arguments import OF_AUTOPILOT, OF_ESTIMATOR, Arguments
+from tgpi.ros.launching.arguments import OF_AUTOPILOT, OF_ESTIMATOR, OF_SENSOR, Arguments
 from tgpi.ros.overrides import (
     DEMO,
     NO_DEMO,
@@ -40,11 +40,12 @@ class Stack:
         self._file = ParameterFile.read(path) if path else None
         if self._file:
             self._check_file(self._file)
+        if not names_source(self._parameters("planner_node")):
+            self._fall_back_on_demo()
         planner = self._parameters("planner_node")
-        if "simulator_node" not in self.nodes and not names_source(planner):
-            raise TgpiError(f"with simulator:=false, give a scenario or a map: {NO_DEMO}")
         self.frame = str(planner.get("frame", "map")).lstrip("/")
         self.scenario = self._load(planner)
+        self._fit_to_sensor()
 
     def parameter_file(self, node: str, folder: Path) -> Path:
         """Write one file with all that the node is given.
@@ -60,14 +61,14 @@ class Stack:
 
     def _own_parameters(self) -> dict[str, dict[str, Any]]:
         arguments = self._arguments
-        estimator = arguments.those_of(OF_ESTIMATOR)
+        estimator, sensor = arguments.those_of(OF_ESTIMATOR), arguments.those_of(OF_SENSOR)
         nodes: dict[str, dict[str, Any]] = {
             "planner_node": {"require_route": True, **estimator},
-            "controller_node": estimator,
+            "controller_node": estimator | sensor | arguments.those_of(["trust_empty_scans"]),
         }
         if arguments.is_on("simulator"):
-            if estimator:
-                raise TgpiError(f"argument {next(iter(estimator))}: it needs simulator:=false")
+            if real := estimator | sensor:
+                raise TgpiError(f"argument {next(iter(real))}: it needs simulator:=false")
             nodes["simulator_node"] = {}
         if arguments.is_on("simulator") and self.use_sim_time:
             nodes["simulator_node"] = arguments.those_of(["real_time_factor"])
@@ -78,6 +79,24 @@ class Stack:
                 raise TgpiError("to fly an autopilot, give simulator:=false and connection:=...")
             nodes["autopilot_node"] = autopilot
         return nodes
+
+    def _fall_back_on_demo(self) -> None:
+        if "simulator_node" not in self.nodes:
+            raise TgpiError(f"with simulator:=false, give a scenario or a map: {NO_DEMO}")
+        if demo := self._arguments.given["demo"]:
+            for parameters in self.nodes.values():
+                parameters["scenario"] = demo
+
+    def _fit_to_sensor(self) -> None:
+        """A simulated sensor is never covered, but may see only sky."""
+        if not self.scenario.sensor:
+            if topics := self._arguments.those_of(OF_SENSOR):
+                raise TgpiError(
+                    f"argument {next(iter(topics))}: it needs a sensor; set sensor.model"
+                )
+        elif "simulator_node" in self.nodes:
+            trusts = self._parameters("controller_node").get("trust_empty_scans", True)
+            self.nodes["controller_node"]["trust_empty_scans"] = trusts
 
     def _check_file(self, file: ParameterFile) -> None:
         file.check_applies([self._full_name(node) for node in self.nodes])

@@ -3,7 +3,7 @@
 from typing import Any
 
 from builtin_interfaces.msg import Duration, Time
-from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
+from geometry_msgs.msg import Point, Pose, Quaternion, Transform, TransformStamped, Vector3
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
@@ -45,6 +45,11 @@ def quaternion(values: Any) -> Quaternion:
 
 def pose(position: Any, attitude: Any = (0, 0, 0, 1)) -> Pose:
     return Pose(position=xyz(position, Point), orientation=quaternion(attitude))
+
+
+def transform(header: Header, child: str, position: Any, attitude: Any) -> TransformStamped:
+    placed = Transform(translation=xyz(position), rotation=quaternion(attitude))
+    return TransformStamped(header=header, child_frame_id=child, transform=placed)
 
 
 def read_vector(message: Any, name: str, axes: str = "xyz") -> Floats:

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from tgpi.arrays import Floats
 from tgpi.ros import messages
+from tgpi.scenario.poses import Pose
 from tgpi.scenario.vehicle import VehicleSettings
 
 TYPES = {
@@ -17,6 +18,22 @@ TYPES = {
     "geometry_msgs/msg/PoseStamped": PoseStamped,
     "geometry_msgs/msg/PoseWithCovarianceStamped": PoseWithCovarianceStamped,
 }
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """The two that an estimator names, and where they lie. Scans may come in either."""
+
+    fixed: str
+    origin: Pose
+    """Of the fixed one, in the world."""
+    child: str
+    """Empty if the message names none."""
+    mount: Pose
+    """Of the child, on the body."""
+
+
+UNMOVED = Pose.of()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,7 @@ class Fix:
     """The standard deviation on each horizontal axis and on the vertical one, m, if it is known."""
     jumped: bool = False
     """Whether the estimator's frame has been moved since the last one."""
+    frames: Frames = Frames("", UNMOVED, "", UNMOVED)
 
     @property
     def has_twist(self) -> bool:
@@ -65,6 +83,7 @@ class Reading:
     """(3,), rad/s, likewise."""
     covariance: Floats
     """(3, 3), of the position, m^2, likewise. It is not checked."""
+    child_frame: str = ""
 
 
 def decode_reading(message: Any, default_frame: str) -> Reading:
@@ -75,11 +94,12 @@ def decode_reading(message: Any, default_frame: str) -> Reading:
     position = messages.read_vector(pose.position, "position")
     attitude = Rotation.from_quat(messages.read_quaternion(pose.orientation, "orientation"))
     frame, twist = message.header.frame_id.lstrip("/") or default_frame, np.zeros((2, 3))
+    child = getattr(message, "child_frame_id", "").lstrip("/")
     if isinstance(message, Odometry):
         turn = message.twist.twist.angular
         twist[0] = messages.read_vector(message.twist.twist.linear, "velocity")
         twist[1] = np.nan_to_num([turn.x, turn.y, turn.z], posinf=0, neginf=0)  # often not known
-        if message.child_frame_id.lstrip("/") != frame:
+        if child != frame:
             twist = attitude.apply(twist)
     time = messages.seconds_of(message.header.stamp)
-    return Reading(time, frame, position, attitude, twist[0], twist[1], covariance)
+    return Reading(time, frame, position, attitude, twist[0], twist[1], covariance, child)

@@ -50,11 +50,13 @@ class Aircraft:
     """Follows a schedule of setpoints, and holds its position whenever that has none."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._scenario, self._world = scenario, World.of(scenario)
-        if reason := self._world.why_not_free(scenario.start):
+        self._scenario = scenario
+        self.world = World.of(scenario.as_it_is())
+        """With all that is there, mapped or not."""
+        if reason := self.world.why_not_free(scenario.start):
             raise scenario.error("start", reason)
         self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
-        self._ground = GroundContact(self._world, np.array(scenario.start))
+        self._ground = GroundContact(self.world, np.array(scenario.start))
         self._hold: AutopilotHold | None = None
         self._touching = False
         self.started = False
@@ -62,9 +64,14 @@ class Aircraft:
         self.collisions = 0
         """How often it has come within the safety distance of an obstacle, or hit the ground."""
         self.collision_place = np.array(scenario.start)
-        self.least_clearance = float(self._world.clearance(scenario.start))
+        self.least_clearance = float(self.world.clearance(scenario.start))
         self.distance = self.seconds = 0.0
         """Flown since the first setpoint."""
+
+    @property
+    def state(self) -> Floats:
+        """The quadrotor's 12 true states."""
+        return self._vehicle.state
 
     @property
     def holding(self) -> bool:
@@ -72,7 +79,7 @@ class Aircraft:
 
     @property
     def in_fence(self) -> bool:
-        return bool(self._world.in_fence(self._vehicle.state[:3]))
+        return bool(self.world.in_fence(self._vehicle.state[:3]))
 
     def measure(self, time: float) -> tuple[Fix, Floats]:
         """What its sensors say: the state, and the body rates."""
@@ -102,9 +109,9 @@ class Aircraft:
             time = until
 
     def _judge(self, before: Floats, after: Floats) -> None:
-        clearance = float(self._world.clearance(before, after))
-        grounded = reaches_ground(self._world.geometry) and after[2] < self._world.low[2]
-        touching = grounded or clearance < self._world.geometry.keep_out
+        clearance = float(self.world.clearance(before, after))
+        grounded = reaches_ground(self.world.geometry) and after[2] < self.world.low[2]
+        touching = grounded or clearance < self.world.geometry.keep_out
         if touching and not self._touching:
             self.collisions, self.collision_place = self.collisions + 1, after.copy()
         self._touching, self.least_clearance = touching, min(self.least_clearance, clearance)

@@ -1,4 +1,4 @@
-"""`controller_node`: odometry in, attitude and thrust out."""
+"""`controller_node`: odometry and scans in, attitude and thrust out."""
 
 import math
 import statistics
@@ -10,7 +10,6 @@ from typing import Any
 from std_msgs.msg import Bool
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.estimation.commands import LEAST_GRACE
 from tgpi.control.warm_up import warm_up
@@ -21,17 +20,18 @@ from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import encode_setpoints
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.nodes.findings import rounded, values_of, warnings_of
+from tgpi.ros.nodes.heading import Heading
 from tgpi.ros.nodes.pilot import Pilot
 from tgpi.ros.nodes.trees import TreeListener
 from tgpi.ros.overrides import NO_DEMO
+from tgpi.ros.sensor.listener import ScanListener
+from tgpi.ros.sensor.trail import Trail
 from tgpi.ros.view.choice import ChoiceView
+from tgpi.ros.view.seen import SeenView
 from tgpi.ros.worker import Worker
 from tgpi.vehicles.attitude import angles_of, setpoint_for
 from tgpi.world.world import describe
 
-YAW_LEASH = 0.1
-"""The heading that is held stays this close to the vehicle's, rad. So a vehicle that was turned
-by hand is not spun back, and its tilt points the right way."""
 REPORT_PERIOD = 0.15
 """Unless there is news, the figures of the diagnostics are worked out no more often, s."""
 
@@ -51,11 +51,13 @@ class ControllerNode(ScenarioNode):
         """A tape that is later than this is not sent, s."""
         self._pilot = Pilot(self.scenario)
         self._real_vehicle = self._overdue = False
-        self._heading: float | None = None
+        self._heading, self._trail = Heading(), Trail()
         self._delays = deque([0.0] * 5, maxlen=5)
         self._missed_deadlines, self._reported_at = 0, -math.inf
 
-        self._odometry, self._view = OdometryListener(self, self._pilot.hear), ChoiceView(self)
+        self._odometry, self._view = OdometryListener(self, self._hear), ChoiceView(self)
+        self._scans = ScanListener(self, self._trail, self._odometry.transforms)
+        self._seen = SeenView(self) if self.scenario.sensor else None
         self._trees = TreeListener(self, self._odometry.fresh)
         self._setpoint = self.create_publisher(MultiDOFJointTrajectory, "setpoint", messages.STREAM)
         self.hear_all(Bool, "engaged", self._receive_engaged, messages.LATCHED)
@@ -69,6 +71,10 @@ class ControllerNode(ScenarioNode):
         self.report(WARN, "waiting for odometry" if self.now() else "waiting for /clock")
         self._trees.subscribe()
         self.create_timer(self._period, self._start_cycle)
+
+    def _hear(self, fix: Fix) -> None:
+        self._pilot.hear(fix)
+        self._trail.add(fix)
 
     def _receive_engaged(self, message: Bool) -> None:
         self._pilot.set_engaged(message.data)
@@ -89,7 +95,7 @@ class ControllerNode(ScenarioNode):
         began, wall_began = self.now(), time.perf_counter()
         # The tape starts when it is expected to be ready.
         start = began + min(statistics.median(self._delays), self._patience / 2)
-        cycle, start = self._pilot.cycle(fix, start)
+        cycle, start = self._pilot.cycle(fix, self._scans.take(), start)
         self._cycles.submit(cycle, partial(self._finish_cycle, fix, began, start, wall_began))
 
     def _finish_cycle(
@@ -98,28 +104,30 @@ class ControllerNode(ScenarioNode):
         now, seconds = self.now(), time.perf_counter() - wall_began
         self._delays.append(max(now - began, 0.0))
         self._missed_deadlines += now - began > self._period
+        for error in self._pilot.refusals:
+            self._scans.refuse(error)
         if began <= now < start + self._patience:
-            self._send(command.controls, start, fix)
+            self._send(command, start, fix)
             self._pilot.note_sent(command, self._delays[-1], self.now() - start)
             self._announce(command, fix, seconds)
+            if self._seen:
+                self._seen.show(self._pilot.remembered)
         else:
             self._pilot.note_dropped(self._delays[-1])
             self._abstain("the cycle was too late" if now > began else "the clock jumped back")
         if self._overdue:  # to wait for the timer would leave a second gap
             self._start_cycle()
 
-    def _send(self, controls: Floats, start: float, fix: Fix) -> None:
-        yaw = angles_of(fix.attitude)[2]
-        turn = 0.0 if self._heading is None else math.remainder(self._heading - yaw, math.tau)
-        self._heading = yaw + min(max(turn, -YAW_LEASH), YAW_LEASH)
-        tape = [setpoint_for(u, self._heading, self.scenario.vehicle) for u in controls]
+    def _send(self, command: Command, start: float, fix: Fix) -> None:
+        yaw = self._heading.follow(angles_of(fix.attitude)[2], command.yaw)
+        tape = [setpoint_for(u, yaw, self.scenario.vehicle) for u in command.controls]
         time_step = self.scenario.controller.time_step
         self._setpoint.publish(encode_setpoints(tape, start, time_step, self.frame))
 
     def _announce(self, command: Command, fix: Fix, seconds: float) -> None:
         self.command, plan, now = command, self._pilot.plan, self.now()
         status = command.status.value if plan else "holding position until there is a tree"
-        warnings = [*warnings_of(command), *self._odometry.warnings]
+        warnings = [*warnings_of(command), *self._odometry.warnings, *self._scans.warnings]
         message = self._with_tree_problem("; ".join([status, *warnings]))
         if message == self.status.message and abs(now - self._reported_at) < REPORT_PERIOD:
             return
@@ -133,7 +141,7 @@ class ControllerNode(ScenarioNode):
                 "effective_samples": command.effective_samples,
             }
         is_well = command.status in (Status.FLYING, Status.ARRIVED) and not warnings
-        is_failing = self._trees.problem or command.status is Status.WIND_LIMIT
+        is_failing = self._trees.problem or command.status in (Status.WIND_LIMIT, Status.BLIND)
         self.report(
             ERROR if is_failing else OK if is_well else WARN,
             message,
@@ -141,6 +149,7 @@ class ControllerNode(ScenarioNode):
             **values_of(command),
             position_error=rounded(fix.error_for(self.scenario.vehicle)),
             **self._odometry.values,
+            **self._scans.values,
             cycle_time=seconds,
             odometry_age=now - fix.time,
             missed_deadlines=self._missed_deadlines,
@@ -154,6 +163,7 @@ class ControllerNode(ScenarioNode):
             self._with_tree_problem(f"no setpoints: {reason}"),
             status="silent",
             **self._odometry.values,
+            **self._scans.values,
             missed_deadlines=self._missed_deadlines,
         )
 

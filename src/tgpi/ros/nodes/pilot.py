@@ -2,16 +2,21 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+import numpy as np
+
+from tgpi.arrays import Floats
 from tgpi.control.command import Command
 from tgpi.control.controller import Controller
 from tgpi.control.hover import Hover
 from tgpi.control.loop import hand_over
+from tgpi.errors import TgpiError
 from tgpi.ros.estimator.hover_lean import HoverLean
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.trees import Plan
 from tgpi.scenario.settings import Scenario
+from tgpi.simulation.scanner import Scan
 
 MOST_FIXES = 500
 """Kept for the next cycle. Only a node that runs none gathers as many."""
@@ -25,6 +30,8 @@ class Pilot:
 
     def __init__(self, scenario: Scenario) -> None:
         self.plan: Plan | None = None
+        self.refusals: list[TgpiError] = []
+        """Why the last cycle left out scans, if it did."""
         self._vehicle = scenario.vehicle
         self._loop: Hover | Controller = Hover(scenario)
         self._fixes: deque[Fix] = deque(maxlen=MOST_FIXES)
@@ -49,7 +56,9 @@ class Pilot:
         hand_over(self._loop, controller)
         self.plan, self._loop = plan, controller
 
-    def cycle(self, newest: Fix, wanted: float) -> tuple[Callable[[], Command], float]:
+    def cycle(
+        self, newest: Fix, scans: Sequence[Scan], wanted: float
+    ) -> tuple[Callable[[], Command], float]:
         """A cycle that may run on another thread, and when its tape starts: at about `wanted`."""
         loop, fixes, rewound, obeyed = self._loop, list(self._fixes), self._rewound, self._obeyed
         start = self._start = wanted if rewound else max(wanted, self._start + 1e-3)
@@ -65,11 +74,17 @@ class Pilot:
             for fix in [] if rewound else fixes:
                 measured = fix.state if fix.has_twist else fix.position
                 loop.observe(measured, fix.time, jumped=fix.jumped)
+            self.refusals = _show(loop, [] if rewound else scans)
             # Only a state that is given here may be older than the last.
             state, measured_at = newest.state if rewound else None, min(newest.time, start)
             return loop.command(state, start, measured_at=measured_at, position_error=error)
 
         return run, start
+
+    def remembered(self, most: int) -> Floats:
+        """(n, 3): points of the obstacles that have been seen."""
+        loop = self._loop
+        return loop.remembered(most) if isinstance(loop, Controller) else np.empty((0, 3))
 
     def note_sent(self, command: Command, seconds: float, lateness: float) -> None:
         """The cycle took `seconds`, and its tape was sent `lateness` after its start."""
@@ -82,3 +97,15 @@ class Pilot:
         """The cycle took `seconds`, and its tape was never sent."""
         self._loop.report_cycle(seconds)
         self._loop.forget(keep_air=True)
+
+
+def _show(loop: Hover | Controller, scans: Sequence[Scan]) -> list[TgpiError]:
+    """A scan that the controller refuses must not cost the vehicle its tape."""
+    refusals = []
+    if isinstance(loop, Controller):
+        for scan in scans:
+            try:
+                loop.see(*scan)
+            except TgpiError as error:
+                refusals.append(error)
+    return refusals

@@ -20,7 +20,7 @@ from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.trees import Plan, encode_tree, redirected
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
-from tgpi.ros.view.city import CityView
+from tgpi.ros.view.city import CityView, draw_city
 from tgpi.ros.view.plan import PlanView
 from tgpi.ros.view.vehicle import VehicleView
 from tgpi.ros.worker import Worker
@@ -67,7 +67,7 @@ class PlannerNode(ScenarioNode):
             check_writable(as_path(self._save))
 
         self._odometry, self._view = OdometryListener(self), PlanView(self, self._world)
-        CityView(self, self._world)
+        CityView(self, "buildings", partial(draw_city, self._world))
         VehicleView(self, self._world, self._odometry)
         self._tree = self.create_publisher(PointCloud2, "tree", messages.LATCHED)
         self._routes = self.create_publisher(PointCloud2, "routes", messages.LATCHED)

@@ -1,21 +1,25 @@
-"""`simulator_node`: setpoints in, odometry out."""
+"""`simulator_node`: setpoints in, odometry and scans out."""
 
 import math
 import time
+from functools import partial
 from typing import Any
 
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from tgpi.errors import TgpiError
+from tgpi.plots.picture import unmapped_world
 from tgpi.ros import messages
 from tgpi.ros.messages.setpoints import Schedule
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.nodes.aircraft import Aircraft
 from tgpi.ros.odometry import OdometryPublisher
+from tgpi.ros.sensor.publisher import ScanPublisher
+from tgpi.ros.view.city import CityView, draw_unmapped
 from tgpi.ros.worker import Worker
 from tgpi.scenario.fields import Number
-from tgpi.simulation.flight import make_vehicle
+from tgpi.simulation.flight import make_scanner, make_vehicle
 from tgpi.world.world import describe
 
 PATIENCE = 2.0
@@ -47,14 +51,23 @@ class SimulatorNode(ScenarioNode):
         self._tape_due, self._ticked_at = math.inf, 0.0
 
         self._odometry = OdometryPublisher(self)
+        sensor = self.scenario.sensor
+        self._scans = sensor and ScanPublisher(self, sensor, self.aircraft.world)
+        if unmapped := unmapped_world(self.scenario):
+            CityView(self, "unmapped", partial(draw_unmapped, unmapped))
         self.report(WARN, "warming up")
-        spare = make_vehicle(self.scenario, self.seed)
         Worker(self, lambda error: self.report(ERROR, str(error))).submit(
-            lambda: spare.apply(spare.measure()[3:], self._step), self._begin
+            self._warm_up, self._begin
         )
 
     def now(self) -> float:
         return self._time if self._factor else super().now()
+
+    def _warm_up(self) -> None:
+        spare = make_vehicle(self.scenario, self.seed)
+        spare.apply(spare.measure()[3:], self._step)
+        if scanner := make_scanner(self.scenario, self.aircraft.world, self.seed):
+            scanner.scan(spare.state, 0.0)
 
     def _begin(self, _: object) -> None:
         self._tapes = self.create_subscription(
@@ -78,8 +91,9 @@ class SimulatorNode(ScenarioNode):
         self._problem, self._tape_due = "", stamp + self.scenario.controller.period - 1e-6
 
     def _tick(self) -> None:
-        """Move the clock on, unless it would outrun the controller."""
-        if time.monotonic() >= self._ticked_at + self._pause():
+        """Move the clock on, unless it would outrun the controller or the sensor."""
+        is_scanning = self._scans and self._scans.busy
+        if not is_scanning and time.monotonic() >= self._ticked_at + self._pause():
             self._ticked_at = time.monotonic()
             self._advance(round(self._time + self._step, 9))
         self._clock_topic.publish(Clock(clock=messages.time_message(self._time)))
@@ -96,9 +110,13 @@ class SimulatorNode(ScenarioNode):
     def _advance(self, now: float) -> None:
         if now < self._time:
             self._schedule.clear()
+            if self._scans:
+                self._scans.start_over()
         self.aircraft.fly(self._schedule, self._time, min(now, self._time + LONGEST_GAP))
         self._time = now
         self._odometry.publish(*self.aircraft.measure(now))
+        if self._scans:
+            self._scans.look(self.aircraft.state, now)
         self._report()
 
     def _report(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import Marker
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, Ints
 from tgpi.control.command import Command
 from tgpi.errors import TgpiError
 from tgpi.planning.topology.signatures import signature
@@ -22,8 +22,10 @@ from tgpi.world.world import World
 
 MOST_SEGMENTS = 800
 """Of all rollouts together. Python builds a marker point by point, in the controller's time."""
+MOST_CORNERS = 120
+"""Of the chosen route, likewise."""
 FRAME_TIME = 0.3
-"""The least wall seconds between two pictures of the same class."""
+"""The least wall seconds between two pictures, unless the class by the map has changed."""
 
 
 class ChoiceView:
@@ -52,16 +54,20 @@ class ChoiceView:
         name = "none" if not command.route else "other" if index is None else str(index + 1)
         if name != self._drawn or time.monotonic() >= self._drawn_at + FRAME_TIME:
             self._drawn_at, self._drawn = time.monotonic(), name
-            sampled = [(self._index(route, plan), traces) for route, traces in command.rollouts]
+            sampled = [
+                (_colour(route, self._index(route, plan)), traces)
+                for route, traces in command.rollouts
+            ]
             self._rollouts.show(lambda: self._draw_rollouts(sampled))
             self._chosen.show(lambda: self._draw_chosen(command.route, index))
-        return name
+        return f"{name}, way {command.route.way}" if command.route and command.route.way else name
 
     def _draw_chosen(self, route: Route | None, index: int | None) -> list[Marker]:
         if not route:
             return []
-        colour, width = class_colour(index), 3 * self._pen
-        return [marker(Marker.LINE_STRIP, "chosen", colour, width, alpha=0.6, points=route.points)]
+        colour, width = _colour(route, index), 3 * self._pen
+        points = route.points[_evenly(len(route.points), MOST_CORNERS)]
+        return [marker(Marker.LINE_STRIP, "chosen", colour, width, alpha=0.6, points=points)]
 
     def _index(self, route: Route, plan: Plan) -> int | None:
         """Which of the published routes is of this class, if any.
@@ -75,16 +81,24 @@ class ChoiceView:
         tag = tag_of(signature(extractor_of(plan.tree).problem.rays, between) + route.signature)
         return next((i for i, known in enumerate(self._routes) if known.tag == tag), None)
 
-    def _draw_rollouts(self, sampled: list[tuple[int | None, Floats]]) -> list[Marker]:
+    def _draw_rollouts(self, sampled: list[tuple[str, Floats]]) -> list[Marker]:
         markers = []
-        for number, (index, traces) in enumerate(sampled):
+        for number, (colour, traces) in enumerate(sampled):
             count = max(MOST_SEGMENTS // (len(sampled) * len(traces)), 8) + 1
-            steps = np.unique(np.linspace(0, traces.shape[1] - 1, count).astype(int))
-            lines, colour = segments(traces[:, steps]), class_colour(index)
-            width = self._pen / 4
+            lines, width = segments(traces[:, _evenly(traces.shape[1], count)]), self._pen / 4
             markers.append(
                 marker(
                     Marker.LINE_LIST, "rollouts", colour, width, alpha=0.5, id=number, points=lines
                 )
             )
         return markers
+
+
+def _colour(route: Route, index: int | None) -> str:
+    """The ways that are found in flight take the colours that follow their class's."""
+    return class_colour((index or 0) + route.way if route.way else index)
+
+
+def _evenly(count: int, most: int) -> Ints:
+    """At most `most` of so many indices, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))

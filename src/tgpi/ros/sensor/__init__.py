@@ -1,0 +1,1 @@
+"""Scans: from a driver's topics to `Controller.see`, and from the simulator to those topics."""
