@@ -1,4 +1,4 @@
-"""The cycle of a vehicle that plans as it flies: on fast routes, and by its sensor if it has one."""
+"""The cycle of a vehicle that plans as it flies, by its sensor if it has one."""
 
 import math
 from dataclasses import replace

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tgpi.arrays import Floats, Ints
+from tgpi.jit import leaf
 from tgpi.sensing.view import Returns, View
 from tgpi.sensing.voxels import (
     VOXELS,
@@ -14,7 +15,7 @@ from tgpi.sensing.voxels import (
     voxel_at,
 )
 from tgpi.world.cells import VACANT, new_table
-from tgpi.world.shapes.building import fit_boxes, hierarchy
+from tgpi.world.shapes.building import fit_parents, hierarchy
 from tgpi.world.shapes.calls import FAR
 from tgpi.world.shapes.layer import BEGIN, END, NODES, ROOT, WIDTH
 
@@ -40,6 +41,7 @@ class Memory:
             at_slot=np.zeros_like(table),
             keys=np.full(capacity, VACANT),
             centres=np.zeros((capacity, 3)),
+            bounds=np.zeros((capacity, 6)),
             counts=np.zeros(capacity, np.int64),
             places=np.zeros((capacity, VOXELS), np.int8),
             suspected=np.zeros((capacity, VOXELS), np.int32),
@@ -95,10 +97,18 @@ class Memory:
             layer[0, NODES], layer[ROOT] = 2, 0.0
             layer[ROOT, :6] = FAR
             return
-        nodes, order = hierarchy(self._blocks.centres[solid], 1, 0)
-        leaves = nodes[len(solid) :]
-        in_order = solid[order[leaves[:, BEGIN].astype(int)]]
-        leaves[:, BEGIN] = 2 * self._capacity - len(nodes) + VOXELS * in_order
-        leaves[:, END] = leaves[:, BEGIN] + self._blocks.counts[in_order]
+        nodes, order = hierarchy(self._blocks.centres.take(solid, axis=0), 1, 0)
+        _fill_leaves(self._blocks, solid[order], nodes)
         layer[: len(nodes)] = nodes
-        fit_boxes(layer)
+
+
+@leaf
+def _fill_leaves(blocks: Blocks, in_order: Ints, nodes: Floats) -> None:
+    """Each leaf comes with a place in the order, and leaves with that block's boxes."""
+    for node in range(len(in_order), len(nodes)):
+        block = in_order[int(nodes[node, BEGIN])]
+        nodes[node, BEGIN] = 2 * len(blocks.counts) - len(nodes) + VOXELS * block
+        nodes[node, END] = nodes[node, BEGIN] + blocks.counts[block]
+        for column in range(6):
+            nodes[node, column] = blocks.bounds[block, column]
+    fit_parents(nodes)

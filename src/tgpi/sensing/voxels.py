@@ -43,6 +43,8 @@ class Blocks(NamedTuple):
     keys: Ints
     """(n,), or `VACANT` for a block that is not in use."""
     centres: Floats
+    bounds: Floats
+    """(n, 6): the low and the high corner of a box that holds all of a block's."""
     counts: Ints
     """(n,): of solid voxels."""
     places: Ints
@@ -109,10 +111,16 @@ def grow_box(blocks: Blocks, block: int, voxel: int, p: Point, scan: int) -> Non
         blocks.counts[block] += 1
         blocks.places[block, voxel] = blocks.counts[block]
     box = blocks.boxes[block, blocks.places[block, voxel] - 1]
-    for axis in range(3):
-        box[1 + axis] = p[axis] if is_new else min(box[1 + axis], p[axis])
-        box[4 + axis] = p[axis] if is_new else max(box[4 + axis], p[axis])
+    _include(box[1:], p, is_new)
+    _include(blocks.bounds[block], p, is_new and blocks.counts[block] == 1)
     box[0], box[VOXEL], box[DOUBT], box[LAST_HIT] = BOX, voxel, 0.0, scan
+
+
+@inlined
+def _include(corners: Floats, p: Point, is_first: bool) -> None:
+    for axis in range(3):
+        corners[axis] = p[axis] if is_first else min(corners[axis], p[axis])
+        corners[3 + axis] = p[axis] if is_first else max(corners[3 + axis], p[axis])
 
 
 @inlined

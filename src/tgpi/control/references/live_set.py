@@ -21,7 +21,7 @@ from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.queries import Geometry
 
 MOST_WAYS = 4
-STEPS, URGENT_STEPS, FIRST_STEPS = 2, 6, 60
+STEPS, URGENT_STEPS, FIRST_STEPS = 3, 6, 60
 """Of the scout in a cycle: while all is well, while no way is free, and before the flight."""
 BETTER = 0.15
 """A twin takes the place of a way if it saves this much, s."""
@@ -45,7 +45,7 @@ class LiveSet(RoutesOnOffer):
         self._fitter = Fitter(extractor.problem, scenario, world, sight)
         self.scout = Scout(extractor, world, self._situation)
         self._fitted_to: dict[int, tuple[int, int]] = {}
-        self._tunings, self._is_halted, self._must_halt = 0, False, False
+        self._tunings, self._is_halted, self._must_halt, self._is_due = 0, False, False, False
 
     @property
     def flown(self) -> Way | None:
@@ -68,10 +68,12 @@ class LiveSet(RoutesOnOffer):
             if not was_halted or self.packed.entries["offset"][0] > self._fitter.wishes.comfort:
                 self._refit(chosen)
         else:
-            if chosen in self.ways and (was_halted or self._is_behind(chosen)):
+            if is_busy := chosen in self.ways and (was_halted or self._is_behind(chosen)):
                 self._refit(chosen)
-            self._renew_another()
-            self._search(urgent, gradual)
+            self._is_due = not self._is_due or not is_busy
+            if self._is_due or urgent or self._is_cut:  # at least every other cycle
+                self._renew_another()
+                self._search(urgent, gradual)
             self._drop_the_cut()
         self._is_halted = self._must_halt
         self._pack()
@@ -182,7 +184,7 @@ class LiveSet(RoutesOnOffer):
 
     def _route(self, key: int, way: Way) -> Route:
         crossings = self.progress.crossings + signature(self._rays, way.ahead)
-        return Route(part_of(way.path, way.arc, way.arc + way.free), tuple(crossings.tolist()), key)
+        return Route(part_of(way.ahead, 0.0, way.free), tuple(crossings.tolist()), key)
 
     def _pack(self) -> None:
         if self.ways:

@@ -9,7 +9,7 @@ from tgpi.arrays import Floats
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, Reference, make_reference
 from tgpi.control.references.timing import stopping_at, stopping_distance
 from tgpi.control.references.track import SpeedLimits, segment_at
-from tgpi.planning.detours.paths import arcs_of, free_length, nearest_along, part_of
+from tgpi.planning.detours.paths import arcs_of, free_length, nearest_along, part_of, rest_of
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.problem import Problem
@@ -33,8 +33,8 @@ class Way(NamedTuple):
     """(n, 3): to the goal, from a little behind the vehicle."""
     fitted_at: Floats
     """Where the vehicle was."""
-    arc: float
-    """How far along the path that is."""
+    ahead: Floats
+    """The path from there on."""
     free: float
     seen: float
     """How far from there it is free, and has been seen to be; infinity if all the way."""
@@ -46,10 +46,6 @@ class Way(NamedTuple):
     @property
     def is_cut(self) -> bool:
         return self.free < math.inf
-
-    @property
-    def ahead(self) -> Floats:
-        return part_of(self.path, self.arc)
 
     @property
     def cost(self) -> float:
@@ -104,7 +100,7 @@ class Fitter:
         if is_flown and offset < 1.5 * wishes.margin and self._top is None:
             path, pinned, is_smooth = *self._continued(path, segment, arc), True
         else:
-            path, pinned, is_smooth = self._joined(part_of(path, arc))
+            path, pinned, is_smooth = self._joined(rest_of(path, arc))
         path = smoothed(self._world, wishes, path, pinned, self.speed, rounds)
         _, arc, offset = nearest_along(path, p, float(arcs_of(path[:pinned])[-1]))
         return self._timed(path, arc, offset, is_smooth, halt)
@@ -112,7 +108,7 @@ class Fitter:
     def _continued(self, path: Floats, segment: int, arc: float) -> tuple[Floats, int]:
         """The part that the vehicle is on stays as it is, so that the tracker feels no change."""
         if self.speed < MOVING or math.dist(*path[segment : segment + 2]) > 2 * self.wishes.spacing:
-            return part_of(path, arc), 1
+            return rest_of(path, arc), 1
         first = max(segment - 1, 0)
         return path[first:], segment + 2 - first
 
@@ -128,13 +124,13 @@ class Fitter:
             head = [position - step, position, position + step]
         end, lead = tuple(head[-1].tolist()), math.dist(head[-1], position)
         for merge in (1 + 0.4 * self.speed, 0.5 + 0.2 * self.speed, 0.1):
-            rest = part_of(path, lead + merge)
+            rest = rest_of(path, lead + merge)
             if is_free(self._world, end, tuple(rest[0].tolist())):
                 break
         return np.vstack([*head, rest]), len(head), self.speed < MOVING or not turns_back
 
     def _timed(self, path: Floats, arc: float, offset: float, is_smooth: bool, halt: bool) -> Way:
-        ahead, limits, sight = part_of(path, arc), self._limits, self._sight
+        ahead, limits, sight = rest_of(path, arc), self._limits, self._sight
         free, seen = free_length(self._world, ahead), math.inf
         stop = reach = max(free - self.wishes.comfort, 0.0)
         if sight:
@@ -155,4 +151,4 @@ class Fitter:
             track, profile[: len(track.arc)], segment_at(track, 0, arc), arc, offset
         )
         is_slow_enough = self.speed < MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
-        return Way(path, self.position, arc, free, seen, reference, is_smooth and is_slow_enough)
+        return Way(path, self.position, ahead, free, seen, reference, is_smooth and is_slow_enough)

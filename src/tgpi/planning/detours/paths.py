@@ -36,12 +36,23 @@ def point_at(path: Floats, arc: float) -> Floats:
     return points_at(path, np.array([arc]))[0]
 
 
-def part_of(path: Floats, start: float, end: float = math.inf) -> Floats:
+@kernel
+def part_of(path: Floats, start: float, end: float) -> Floats:
     """What lies between two distances along the path. It has two points at least."""
-    arcs = arcs_of(path)
-    first, last = points_at(path, np.array([start, max(min(end, arcs[-1]), start)]))
-    inner = path[(arcs > start + 1e-6) & (arcs < min(end, arcs[-1]) - 1e-6)]
-    return np.concatenate([first[None], inner, last[None]])
+    arcs, part, count = arcs_of(path), np.empty((len(path) + 2, 3)), 1
+    end = max(min(end, arcs[-1]), start)
+    for i in range(len(path)):
+        if start + 1e-6 < arcs[i] < end - 1e-6:
+            set_row(part, count, row(path, i))
+            count += 1
+    ends = points_at(path, np.array([start, end]))
+    set_row(part, 0, row(ends, 0))
+    set_row(part, count, row(ends, 1))
+    return part[: count + 1]
+
+
+def rest_of(path: Floats, start: float) -> Floats:
+    return part_of(path, start, math.inf)
 
 
 @leaf

@@ -13,7 +13,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, in_3d
 from tgpi.planning.detours.lattice import NO_CURTAIN, SEARCHING, Lattice, Query
-from tgpi.planning.detours.paths import arcs_of, free_length, part_of, point_at, points_at
+from tgpi.planning.detours.paths import arcs_of, free_length, point_at, points_at, rest_of
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.routes.shaping import stages_of_shape
@@ -128,7 +128,7 @@ class Scout:
         blocked = max(length - free_length(world, guide[::-1].copy()), curtain_at)
         if blocked < 0:
             return guide
-        rest = part_of(guide, blocked + wishes.window / 2)
+        rest = rest_of(guide, blocked + wishes.window / 2)
         start, target, tolerance = tuple(position + LEAD * velocity), tuple(rest[0]), 0.0
         if not is_free(world, tuple(position), start):
             start = tuple(position)

@@ -14,7 +14,6 @@ from tgpi.world.shapes.layer import (
     STEP_Y,
     WIDTH,
     Layer,
-    node_box,
     piece_at,
 )
 from tgpi.world.shapes.pieces import BALL, BOX, TRIANGLE, box_of, highest, lowest
@@ -44,7 +43,7 @@ def piece_layer(pieces: Floats) -> Layer:
     centres[boxes] = pieces[boxes, 4:7]  # it may have no bottom
     layer, order = hierarchy(centres, 12 if (kinds == BALL).mean() > 0.5 else 4, len(pieces))
     pieces.take(order, axis=0, out=layer[-len(pieces) :], mode="clip")
-    fit_boxes(layer)
+    _fit_boxes(layer)
     return layer
 
 
@@ -61,7 +60,7 @@ def grid_layer(heights: Floats, corner: tuple[float, float], cell: tuple[float, 
     leaves[:, END] = 2 * (j * width + np.minimum(k + STRIP, width))
     layer[0, ROWS : STEP_Y + 1] = *heights.shape, *corner, *cell
     layer[2 * len(order) :].reshape(-1)[: heights.size] = heights.ravel()
-    fit_boxes(layer)
+    _fit_boxes(layer)
     return layer
 
 
@@ -129,16 +128,22 @@ def _partition(centres: Floats, order: Ints, axis: int, begin: int, end: int, pi
 
 
 @leaf
-def fit_boxes(layer: Layer) -> None:
+def _fit_boxes(layer: Layer) -> None:
     nodes = layer[: int(layer[0, NODES])]
-    for node in range(len(nodes) - 1, 0, -1):
+    for node in range(len(nodes) // 2, len(nodes)):
         low, high = (math.inf, math.inf, math.inf), (-math.inf, -math.inf, -math.inf)
-        if 2 * node < len(nodes):
-            one, other = node_box(nodes, 2 * node), node_box(nodes, 2 * node + 1)
-            low, high = lowest(one[0], other[0]), highest(one[1], other[1])
-        else:
-            for i in range(int(nodes[node, BEGIN]), int(nodes[node, END])):
-                box = box_of(piece_at(layer, i))
-                low, high = lowest(low, box[0]), highest(high, box[1])
+        for i in range(int(nodes[node, BEGIN]), int(nodes[node, END])):
+            box = box_of(piece_at(layer, i))
+            low, high = lowest(low, box[0]), highest(high, box[1])
         for axis in range(3):
             nodes[node, axis], nodes[node, axis + 3] = low[axis], high[axis]
+    fit_parents(nodes)
+
+
+@leaf
+def fit_parents(nodes: Floats) -> None:
+    """Give the box round its children to each node that is no leaf."""
+    for node in range(len(nodes) // 2 - 1, 0, -1):
+        for axis in range(3):
+            nodes[node, axis] = min(nodes[2 * node, axis], nodes[2 * node + 1, axis])
+            nodes[node, 3 + axis] = max(nodes[2 * node, 3 + axis], nodes[2 * node + 1, 3 + axis])
