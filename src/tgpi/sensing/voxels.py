@@ -127,7 +127,7 @@ def _include(corners: Floats, p: Point, is_first: bool) -> None:
 def _has_company(view: View, image: Floats, pixel: int, reach: float, size: float) -> bool:
     """Whether a pixel next to this one has a return at about the same range."""
     line, column = divmod(pixel, view.columns)
-    tolerance, found = size + 2 * reach * max(view.wide, view.high), False
+    tolerance, found = (size + reach * max(view.wide, view.high)) / 2, False
     for j in range(max(line - 1, 0), min(line + 2, view.rows)):
         for i in range(max(column - 1, 0), min(column + 2, view.columns)):
             found |= (j != line or i != column) and abs(image[j, i] - reach) < tolerance

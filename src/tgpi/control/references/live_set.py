@@ -61,7 +61,7 @@ class LiveSet(RoutesOnOffer):
 
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
         self.progress.move_to(position)
-        self._fitter.move(position, self._velocity)
+        self._fitter.move(position, self._velocity, self.flown)
         chosen, was_halted = self.progress.chosen, self._is_halted
         if self._must_halt and chosen in self.ways:
             self._keep([chosen])
@@ -101,7 +101,7 @@ class LiveSet(RoutesOnOffer):
         # If the way on lies behind the vehicle, there is no gain in flying up to the obstacle.
         turns_back = is_flown and old.is_cut and not all(w.is_cut for w in self.ways.values())
         halt = self._must_halt or turns_back
-        self._put(key, self._fitter.fit(old.path, old.fitted_at, is_flown, 1, halt))
+        self._put(key, self._fitter.fit(old.path, old.fitted_at, 1, halt))
 
     def _renew_another(self) -> None:
         """The one that was fitted longest ago."""
@@ -112,13 +112,13 @@ class LiveSet(RoutesOnOffer):
             )
             old = self.ways[key]
             self._keep([k for k in self.ways if k != key])
-            self._consider(self._fitter.fit(old.path, old.fitted_at, False, 1, False), key)
+            self._consider(self._fitter.fit(old.path, old.fitted_at, 1, False), key)
 
     def _search(self, urgent: bool, gradual: bool) -> None:
         steps = URGENT_STEPS if urgent or self._is_cut else STEPS
         for _ in range(steps if gradual else FIRST_STEPS):
             if (path := self.scout.step()) is not None:
-                way = self._fitter.fit(path, path[0], False, 3, self._must_halt)
+                way = self._fitter.fit(path, path[0], 3, self._must_halt)
                 self._consider(way, next(self._serials))
                 break
 

@@ -9,7 +9,14 @@ from tgpi.arrays import Floats
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, Reference, make_reference
 from tgpi.control.references.timing import stopping_at, stopping_distance
 from tgpi.control.references.track import SpeedLimits, segment_at
-from tgpi.planning.detours.paths import arcs_of, free_length, nearest_along, part_of, rest_of
+from tgpi.planning.detours.paths import (
+    arcs_of,
+    free_length,
+    nearest_along,
+    part_of,
+    point_at,
+    rest_of,
+)
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.problem import Problem
@@ -22,8 +29,8 @@ from tgpi.world.queries import Geometry, is_free
 
 MOVING = 0.7
 """From this speed on, a way must begin in the direction of flight, m/s."""
-COMMITTED = 0.1
-"""The vehicle cannot change where it will be this much later, s."""
+LATE = 0.7
+"""The share of its stopping distance in which the vehicle can stop with all that it has."""
 BACKWARDS = -0.3
 """A way turns back if the cosine between it and the velocity is below this."""
 
@@ -78,56 +85,70 @@ class Fitter:
         view = (sight.sensor.range[1], sight.slopes) if sight else (0.0, (1.0, 1.0))
         self.wishes = Wishes.of(error, limits.speed, limits.acceleration, *view)
 
-    def move(self, position: Floats, velocity: Floats) -> None:
-        self.position, self.velocity = position.copy(), velocity.copy()
-        self.speed, p = math.hypot(*velocity), tuple(position.tolist())
+    def move(self, position: Floats, velocity: Floats, flown: Way | None) -> None:
+        """Fix the head that all ways now share: what the vehicle can no longer help flying."""
+        self.position, self.speed = position.copy(), math.hypot(*velocity)
+        self.velocity, p = velocity.copy(), tuple(position.tolist())
         if self._top is None and (top := top_of_climb(self._world, p, self.wishes.margin)) != p:
             self._top = np.array(top)
         elif self._top is not None and position[2] > self._top[2] - 2 * self.wishes.least:
             self._top = None
 
-    def fit(self, path: Floats, began_at: Floats, is_flown: bool, rounds: int, halt: bool) -> Way:
+        committed = self._limits.response / 2
+        segment, arc, offset = self._place_on(flown.path, flown.fitted_at) if flown else (0, 0, 1e9)
+        self._onward: tuple[Floats, Floats] | None = None
+        if self._top is not None:
+            self._head = np.array([[*self._top[:2], position[2]], self._top])
+        elif flown and offset < 1.5 * self.wishes.margin:
+            # Its own points, so that the tracker feels no change.
+            arcs, end = arcs_of(flown.path), arc + committed * self.speed
+            last = min(
+                max(int(arcs.searchsorted(end - self.wishes.spacing / 2)), segment + 1),
+                len(arcs) - 1,
+            )
+            if self.speed >= MOVING and arcs[last] < end + self.wishes.spacing:
+                self._head, arc = flown.path[max(segment - 1, 0) : last + 1], arcs[last]
+            else:
+                self._head = point_at(flown.path, arc)[None]
+            self._onward = flown.path, rest_of(flown.path, arc)[1:]
+        else:
+            shares = [-0.5, 0.0, 0.5, 1.0] if self.speed >= MOVING else [0.0]
+            self._head = position + committed * np.outer(shares, velocity)
+
+    def fit(self, path: Floats, began_at: Floats, rounds: int, halt: bool) -> Way:
         """A path that began near the vehicle when that was at `began_at`, as a way from here.
 
         Args:
-            is_flown: The vehicle has been following it.
             rounds: Of smoothing.
             halt: Stop as soon as the vehicle can.
         """
-        wishes, p = self.wishes, tuple(self.position.tolist())
-        within = 2 * math.dist(p, began_at) + 3 * wishes.spacing + self.speed * COMMITTED
-        segment, arc, offset = nearest_along(path, p, within)
-        if is_flown and offset < 1.5 * wishes.margin and self._top is None:
-            path, pinned, is_smooth = *self._continued(path, segment, arc), True
+        if self._onward and path is self._onward[0]:
+            head, rest, is_smooth = self._head, self._onward[1], True
         else:
-            path, pinned, is_smooth = self._joined(rest_of(path, arc))
-        path = smoothed(self._world, wishes, path, pinned, self.speed, rounds)
-        _, arc, offset = nearest_along(path, p, float(arcs_of(path[:pinned])[-1]))
+            head, rest, is_smooth = self._joined(rest_of(path, self._place_on(path, began_at)[1]))
+        path = np.concatenate([head, rest])
+        path = smoothed(self._world, self.wishes, path, len(head), self.speed, rounds)
+        _, arc, offset = nearest_along(path, tuple(self.position.tolist()), arcs_of(head)[-1])
         return self._timed(path, arc, offset, is_smooth, halt)
 
-    def _continued(self, path: Floats, segment: int, arc: float) -> tuple[Floats, int]:
-        """The part that the vehicle is on stays as it is, so that the tracker feels no change."""
-        if self.speed < MOVING or math.dist(*path[segment : segment + 2]) > 2 * self.wishes.spacing:
-            return rest_of(path, arc), 1
-        first = max(segment - 1, 0)
-        return path[first:], segment + 2 - first
+    def _place_on(self, path: Floats, began_at: Floats) -> tuple[int, float, float]:
+        p = tuple(self.position.tolist())
+        lead = 3 * self.wishes.spacing + self.speed * self._limits.response / 2
+        return nearest_along(path, p, 2 * math.dist(p, began_at) + lead)
 
-    def _joined(self, path: Floats) -> tuple[Floats, int, bool]:
-        """From the vehicle to the path, how many points are pinned, and whether it is smooth."""
-        position, head = self.position, [self.position]
-        onward = part_of(path, 0.0, 1 + 0.4 * self.speed)[-1] - position
+    def _joined(self, path: Floats) -> tuple[Floats, Floats, bool]:
+        """A head, the part of the path that it leads to, and whether that needs no stop."""
+        head, merge = self._head, 1 + 0.3 * self.speed
+        onward = point_at(path, 2 * merge) - self.position
         turns_back = onward @ self.velocity < BACKWARDS * self.speed * math.hypot(*onward)
-        if self._top is not None:
-            head = [np.array([*self._top[:2], position[2]]), self._top]
-        elif self.speed >= MOVING and not turns_back:
-            step = self.velocity * max(COMMITTED, 0.5 * self.wishes.spacing / self.speed)
-            head = [position - step, position, position + step]
-        end, lead = tuple(head[-1].tolist()), math.dist(head[-1], position)
-        for merge in (1 + 0.4 * self.speed, 0.5 + 0.2 * self.speed, 0.1):
-            rest = rest_of(path, lead + merge)
+        if turns_back := turns_back and self.speed >= MOVING and self._top is None:
+            head = self.position[None]
+        end, lead = tuple(head[-1].tolist()), math.dist(head[-1], self.position)
+        for share in (1.0, 0.5, 0.25, 0.0):
+            rest = rest_of(path, lead + share * merge)
             if is_free(self._world, end, tuple(rest[0].tolist())):
                 break
-        return np.vstack([*head, rest]), len(head), self.speed < MOVING or not turns_back
+        return head, rest, not turns_back
 
     def _timed(self, path: Floats, arc: float, offset: float, is_smooth: bool, halt: bool) -> Way:
         ahead, limits, sight = rest_of(path, arc), self._limits, self._sight
@@ -142,13 +163,16 @@ class Fitter:
             stop = min(stop, seen - max(sight.near, self._world.keep_out + self.wishes.margin))
         if halt:
             stop = min(stop, stopping_distance(limits, self.speed))
+        braking = stopping_distance(limits, self.speed)
         route = Route(part_of(path, 0.0, arc + reach), ())
         setting = self._scenario, self._world, self._error, limits
         track, profile, *_ = make_reference(route, *setting, True, self._mapped if sight else None)
-        track = stopping_at(track, limits, arc + max(stop, 0.0))
+        # If it is too late for that stop, it is better to brake along the way than to leave it.
+        track = stopping_at(track, limits, arc + max(stop, 0.0, LATE * braking - 0.5))
         arc = min(arc, track.arc[-1])
         reference = Reference(
             track, profile[: len(track.arc)], segment_at(track, 0, arc), arc, offset
         )
-        is_slow_enough = self.speed < MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
+        allowed = MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
+        is_slow_enough = self.speed < allowed and (self.speed < MOVING or stop > LATE * braking)
         return Way(path, self.position, ahead, free, seen, reference, is_smooth and is_slow_enough)

@@ -1,0 +1,1 @@
+"""Flight by a sensor, through what is not on the map."""
