@@ -15,7 +15,7 @@ from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
 
 FORMATS = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
-LONG = 0.5
+LONG = 0.65
 """A world whose depth is under this share of its width gets its views one above the other."""
 
 
@@ -81,13 +81,13 @@ def _figure(picture: Picture) -> Figure:
 
 def _long_figure(picture: Picture) -> Figure:
     """Sizes are in inches. A 3D axes is always square, and here is mostly empty above and below."""
-    width, lower, upper = 12.5, 5.2, 11.4 * max(_shape_of(picture), 0.1)
+    width, lower, upper = 12.5, 4.8, 11.4 * max(_shape_of(picture), 0.1)
     height = lower + upper + (1.1 if picture.has_shapes else 0.6)
     figure = Figure(figsize=(width, height))
     draw_from_above(figure.add_axes((0.065, lower / height, 11.4 / width, upper / height)), picture)
     side = 10.0
-    box = (1 - side / width) / 2, (2.9 - side / 2) / height, side / width, side / height
-    draw_in_3d(figure.add_axes(box, projection="3d", facecolor="none"), picture, (24, -100))
+    box = (1 - side / width) / 2, (2.35 - side / 2) / height, side / width, side / height
+    draw_in_3d(figure.add_axes(box, projection="3d", facecolor="none"), picture, (26, -100))
     return figure
 
 

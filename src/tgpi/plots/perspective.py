@@ -49,6 +49,7 @@ def draw_in_3d(axes: Axes3D, picture: Picture, view: tuple[float, float] = (40, 
     axes.set(zlim=(ground, ceiling), xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
     axes.set_box_aspect(np.maximum(size, 0.1 * size.max()))
     axes.locator_params(axis="z", nbins=3)
+    axes.locator_params(axis="y", nbins=max(round(9 * min(size[1] / size[0], 1)), 4))
     axes.view_init(*view)
 
 

@@ -32,6 +32,7 @@ RVIZ = yaml.safe_load((ROOT / "rviz/quadrotor_urban.rviz").read_text())["Visuali
 TYPE_OF = {
     "rviz_default_plugins/MarkerArray": ("visualization_msgs", "MarkerArray"),
     "rviz_default_plugins/Path": ("nav_msgs", "Path"),
+    "rviz_default_plugins/PointCloud2": ("sensor_msgs", "PointCloud2"),
     "rviz_default_plugins/SetGoal": ("geometry_msgs", "PoseStamped"),
 }
 

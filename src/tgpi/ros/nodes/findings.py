@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.control.command import Command
+from tgpi.control.command import Command, Status
 from tgpi.world.world import describe
 
 
 def warnings_of(command: Command) -> list[str]:
     """They hold no figure that changes, since each change is logged."""
     problem = command.estimate and command.estimate.velocity_problem
-    return [text for text in (command.reason, problem and f"twist not used: {problem}") if text]
+    reason = command.reason.partition(":")[0] if command.status is Status.BLIND else command.reason
+    return [text for text in (reason, problem and f"twist not used: {problem}") if text]
 
 
 def values_of(command: Command) -> dict[str, Any]:

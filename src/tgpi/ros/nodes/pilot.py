@@ -52,9 +52,13 @@ class Pilot:
         self._engaged, self._obeyed = engaged, self._obeyed and engaged
 
     def change_to(self, plan: Plan, controller: Controller) -> None:
-        """The new controller goes on from the estimate, the wind and the tapes under way."""
-        hand_over(self._loop, controller)
-        self.plan, self._loop = plan, controller
+        """Go on from the estimate, the wind, the tapes under way and all that has been seen."""
+        if plan.scenario.sensor and isinstance(self._loop, Controller):
+            self._loop.retarget(plan.scenario, plan.tree)
+        else:
+            hand_over(self._loop, controller)
+            self._loop = controller
+        self.plan = plan
 
     def cycle(
         self, newest: Fix, scans: Sequence[Scan], wanted: float

@@ -35,7 +35,9 @@ class ScanPublisher:
         if self._camera:
             self._frame += "_optical"
             self._scans = node.create_publisher(Image, "depth", messages.STREAM)
-            self._info = node.create_publisher(CameraInfo, "camera_info", messages.STREAM)
+            self._info = node.create_publisher(CameraInfo, "camera_info", messages.LATCHED)
+            # Ahead of the first image, which would be refused without it.
+            self._info.publish(encode_camera(self._camera, messages.header(self._frame)))
         else:
             self._scans = node.create_publisher(PointCloud2, "points", messages.STREAM)
         if StaticTransformBroadcaster and self._frame != node.body_frame:
