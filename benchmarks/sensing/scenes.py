@@ -51,7 +51,9 @@ def wire_fence(rng: np.random.Generator) -> tgpi.Scenario:
     for start, end in ((-15.5, gate - 1), (gate + 1, 15.5)):
         if is_level:
             heights = np.arange(0.2, 6.5, 0.4)
-            wires += [{"box": [x, start, x + 0.04, end], "base": z, "height": z + 0.04} for z in heights]
+            wires += [
+                {"box": [x, start, x + 0.04, end], "base": z, "height": z + 0.04} for z in heights
+            ]
         else:
             places = np.linspace(start, end, int(np.ceil((end - start) / 0.4)) + 1)
             wires += [{"circle": [x, y, 0.02], "height": 8} for y in places]
@@ -73,7 +75,9 @@ def goal_behind(rng: np.random.Generator) -> tgpi.Scenario:
 
 def midtown(rng: np.random.Generator) -> tgpi.Scenario:
     """A tenth of the buildings is missing. A crane's jib crosses the route at its height."""
-    scenario = tgpi.load_scenario(MIDTOWN, {"sensor.model": "mid360", "sensor.mount": MID360["mount"]})
+    scenario = tgpi.load_scenario(
+        MIDTOWN, {"sensor.model": "mid360", "sensor.mount": MID360["mount"]}
+    )
     route = tgpi.plan(scenario).routes(scenario.start)[0].points
     arcs = np.r_[0, np.cumsum(np.linalg.norm(np.diff(route, axis=0), axis=1))]
     at = rng.uniform(0.2, 0.8) * arcs[-1] + np.array([0, 1])

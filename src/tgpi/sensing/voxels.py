@@ -76,8 +76,8 @@ def add_returns(
         if not blocks.places[block, voxel]:
             reach, pixel = distance(origin, p), returns.pixels[i]
             if pixel < 0 or not _has_company(view, image, pixel, reach, blocks.size):
-                if pixel >= 0 and reach * view.ray < THINNEST:  # nothing real is alone so near
-                    continue
+                if pixel >= 0 and 2 * (reach * view.ray) ** 2 < THINNEST * blocks.size:
+                    continue  # so near, even a wire would have had two returns in the voxel
                 if blocks.suspected[block, voxel] < scan:
                     blocks.suspected[block, voxel] = scan + PATIENCE
                     continue

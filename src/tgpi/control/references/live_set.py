@@ -7,9 +7,9 @@ from tgpi.arrays import Floats
 from tgpi.control.references.offer import RoutesOnOffer
 from tgpi.control.references.packed import advance_all, pack
 from tgpi.control.references.progress import Progress
-from tgpi.control.references.reference import CAUTIOUS_HAZARD, HAZARD, Reference
+from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Reference
 from tgpi.control.references.track import SpeedLimits
-from tgpi.control.references.ways import Fitter, Way
+from tgpi.control.references.ways import MOVING, Fitter, Way
 from tgpi.planning.detours.paths import are_twins, part_of
 from tgpi.planning.detours.scout import Scout, Situation
 from tgpi.planning.routes.extraction import Extractor
@@ -25,6 +25,8 @@ STEPS, URGENT_STEPS, FIRST_STEPS = 3, 6, 60
 """Of the scout in a cycle: while all is well, while no way is free, and before the flight."""
 BETTER = 0.15
 """A twin takes the place of a way if it saves this much, s."""
+LAST_RESORT = 1e5
+"""What is added to the time of a way that does not reach the goal, s."""
 RULED_OUT = 50.0
 """The hazard that is added to a way which must not be chosen."""
 
@@ -98,9 +100,9 @@ class LiveSet(RoutesOnOffer):
 
     def _refit(self, key: int) -> None:
         old, is_flown = self.ways[key], key == self.progress.chosen
-        # If the way on lies behind the vehicle, there is no gain in flying up to the obstacle.
-        turns_back = is_flown and old.is_cut and not all(w.is_cut for w in self.ways.values())
-        halt = self._must_halt or turns_back
+        # If the way on needs a stop, there is no gain in flying up to the obstacle first.
+        must_stop = is_flown and old.is_cut and self._has_whole_way
+        halt = self._must_halt or must_stop
         self._put(key, self._fitter.fit(old.path, old.fitted_at, 1, halt))
 
     def _renew_another(self) -> None:
@@ -152,24 +154,23 @@ class LiveSet(RoutesOnOffer):
         return gains if way.can_be_flown == old.can_be_flown else way.can_be_flown
 
     def _drop_the_cut(self) -> None:
-        """As soon as another way is known to do."""
-        chosen, fresh = self.progress.chosen, self._fitter.position
-        if self.flown and self.flown.is_cut:
-            for key in [
-                k for k, way in self.ways.items() if k != chosen and way.fitted_at is not fresh
-            ]:
-                self._refit(key)
+        """To stop on the one that is being flown may be safer than to swerve, so it goes last."""
         whole = [key for key, way in self.ways.items() if not way.is_cut]
-        if any(self.ways[key].can_be_flown for key in whole):
-            self._keep(whole)
+        if whole:
+            is_moving = self._fitter.speed >= MOVING
+            self._keep([*whole, self.progress.chosen or 0] if is_moving else whole)
 
     @property
     def _is_cut(self) -> bool:
         return not self.ways or bool(self.flown and self.flown.is_cut)
 
+    @property
+    def _has_whole_way(self) -> bool:
+        return any(not way.is_cut for way in self.ways.values())
+
     def _situation(self) -> Situation:
         fitter, flown = self._fitter, self.flown or next(iter(self.ways.values()), None)
-        is_cut = all(way.is_cut for way in self.ways.values())
+        is_cut = not self._has_whole_way
         return Situation(
             fitter.position, fitter.velocity, fitter.wishes, flown and flown.ahead, is_cut
         )
@@ -196,8 +197,9 @@ class LiveSet(RoutesOnOffer):
         flown = self.flown
         is_cornered = flown is not None and flown.is_cut and not flown.can_be_flown
         is_fit = not way.is_cut and (way.can_be_flown or is_cornered)
-        if is_fit or way is flown or len(self.ways) == 1:
+        if is_fit or (way is flown and not way.is_cut) or len(self.ways) == 1:
             return way.reference
         profile = way.reference.profile.copy()
-        profile[:, [HAZARD, CAUTIOUS_HAZARD]] += RULED_OUT
+        profile[:, COST] += LAST_RESORT * self._scenario.cost.time
+        profile[:, [HAZARD, CAUTIOUS_HAZARD]] += RULED_OUT * (way is not flown)
         return way.reference._replace(profile=profile)

@@ -17,20 +17,26 @@ from tgpi.planning.detours.paths import (
     point_at,
     rest_of,
 )
+from tgpi.planning.detours.slopes import missing_runs
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.problem import Problem
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
 from tgpi.sensing.sight import Sight
+from tgpi.vehicles.reduced import GRAVITY
 from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.ground import top_of_climb
-from tgpi.world.queries import Geometry, is_free
+from tgpi.world.queries import FAR, Geometry, is_free
 
 MOVING = 0.7
 """From this speed on, a way must begin in the direction of flight, m/s."""
 LATE = 0.7
 """The share of its stopping distance in which the vehicle can stop with all that it has."""
+WORTH_SEEING = 0.6
+"""Braking is held down to keep the way in view, if that leaves this share of it."""
+STEEP = 4.0, 2.0
+"""Level run that an unseen slope lacks costs this many times its flight, and up to this more, s."""
 BACKWARDS = -0.3
 """A way turns back if the cosine between it and the velocity is below this."""
 
@@ -76,14 +82,18 @@ class Fitter:
     def __init__(
         self, problem: Problem, scenario: Scenario, world: Geometry, sight: Sight | None
     ) -> None:
-        self._mapped, self._scenario = problem.world.geometry, scenario
+        self._mapped, self._scenario = problem.world.geometry if sight else None, scenario
         self._world, self._sight = world, sight
         self._top: Floats | None = None
 
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         sight, self._error, self._limits = self._sight, error, limits
-        view = (sight.sensor.range[1], sight.slopes) if sight else (0.0, (1.0, 1.0))
+        view = (sight.sensor.range[1], sight.slopes) if sight else (0.0, (FAR, FAR))
         self.wishes = Wishes.of(error, limits.speed, limits.acceleration, *view)
+        # Braking lifts the nose. If that hides the way, the vehicle must brake all the way to rest.
+        seeing = 0.85 * GRAVITY * view[1][0]
+        is_worth_it = WORTH_SEEING * limits.acceleration < seeing < limits.acceleration
+        self._gentle = limits._replace(acceleration=seeing) if is_worth_it else limits
 
     def move(self, position: Floats, velocity: Floats, flown: Way | None) -> None:
         """Fix the head that all ways now share: what the vehicle can no longer help flying."""
@@ -108,7 +118,8 @@ class Fitter:
             )
             if self.speed >= MOVING and arcs[last] < end + self.wishes.spacing:
                 self._head, arc = flown.path[max(segment - 1, 0) : last + 1], arcs[last]
-            else:
+            else:  # never past its stop, or noise would ratchet the vehicle on
+                arc = min(arc, flown.reference.track.arc[-1])
                 self._head = point_at(flown.path, arc)[None]
             self._onward = flown.path, rest_of(flown.path, arc)[1:]
         else:
@@ -151,24 +162,22 @@ class Fitter:
         return head, rest, not turns_back
 
     def _timed(self, path: Floats, arc: float, offset: float, is_smooth: bool, halt: bool) -> Way:
-        ahead, limits, sight = rest_of(path, arc), self._limits, self._sight
-        free, seen = free_length(self._world, ahead), math.inf
-        stop = reach = max(free - self.wishes.comfort, 0.0)
-        if sight:
-            climb = 0.0 if self._top is None else self._top[2] - self.position[2]
-            seen = sight.seen_length(part_of(ahead, 0.0, min(free, self.wishes.window)), climb)
-            seen = min(
-                seen, self.wishes.window if arcs_of(ahead)[-1] > self.wishes.window else seen
-            )
-            stop = min(stop, seen - max(sight.near, self._world.keep_out + self.wishes.margin))
-        if halt:
-            stop = min(stop, stopping_distance(limits, self.speed))
-        braking = stopping_distance(limits, self.speed)
-        route = Route(part_of(path, 0.0, arc + reach), ())
+        ahead, limits, wishes = rest_of(path, arc), self._limits, self.wishes
+        free = free_length(self._world, ahead)
+        seen, braking = self._seen_length(ahead, free), stopping_distance(limits, self.speed)
+        near = max(self._sight.near if self._sight else 0, self._world.keep_out + wishes.margin)
+        stop = min(free - wishes.comfort, seen - near, braking if halt else math.inf)
+
+        route = Route(part_of(path, 0.0, arc + max(free - wishes.least, 0.0)), ())
         setting = self._scenario, self._world, self._error, limits
-        track, profile, *_ = make_reference(route, *setting, True, self._mapped if sight else None)
+        track, profile, *_ = make_reference(route, *setting, True, self._mapped)
+        if seen < math.inf:
+            missing = missing_runs(wishes, rest_of(ahead, seen)).sum()
+            delay = STEEP[0] * missing / wishes.speed + min(missing, STEEP[1])
+            profile[:, COST] += delay * self._scenario.cost.time
         # If it is too late for that stop, it is better to brake along the way than to leave it.
-        track = stopping_at(track, limits, arc + max(stop, 0.0, LATE * braking - 0.5))
+        end = arc + max(stop, LATE * (braking - stopping_distance(limits, MOVING)))
+        track = stopping_at(track, limits if halt else self._gentle, end)
         arc = min(arc, track.arc[-1])
         reference = Reference(
             track, profile[: len(track.arc)], segment_at(track, 0, arc), arc, offset
@@ -176,3 +185,9 @@ class Fitter:
         allowed = MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
         is_slow_enough = self.speed < allowed and (self.speed < MOVING or stop > LATE * braking)
         return Way(path, self.position, ahead, free, seen, reference, is_smooth and is_slow_enough)
+
+    def _seen_length(self, ahead: Floats, free: float) -> float:
+        if self._sight is None:
+            return math.inf
+        climb = 0.0 if self._top is None else self._top[2] - self.position[2]
+        return self._sight.seen_length(part_of(ahead, 0.0, free), climb)

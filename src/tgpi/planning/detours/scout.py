@@ -14,6 +14,7 @@ import numpy as np
 from tgpi.arrays import Floats, in_3d
 from tgpi.planning.detours.lattice import NO_CURTAIN, SEARCHING, Lattice, Query
 from tgpi.planning.detours.paths import arcs_of, free_length, point_at, points_at, rest_of
+from tgpi.planning.detours.slopes import missing_runs, with_loops
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.routes.shaping import stages_of_shape
@@ -62,6 +63,8 @@ class Scout:
             if self._is_mending:
                 path = yield from self._mend(turn)
                 self.is_stuck = path is None
+            elif turn % 3 == 0 and (looped := self._less_steep()) is not None:
+                path = looped
             elif turn % 2:
                 path = yield from self._by_the_tree(turn // 2, PATIENCE)
             else:
@@ -89,6 +92,11 @@ class Scout:
                 yield None
                 guide = stage(mapped, problem.rays, guide, room)
         return (yield from self._detour(guide, steps, cell))
+
+    def _less_steep(self) -> Floats | None:
+        _, _, wishes, way, _ = self._now()
+        is_steep = way is not None and missing_runs(wishes, way).sum() > wishes.spacing
+        return with_loops(self._world, wishes, way) if way is not None and is_steep else None
 
     def _other_side(self, turn: int) -> Search:
         """Hang a curtain from an obstacle that the way passes closely, across the way."""

@@ -23,8 +23,10 @@ ROOM, WANTED = 3, 4
 """A plane's columns, after its normal: the room that the point has, and that is comfortable."""
 STRIDE = 0.7
 """No point moves further in one round, m."""
-GENTLE, HARD = 2.0, 40.0
+GENTLE, HARD = 5.0, 40.0
 """The push on a metre of a taut rod at no room, for each of the two rooms, over that room."""
+FLATTENING = 10.0, 1.3
+"""How stiffly a segment that is too steep to be seen is made longer, and the most force."""
 SUPPLENESS = 0.6
 """The rod bends over this share of the radius of the tightest turn at the speed."""
 
@@ -106,6 +108,7 @@ def _system(
     for i in range(1, len(rod)):
         before = max(arcs[i] - arcs[i - 1], 1e-3)
         _add_spring(bands, forces, rod, i - 1, (-1.0, 1.0, 0.0), 1 / before, upright)
+        _add_flattening(bands, forces, wishes, i - 1, minus(row(rod, i), row(rod, i - 1)), before)
         if i == len(rod) - 1:
             break
         after = max(arcs[i + 1] - arcs[i], 1e-3)
@@ -149,6 +152,23 @@ def _add_spring(
             forces[3 * (first + j) + axis] -= stiffness * mix[j] * stretch[axis]
             for k in range(j, count):
                 bands[3 * (first + j) + axis, 3 * (k - j)] += stiffness * mix[j] * mix[k]
+
+
+@leaf
+def _add_flattening(
+    bands: Floats, forces: Floats, wishes: Wishes, first: int, step: Point, length: float
+) -> None:
+    per_rise = 1 / wishes.slopes[1] if step[2] > 0 else -1 / wishes.slopes[0]
+    run = max(math.hypot(step[0], step[1]), 1e-6)
+    missing = per_rise * step[2] - run
+    if missing > 0:
+        weight = min(FLATTENING[0] / length, FLATTENING[1] / missing)
+        slope = -step[0] / run, -step[1] / run, per_rise
+        for j in range(6):
+            share = slope[j % 3] * (weight if j >= 3 else -weight)
+            forces[3 * first + j] -= share * missing
+            for k in range(j, 6):
+                bands[3 * first + j, k - j] += share * slope[k % 3] * (1 if k >= 3 else -1)
 
 
 @inlined

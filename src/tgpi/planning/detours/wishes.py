@@ -7,6 +7,8 @@ from tgpi.vehicles.tracking_error import DRIFT_MARGIN, TrackingError
 
 ELBOW_ROOM = 0.08, 0.6
 """Beyond its margin a route keeps what is flown in this many seconds, up to this many metres."""
+IN_VIEW = 0.7
+"""The share of the sensor's slopes that routes use."""
 STEEPEST_PRICE = 2.0, 6.0
 """A metre up or down costs as much as the level run that brings it into view, within these."""
 
@@ -29,6 +31,8 @@ class Wishes(NamedTuple):
     climb: float
     descent: float
     """What a metre up, and one down, cost in level metres."""
+    slopes: tuple[float, float]
+    """The steepest descent and climb that are well in view."""
 
     @classmethod
     def of(
@@ -55,4 +59,5 @@ class Wishes(NamedTuple):
             speed=speed,
             climb=climb,
             descent=descent,
+            slopes=(IN_VIEW * slopes[0], IN_VIEW * slopes[1]),
         )
