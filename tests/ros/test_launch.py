@@ -30,9 +30,9 @@ def launch(stack, tmp_path):
     groups, temporary = [], tmp_path / "temporary"
     temporary.mkdir()
 
-    def start(*words, **arguments):
+    def start(*words, file="quadrotor_urban.launch.py", **arguments):
         given = {"rviz": "false", "scenario": SCENARIO, "namespace": stack.namespace} | arguments
-        command = ["ros2", "launch", "tgpi", "quadrotor_urban.launch.py", *words]
+        command = ["ros2", "launch", "tgpi", file, *words]
         command += [f"{name}:={value}" for name, value in given.items() if value is not None]
         environment = os.environ | {"TMPDIR": str(temporary)}
         stack.run("launch", command, start_new_session=True, env=environment)
@@ -67,6 +67,13 @@ def test_it_flies_to_the_goal_and_ctrl_c_ends_every_node_cleanly(stack, launch, 
     assert stack.stop("launch", how=None) == 0
     assert stack.log("launch").count("process has finished cleanly") == 3
     assert "Traceback" not in stack.log("launch")
+
+
+def test_the_forest_launch_flies_round_its_first_trunk(stack, launch):
+    launch(file="quadrotor_forest.launch.py", scenario=None, goal="[18, 0, 2]", use_sim_time="true")
+    stack.wait(lambda: stack.has_arrived((18, 0, 2)))
+    assert "sensor: mid360" in stack.log("launch")
+    assert stack.value("simulator", "collisions") == "0"
 
 
 def test_without_the_simulator_it_waits_for_a_vehicle(stack, launch):

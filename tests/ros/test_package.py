@@ -19,7 +19,7 @@ LAUNCH = ROOT / "launch/quadrotor_urban.launch.py"
 def test_package_xml_names_all_that_the_nodes_import():
     keys = {entry.text.removeprefix("python3-") for entry in PACKAGE.iter("exec_depend")}
     known = {key.removesuffix("_py") for key in keys} | {"tgpi", *sys.stdlib_module_names}
-    for path in [LAUNCH, *(ROOT / "src/tgpi/ros").rglob("*.py")]:
+    for path in [*LAUNCH.parent.glob("*.py"), *(ROOT / "src/tgpi/ros").rglob("*.py")]:
         for name in re.findall(r"(?m)^ *(?:from (\w+)\S* import|import (\w+))", path.read_text()):
             assert "".join(name).removesuffix("_py") in known, path
     assert PACKAGE.findtext("version") == tgpi.__version__

@@ -81,12 +81,13 @@ def _figure(picture: Picture) -> Figure:
 
 def _long_figure(picture: Picture) -> Figure:
     """Sizes are in inches. A 3D axes is always square, and here is mostly empty above and below."""
-    width, lower, upper = 12.5, 4.8, 11.4 * max(_shape_of(picture), 0.1)
+    shape = max(_shape_of(picture), 0.1)
+    width, lower, upper = 12.5, 3.7 + 3 * shape, 11.4 * shape
     height = lower + upper + (1.1 if picture.has_shapes else 0.6)
     figure = Figure(figsize=(width, height))
     draw_from_above(figure.add_axes((0.065, lower / height, 11.4 / width, upper / height)), picture)
     side = 10.0
-    box = (1 - side / width) / 2, (2.35 - side / 2) / height, side / width, side / height
+    box = (1 - side / width) / 2, (lower - side) / 2 / height, side / width, side / height
     draw_in_3d(figure.add_axes(box, projection="3d", facecolor="none"), picture, (26, -100))
     return figure
 

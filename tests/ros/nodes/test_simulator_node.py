@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 from transforms3d.quaternions import rotate_vector
 
-from tests.ros.stack import START, xyz
+from tests.ros.stack import START, seconds, xyz
 from tests.ros.stranger import stamp
 from tgpi.ros.messages.setpoints import encode_setpoints
 from tgpi.ros.nodes.simulator_node import SimulatorNode
@@ -56,6 +57,21 @@ def leaning(pitch, yaw=0.0):
 def test_it_waits_undisturbed_for_the_first_setpoint(stack):
     Bench(stack, noise=1.0).run(3)
     assert (stack.track() == START).all()
+
+
+def test_it_scans_at_the_sensors_rate_also_after_the_clock_has_jumped_back(stack):
+    scans = stack.record(PointCloud2, "points", 100)
+    bench = Bench(stack, sensor="{model: os1, rays: [64, 8], rate: 2.5}")
+    for start in (100, 20):
+        bench.time = start
+        stack.wait(lambda t=start: t < stack.time < t + 10, lambda: bench.tick(0.2))
+        for _ in range(12):
+            bench.run(0.2)
+            stack.spin(0.02)
+        stamps = [seconds(scan.header.stamp) for scan in scans]
+        gaps = np.diff([time for time in stamps if start < time < start + 10])
+        assert len(gaps) >= 3 and np.median(gaps) == pytest.approx(0.4)
+    assert (scans[-1].height, scans[-1].width) == (8, 64)
 
 
 def test_it_obeys_and_gives_its_twist_in_the_body_frame(stack):

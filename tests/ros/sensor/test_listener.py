@@ -96,6 +96,7 @@ def test_each_frame_gives_the_same_scan_at_the_pose_of_its_stamp(stack, mount):
 def test_the_mount_places_one_frame_and_never_a_fixed_one(stack):
     bench = Bench(stack)
     bench.assert_refused("'uav/odom', not 'map'", cloud(AHEAD), "uav/odom", 50.01)
+    bench.assert_refused("it is empty", cloud([]), "", 50.02)
     assert_seen(*bench.scan(cloud(AHEAD), "os_sensor"), matrix(*MOUNT))
     bench.assert_refused("unknown frame", cloud(AHEAD), "os_lidar", 50.05)
 

@@ -67,7 +67,7 @@ def decode_camera(info: CameraInfo) -> Pinhole:
     """After any cropping and binning. Raises a `TgpiError` if it is not calibrated."""
     matrix = np.reshape(info.p, (3, 4)) if info.p[0] else np.reshape(info.k, (3, 3))
     fx, fy, cx, cy = values = matrix[[0, 1, 0, 1], [0, 1, 2, 2]].tolist()
-    if not (np.isfinite(values).all() and min(fx, fy) >= 1):
+    if not (all(abs(value) < LARGEST for value in values) and min(fx, fy) >= 1):
         raise TgpiError("its camera_info has no focal length; calibrate the camera")
     roi, across, down = info.roi, info.binning_x or 1, info.binning_y or 1
     return Pinhole(

@@ -46,7 +46,7 @@ class ScanPlacement:
         self._mount, self._is_stated = sensor.pose, sensor.mount is not None
         self._world, self._body, self._transforms = world, body, transforms
         self._own_frame: str | None = None
-        """The one that `sensor.mount` places: the first to come that is no other."""
+        """The one that `sensor.mount` places: the first to bring points that is no other."""
         self.source = "nothing"
         """What placed the last scan."""
 
@@ -83,8 +83,8 @@ class ScanPlacement:
             self.source = "the body's frame"
             return carried[name]
         if self._is_stated and self._own_frame is None:
-            self._own_frame = name
-        if name != self._own_frame and name.removesuffix("_optical") not in carried:
+            self._own_frame = name if len(returns.points) else None
+        elif name != self._own_frame and name.removesuffix("_optical") not in carried:
             return None
         self.source = "sensor.mount"
         return compose(self._mount, _TURNED) if returns.is_optical else self._mount
