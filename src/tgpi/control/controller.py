@@ -92,5 +92,6 @@ class Controller(ControlLoop):
 
     def _decide(self, state: Floats, time: float, conditions: Conditions, wind: Wind) -> Command:
         if self._sight and isinstance(self._execution, LiveExecution):
+            self._sight.follow(state[0], state[1], time)
             self._execution.blindness = self._sight.why_blind(time)
         return self._execution.run(state, conditions, wind, self._share, self._in_flight)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tgpi.arrays import Floats
 from tgpi.control.controller import Controller
 from tgpi.control.hover import Hover
 from tgpi.planning.planner import plan
@@ -12,6 +13,7 @@ from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.shapes import NO_SHAPES
+from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.world import WorldSettings
 from tgpi.vehicles.reduced import control_limit
 from tgpi.vehicles.tracking_error import TrackingError
@@ -36,6 +38,7 @@ def warm_up(scenario: Scenario) -> None:
         vehicle=replace(scenario.vehicle, position_error=0.0),
         controller=replace(scenario.controller, adapt=False),
         planner=PlannerSettings(samples=500, max_classes=2),
+        simulator=SimulatorSettings(),
     )
     at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
     drifted = start + np.array([0, 0, 2.5 * TrackingError.of(toy).margin])
@@ -45,6 +48,9 @@ def warm_up(scenario: Scenario) -> None:
     for pilot in (Hover(toy), Controller(toy, tree)):
         for cycle, state in enumerate(states):  # far apart in time, so that each is taken as it is
             pilot.command(np.concatenate(state), cycle * 10 * (1 + period))
+
+    if toy.controller.has_fast_routes:
+        _plan_in_flight(Controller(toy, tree), toy, start)
 
     # Then through a headwind, on a poor estimate, which calls on all that learns.
     most, drag = (
@@ -61,3 +67,14 @@ def warm_up(scenario: Scenario) -> None:
     for cycle in range(12):
         measured = np.r_[start, at_rest] + (cycle > 1) * rng.normal(0, 0.1, 6)
         pilot.command(measured, cycle * period, position_error=unit * (cycle % 2))
+
+
+def _plan_in_flight(pilot: Controller, toy: Scenario, start: Floats) -> None:
+    """Stand before a wall that is not on the map, for long enough to look for every kind of way."""
+    reach = 2 * (1 + toy.vehicle.safety_distance)
+    wall = reach / 40 * np.mgrid[40:41, -20:21, -20:21].reshape(3, -1).T
+    for cycle in range(30):
+        time = cycle * toy.controller.period
+        if toy.sensor and cycle >= 5:
+            pilot.see(wall, start, (0, 0, 0, 1), time)
+        pilot.command(np.r_[start, 0, 0, 0], time)

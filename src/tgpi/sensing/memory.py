@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tgpi.arrays import Floats, Ints
+from tgpi.arrays import Bools, Floats, Ints
 from tgpi.jit import leaf
 from tgpi.sensing.view import Returns, View
 from tgpi.sensing.voxels import (
@@ -44,21 +44,24 @@ class Memory:
             bounds=np.zeros((capacity, 6)),
             counts=np.zeros(capacity, np.int64),
             places=np.zeros((capacity, VOXELS), np.int8),
-            suspected=np.zeros((capacity, VOXELS), np.int32),
+            proofs=np.zeros((capacity, VOXELS), np.int8),
+            deadlines=np.zeros((capacity, VOXELS), np.int32),
             boxes=self.layer[2 * capacity :].reshape(capacity, VOXELS, WIDTH),
             spare=np.zeros(1 + capacity, np.int64),
         )
         self.forget()
 
-    def take(self, view: View, pose: Floats, image: Floats, returns: Returns, box: Floats) -> None:
-        """Add a scan's returns that lie in a (2, 3) box, and clear what it sees past."""
+    def take(
+        self, view: View, pose: Floats, image: Floats, returns: Returns, is_new: Bools
+    ) -> None:
+        """Add the returns of a scan that are marked as new, and clear what it sees past."""
         blocks, origin = self._blocks, tuple(pose[3].tolist())
         self._scans += 1
         if blocks.spare[0] < (1 - CROWDED) * self._capacity:
             solid = np.flatnonzero(blocks.counts)
             by_distance = np.linalg.norm(blocks.centres[solid] - origin, axis=1).argsort()
             self._keep(solid[by_distance[: int(RELIEVED * self._capacity)]])
-        add_returns(blocks, view, returns, origin, box, image, self._scans)
+        add_returns(blocks, view, returns, is_new, origin, image, self._scans)
         clear_passed(blocks, view, pose, image, self._scans)
         self._index()
 
@@ -85,7 +88,7 @@ class Memory:
         blocks, gone = self._blocks, np.ones(self._capacity, bool)
         gone[kept] = False
         blocks.keys[gone], blocks.table[:] = VACANT, VACANT
-        blocks.counts[gone] = blocks.places[gone] = blocks.suspected[gone] = 0
+        blocks.counts[gone] = blocks.places[gone] = blocks.deadlines[gone] = 0
         blocks.spare[0] = count = gone.sum()
         blocks.spare[1 : 1 + count] = np.flatnonzero(gone)[::-1]
         fill_table(blocks)

@@ -4,20 +4,25 @@ import math
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Bools, Floats
 from tgpi.errors import TgpiError
+from tgpi.jit import leaf
 from tgpi.scenario.sensor import SensorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.sensing.cover import Cover
 from tgpi.sensing.memory import Memory, voxel_size
 from tgpi.sensing.scan import CheckedScan
 from tgpi.sensing.seen import SeenSpace
-from tgpi.sensing.view import View, project_scan
+from tgpi.sensing.view import View, is_in_box, project_scan
 from tgpi.world.ground import reaches_ground
+from tgpi.world.queries import Geometry, segment_clearance
+from tgpi.world.vectors import row
 from tgpi.world.world import World
 
 AHEAD = 1.0
 """A scan that is more than this ahead of the clock waits for the clock to catch up, s."""
+JUMP = 0.3, 0.5
+"""A jump is longer than this many metres and the safety distance, and takes under so many s."""
 SILENCE = 3.5, 0.35
 """A sensor is silent after this many of its periods, and at least this many seconds."""
 
@@ -43,13 +48,16 @@ class Sight:
         is_upright = mount.rotation.apply((0.0, 0.0, 1.0))[2] ** 2 > 0.999
         self._must_turn = not (sensor.sees_all_round and is_upright)
         self._slack = 0.5 * self._radius + abs(mount.position[2])
+        self._on_the_map = min(5 * sensor.noise + 0.01, self._radius / 2)
+        """A return that is this near to an obstacle of the map is of that obstacle, m."""
         self._clock = self._latest = -math.inf
         self._early: CheckedScan | None = None
+        self._motion: tuple[Floats, Floats, float] | None = None
         self._problem = ""
 
     def join(self, world: World) -> World:
         """The world with all that is remembered, now and later. Its fence bounds the memory."""
-        geometry = world.geometry
+        self._mapped = geometry = world.geometry
         self._box = np.add([geometry.low, geometry.high], [[-self._radius], [self._radius]])
         if reaches_ground(geometry) and not world.shapes.terrain:  # which needs no remembering
             self._box[0, 2] = max(self._box[0, 2], 3 * self.sensor.noise + 0.02)
@@ -66,7 +74,9 @@ class Sight:
         returns = project_scan(view, scan.points, scan.pose, self._body, self._box, image)
         self._problem = self._cover.check(scan.pose, returns, scan.stride)
         if not self._problem:
-            self.memory.take(view, scan.pose, image, returns, self._box)
+            is_new = np.empty(len(returns.points), bool)
+            _fill_new(self._mapped, self._box, self._on_the_map, returns.points, is_new)
+            self.memory.take(view, scan.pose, image, returns, is_new)
             self._seen.add(scan.pose, image)
             self.changes += 1
 
@@ -87,11 +97,15 @@ class Sight:
             return f"the sensor is silent or late: its last scan is {age:.1f} s old"
         return ""
 
-    def forget(self) -> None:
-        """The estimate has jumped, and all that was seen is in the wrong place."""
-        for part in (self.memory, self._seen, self._cover):
-            part.forget()
-        self.changes += 1
+    def follow(self, position: Floats, velocity: Floats, time: float) -> None:
+        """If the estimate jumps, all that was seen is in the wrong place, and is forgotten."""
+        before, self._motion = self._motion, (position.copy(), velocity.copy(), time)
+        if before and 0 < (seconds := time - before[2]) < JUMP[1]:
+            jump = math.dist(position, before[0] + seconds * (before[1] + velocity) / 2)
+            if jump > max(JUMP[0], self._radius):
+                for part in (self.memory, self._seen, self._cover):
+                    part.forget()
+                self.changes += 1
 
     def avoid(self, point: Floats) -> None:
         """Take a place that cannot be seen from here as an obstacle, until it is seen free."""
@@ -119,6 +133,17 @@ class Sight:
         half = min((sensor.azimuth[1] - sensor.azimuth[0]) / 2, math.pi / 2)
         fits = 1.3 * radius / math.sin(half)
         return max(1.05 * sensor.range[0], fits) + float(np.linalg.norm(sensor.pose.position))
+
+
+@leaf
+def _fill_new(mapped: Geometry, box: Floats, tolerance: float, points: Floats, out: Bools) -> None:
+    """Mark the points that are in the box, and are not on the map."""
+    is_empty = len(mapped.walls) == 0 and not mapped.has_shapes
+    for i in range(len(points)):
+        p = row(points, i)
+        out[i] = is_in_box(box, p) and (
+            is_empty or segment_clearance(mapped, p, p, tolerance, tolerance * 0.99) >= tolerance
+        )
 
 
 def _unit(azimuth: float) -> tuple[float, float, float]:

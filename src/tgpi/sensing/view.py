@@ -37,6 +37,7 @@ class View(NamedTuple):
     """Elevation is measured as a camera does: from the axis, and not from the level plane."""
     ray: float
     """The wider of the gaps between rays, rad."""
+    noise: float
 
     @classmethod
     def of(cls, sensor: SensorSettings) -> "View":
@@ -48,6 +49,7 @@ class View(NamedTuple):
             *(sensor.range[0], sensor.range[1], sensor.azimuth[0], sensor.elevation[0]),
             *(wide, high, columns, rows, sensor.sees_all_round, sensor.pattern == "image"),
             float((spans / sensor.rays).max()),
+            sensor.noise,
         )
 
 

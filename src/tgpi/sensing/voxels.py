@@ -8,14 +8,13 @@ its solid voxels fill the first of them, so that the block can be a leaf of the 
 import math
 from typing import NamedTuple
 
-from tgpi.arrays import Floats, Ints, Point
+from tgpi.arrays import Bools, Floats, Ints, Point
 from tgpi.jit import inlined, leaf
 from tgpi.sensing.view import (
     THINNEST,
     Returns,
     View,
     in_sensor_frame,
-    is_in_box,
     is_in_image,
     nearest_return,
     place_in_image,
@@ -30,8 +29,8 @@ VOXEL, DOUBT, LAST_HIT = 7, 8, 9
 """The columns that a box has to spare: its voxel in the block, its doubt, and a scan's number."""
 CLEARING = 3.0
 """A box goes once the rays that passed it would have hit the thinnest wire this many times."""
-PATIENCE = 10
-"""A lone return counts only if its voxel has another within this many scans."""
+MOST_PROOF, PATIENCE = 4, 10
+"""A voxel needs up to this many returns to become solid, within up to this many scans."""
 
 
 class Blocks(NamedTuple):
@@ -49,8 +48,9 @@ class Blocks(NamedTuple):
     """(n,): of solid voxels."""
     places: Ints
     """(n, 27): one more than the row of each voxel's box, or 0 if it is not solid."""
-    suspected: Ints
-    """(n, 27): the number of the scan up to which a lone return waits for another."""
+    proofs: Ints
+    deadlines: Ints
+    """(n, 27): how many returns a voxel that is not solid has had, and the scan they count to."""
     boxes: Floats
     """(n, 27, 10): a view of the layer."""
     spare: Ints
@@ -62,25 +62,36 @@ def add_returns(
     blocks: Blocks,
     view: View,
     returns: Returns,
+    is_new: Bools,
     origin: Point,
-    box: Floats,
     image: Floats,
     scan: int,
 ) -> None:
-    """Take in the returns that lie in a (2, 3) box."""
+    """Take in the returns that are marked as new.
+
+    A voxel becomes solid by as many returns as the thinnest wire would soon give it, which dust
+    does not. Far away, where rays are sparse, one is enough if the next pixel has one too.
+    """
     for i in range(len(returns.points)):
         p = row(returns.points, i)
-        block, voxel = voxel_at(blocks, p) if is_in_box(box, p) else (-1, 0)
+        block, voxel = voxel_at(blocks, p) if is_new[i] else (-1, 0)
         if block < 0:
             continue
-        if not blocks.places[block, voxel]:
+        if blocks.places[block, voxel] == 0:
             reach, pixel = distance(origin, p), returns.pixels[i]
-            if pixel < 0 or not _has_company(view, image, pixel, reach, blocks.size):
-                if pixel >= 0 and 2 * (reach * view.ray) ** 2 < THINNEST * blocks.size:
-                    continue  # so near, even a wire would have had two returns in the voxel
-                if blocks.suspected[block, voxel] < scan:
-                    blocks.suspected[block, voxel] = scan + PATIENCE
-                    continue
+            gap = reach * view.ray
+            from_a_wire = blocks.size * min(THINNEST, gap) / gap**2
+            needed = min(max(1 + int(from_a_wire), 2), MOST_PROOF)
+            if blocks.deadlines[block, voxel] < scan:
+                blocks.proofs[block, voxel] = 0
+                blocks.deadlines[block, voxel] = scan + int(min(2 * needed / from_a_wire, PATIENCE))
+            blocks.proofs[block, voxel] += 1
+            is_far = pixel >= 0 and gap > blocks.size / 2
+            if blocks.proofs[block, voxel] < needed and not (
+                is_far and _has_company(view, image, pixel, reach, blocks.size)
+            ):
+                continue
+            blocks.proofs[block, voxel] = 0
         grow_box(blocks, block, voxel, p, scan)
 
 
@@ -153,14 +164,15 @@ def clear_passed(blocks: Blocks, view: View, pose: Floats, image: Floats, scan: 
             in_range = view.near + blocks.size < reach < view.far - blocks.size
             if not (in_range and is_in_image(view, where[0], where[1], 1.0)):
                 continue
-            angle = 0.7 * blocks.size / reach
-            u, v = max(angle / view.wide, 1.0), max(angle / view.high, 1.0)
+            radius = distance(centre, (box[1], box[2], box[3]))
+            u, v = max(radius / reach / view.wide, 1.0), max(radius / reach / view.high, 1.0)
             behind = nearest_return(view, image, where, u, v) - reach
-            if behind > blocks.size:
+            depth = radius + 2 * view.noise + THINNEST
+            if behind > depth:
                 box[DOUBT] += min(THINNEST / (reach * view.ray), 1.0)
                 if box[DOUBT] >= CLEARING:
                     _drop(blocks, block, place)
-            elif behind > -blocks.size:
+            elif behind > -depth:
                 box[DOUBT] = 0.0
 
 
