@@ -37,6 +37,8 @@ WORTH_SEEING = 0.6
 """Braking is held down to keep the way in view, if that leaves this share of it."""
 STEEP = 4.0, 2.0
 """Level run that an unseen slope lacks costs this many times its flight, and up to this more, s."""
+COMMITTED = 0.5
+"""The tracker already steers for where it will be this share of its response time later."""
 BACKWARDS = -0.3
 """A way turns back if the cosine between it and the velocity is below this."""
 
@@ -104,7 +106,7 @@ class Fitter:
         elif self._top is not None and position[2] > self._top[2] - 2 * self.wishes.least:
             self._top = None
 
-        committed = self._limits.response / 2
+        committed = COMMITTED * self._limits.response
         segment, arc, offset = self._place_on(flown.path, flown.fitted_at) if flown else (0, 0, 1e9)
         self._onward: tuple[Floats, Floats] | None = None
         if self._top is not None:
@@ -144,7 +146,7 @@ class Fitter:
 
     def _place_on(self, path: Floats, began_at: Floats) -> tuple[int, float, float]:
         p = tuple(self.position.tolist())
-        lead = 3 * self.wishes.spacing + self.speed * self._limits.response / 2
+        lead = 3 * self.wishes.spacing + self.speed * COMMITTED * self._limits.response
         return nearest_along(path, p, 2 * math.dist(p, began_at) + lead)
 
     def _joined(self, path: Floats) -> tuple[Floats, Floats, bool]:
