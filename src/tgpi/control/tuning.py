@@ -38,4 +38,6 @@ class Tuning:
         self.tracker = Tracker.of(self.model, gains, scenario.vehicle.speed, conditions.wind)
         if scenario.controller.has_fast_routes:
             limits = agile(self.tracker.limits, self.model.max_control)
-            self.tracker = self.tracker._replace(limits=limits)
+            # The feedforward spans a step of the route. Centre it on the shorter control.
+            lead = self.model.lag - (limits.time_step - self.model.time_step) / 2
+            self.tracker = self.tracker._replace(limits=limits, lag=lead)

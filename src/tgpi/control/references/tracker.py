@@ -88,7 +88,7 @@ def aim_at(
     fastest = speed + min(limits.acceleration, spare) / gains.velocity
     fastest = max(fastest, min(CRAWL * limits.speed, limits.acceleration / gains.velocity))
     wanted = _velocity_at(tracker, track, segment, arc, fastest)
-    soon = arc + speed * (tracker.lag + (tracker.time_step - dt) / 2)  # centred on the control
+    soon = arc + speed * tracker.lag
     change = minus(
         _velocity_at(tracker, track, segment, soon + speed * dt, fastest),
         _velocity_at(tracker, track, segment, soon, fastest),

@@ -112,7 +112,7 @@ class Scout:
             return None
         i = closest[turn % len(closest)]
         (room, away), here, reach = found[i], points[i], wishes.window / 4
-        if abs(away[2]) > 0.7:  # it passes over or under: try round
+        if math.hypot(*away[:2]) < 0.7:  # it passes over or under: try round
             dx, dy, _ = point_at(way, arcs[i] + 1) - here
             side = reach * np.array([-dy, dx, 0]) / max(math.hypot(dx, dy), 1e-9)
             ends = here - side, here + side
@@ -152,13 +152,25 @@ class Scout:
         if node < 0:
             return None
         path = np.concatenate([position[None], self._lattice.path(node), rest[1:]])
-        return path if not self._has_sides or self._keeps_sides(path, guide) else None
+        if (barred := self._wrong_side(path, guide)) is None:
+            return path
+        is_first_try = curtain == NO_CURTAIN
+        return (yield from self._detour(guide, steps, cell, barred)) if is_first_try else None
 
     @property
     def _has_sides(self) -> bool:
         planner = self._problem.scenario.planner
         return bool(planner.allowed or planner.blocked)
 
-    def _keeps_sides(self, path: Floats, guide: Floats) -> bool:
-        rays, joined = self._problem.rays, np.concatenate([path[:1], guide])
-        return np.array_equal(signature(rays, path), signature(rays, joined))
+    def _wrong_side(self, path: Floats, guide: Floats) -> tuple[float, ...] | None:
+        """If sides are prescribed and the path leaves the guide's class: a curtain against that."""
+        if not self._has_sides:
+            return None
+        rays, holes = self._problem.rays, self._problem.holes.points
+        differs = signature(rays, path) != signature(rays, np.concatenate([path[:1], guide]))
+        if not differs[: len(holes)].any():
+            return None
+        hole = holes[differs.argmax()]
+        points = points_at(path, np.linspace(0, arcs_of(path)[-1], 500))[:, :2]
+        nearest = points[np.linalg.norm(points - hole, axis=1).argmin()]
+        return (*hole.tolist(), *(hole + 100 * (nearest - hole)).tolist())
