@@ -130,8 +130,10 @@ class Sight:
 
     def _nearest_view(self) -> float:
         sensor, radius = self.sensor, self._radius
-        quarter = (sensor.azimuth[1] - sensor.azimuth[0]) / 4  # the way may be this far off its axis
-        fits = radius / math.sin(min(quarter, 0.9))
+        quarter = (
+            sensor.azimuth[1] - sensor.azimuth[0]
+        ) / 4  # the way may be this far off its axis
+        fits = 1.1 * radius / math.sin(min(quarter, 0.9))
         return max(1.05 * sensor.range[0], fits) + float(np.linalg.norm(sensor.pose.position))
 
 

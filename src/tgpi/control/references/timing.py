@@ -18,6 +18,8 @@ from tgpi.world.vectors import direction, distance, row
 
 AGILITY = 0.7
 """The share of the control limit, less the wind's, that turning and braking take together."""
+GUST_RESERVE = 1.5
+"""This many standard deviations of the gusts count as wind."""
 SLOWEST = 0.4
 """m/s. The tracker itself makes the final approach."""
 ROOM_PER_SPEED = 0.04
@@ -26,8 +28,9 @@ ROOM_PER_TURN = 0.06
 """The room that a metre per second squared of turning needs, s^2."""
 
 
-def agile(limits: SpeedLimits, max_control: float) -> SpeedLimits:
-    spare = max(max_control - math.hypot(*limits.wind.push), 0.15 * max_control)
+def agile(limits: SpeedLimits, max_control: float, gusts: float) -> SpeedLimits:
+    taken = math.hypot(*limits.wind.push) + GUST_RESERVE * gusts
+    spare = max(max_control - taken, 0.15 * max_control)
     return limits._replace(acceleration=AGILITY * spare)
 
 
