@@ -38,6 +38,8 @@ class Pilot:
         self._lean, self._engaged, self._obeyed = HoverLean(), True, True
         self._start = self._heard_at = -math.inf
         self._rewound = False
+        self._unseen: Sequence[Scan] = []
+        """The last scans of the hover, so that the first controller does not start blind."""
 
     def hear(self, fix: Fix) -> None:
         if fix.time < self._heard_at:  # the clock has jumped back
@@ -71,6 +73,8 @@ class Pilot:
         self._rewound, self._obeyed = False, self._engaged
         if self._engaged:
             self._lean.clear()
+        scans = [] if rewound else scans or self._unseen
+        self._unseen = scans if isinstance(loop, Hover) else []
 
         def run() -> Command:
             if not obeyed:  # what the vehicle did by itself is no evidence of wind, but its lean is
@@ -78,7 +82,7 @@ class Pilot:
             for fix in [] if rewound else fixes:
                 measured = fix.state if fix.has_twist else fix.position
                 loop.observe(measured, fix.time, jumped=fix.jumped)
-            self.refusals = _show(loop, [] if rewound else scans)
+            self.refusals = _show(loop, scans)
             # Only a state that is given here may be older than the last.
             state, measured_at = newest.state if rewound else None, min(newest.time, start)
             return loop.command(state, start, measured_at=measured_at, position_error=error)
