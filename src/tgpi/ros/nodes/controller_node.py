@@ -1,5 +1,6 @@
 """`controller_node`: odometry and scans in, attitude and thrust out."""
 
+import gc
 import math
 import statistics
 import time
@@ -69,6 +70,7 @@ class ControllerNode(ScenarioNode):
         if error:
             self.get_logger().warning(f"the first cycles may be late; warming up failed: {error}")
         self.report(WARN, "waiting for odometry" if self.now() else "waiting for /clock")
+        gc.freeze()  # a collection that went through all of numba's objects would outlast a cycle
         self._trees.subscribe()
         self.create_timer(self._period, self._start_cycle)
 
