@@ -78,6 +78,16 @@ def test_what_has_gone_is_cleared_and_a_wire_is_not():
     assert not world.is_free(ys + np.array([5, 0, 3.02]), ys + np.array([7, 0, 3.02])).any()
 
 
+def test_a_scan_that_is_sparser_than_stated_clears_no_wall():
+    scenario = blind_to([{"box": [2, -15, 3, 15]}], sensor=FULL)
+    (sight, world), scan = sight_of(scenario), scans_of(scenario)
+    for time in np.arange(40) / 10:
+        points, *rest = scan(time)
+        sight.see(CheckedScan.of(points[::23], *rest))
+    behind = np.random.default_rng(0).uniform([3, -2, 1.5], [3, 2, 3], (300, 3))
+    assert not world.is_free([0, 0, 2], behind).any()
+
+
 def test_what_is_hidden_or_out_of_view_stays():
     first = blind_to([PILLAR], sensor=CAMERA)
     screened = blind_to([{"box": [2, -3, 2.2, 3], "height": 8}], sensor=CAMERA)
@@ -114,11 +124,11 @@ def test_space_is_seen_up_to_a_surface_the_range_and_the_edge_of_the_view():
     show(sight, scenario, [0.0])
     assert 4.3 < seen_towards(sight, (20, 0, 2)) < 4.8
     assert 9.6 < seen_towards(sight, (20, 8, 2)) < 10.1
-    assert seen_towards(sight, (6, 3, 2)) == math.inf
+    assert seen_towards(sight, (6, 2, 2)) == math.inf
     for unseen in ((-5, 0, 2), (1, 5, 2), (1, 0, 5.5)):
         assert seen_towards(sight, unseen) == sight.near
     show(sight, scenario, [0.1, 0.2], (0, 0, 2), math.pi)
-    assert seen_towards(sight, (-5, 0, 2)) == seen_towards(sight, (6, 3, 2)) == math.inf
+    assert seen_towards(sight, (-5, 0, 2)) == seen_towards(sight, (6, 2, 2)) == math.inf
 
 
 def test_no_point_that_counts_as_seen_is_in_an_obstacle():

@@ -76,7 +76,7 @@ class Sight:
         if not self._problem:
             is_new = np.empty(len(returns.points), bool)
             _fill_new(self._mapped, self._box, self._on_the_map, returns.points, is_new)
-            self.memory.take(view, scan.pose, image, returns, is_new)
+            self.memory.take(view.as_shown(returns, image), scan.pose, image, returns, is_new)
             self._seen.add(scan.pose, image)
             self.changes += 1
 

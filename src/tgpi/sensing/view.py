@@ -52,6 +52,15 @@ class View(NamedTuple):
             sensor.noise,
         )
 
+    def as_shown(self, returns: "Returns", image: Floats) -> "View":
+        """With a wider gap between rays if a scan is sparser than that, as a filtered cloud is."""
+        filled = np.count_nonzero(image < math.inf)
+        if filled < 100:
+            return self
+        mean = np.count_nonzero(returns.pixels >= 0) / filled
+        per_pixel = max(min(mean, 2 * (mean - 1)), 0.2)  # counting those that stayed empty
+        return self._replace(ray=max(self.ray, math.sqrt(self.wide * self.high / per_pixel)))
+
 
 class Returns(NamedTuple):
     """What a scan shows of the world."""

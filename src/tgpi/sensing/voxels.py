@@ -165,7 +165,8 @@ def clear_passed(blocks: Blocks, view: View, pose: Floats, image: Floats, scan: 
             if not (in_range and is_in_image(view, where[0], where[1], 1.0)):
                 continue
             radius = distance(centre, (box[1], box[2], box[3]))
-            u, v = max(radius / reach / view.wide, 1.0), max(radius / reach / view.high, 1.0)
+            angle = max(radius / reach, 2 * view.ray)
+            u, v = angle / view.wide, angle / view.high
             behind = nearest_return(view, image, where, u, v) - reach
             depth = radius + 2 * view.noise + THINNEST
             if behind > depth:
