@@ -20,9 +20,6 @@ class MujocoWorld(World):
         return np.where((hit >= 0) & (ranges < limit), ranges, np.inf)
 
     def _xml(self) -> str:
-        trunks = "".join(
-            f'<body pos="{x} {y} {p.top / 2}"><geom type="cylinder" size="{p.radius} {p.top / 2}"/></body>'
-            for p in self.prisms
-            for x, y in p.rings[0]
-        )
+        trunk = '<body pos="{} {} {z}"><geom type="cylinder" size="{r} {z}"/></body>'
+        trunks = "".join(trunk.format(*p.rings[0][0], r=p.radius, z=p.top / 2) for p in self.prisms)
         return f'<mujoco><worldbody><geom type="plane" size="0 0 1"/>{trunks}</worldbody></mujoco>'

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tgpi.plots.figure import plot
     from tgpi.plots.geojson import export_geojson
     from tgpi.scenario.settings import Scenario
+    from tgpi.sensing.movers.mover import Mover
     from tgpi.simulation.flight import Flight, Outcome, simulate
 
 __version__ = "0.1.0"
@@ -21,6 +22,7 @@ __all__ = [
     "Command",
     "Controller",
     "Flight",
+    "Mover",
     "NoRouteError",
     "Outcome",
     "Route",
@@ -49,6 +51,7 @@ _HOMES = {
     "plots.figure": ("plot",),
     "plots.geojson": ("export_geojson",),
     "scenario.settings": ("Scenario",),
+    "sensing.movers.mover": ("Mover",),
     "simulation.flight": ("Flight", "Outcome", "simulate"),
 }
 

@@ -62,7 +62,11 @@ def load_scenario(
 def _completed(data: Any, name: str, folder: Path) -> Scenario:
     found = _map_of(data, folder)
     scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
-    return _with_fence(_in_metres(replace(scenario, source=name), found), found)
+    movers = [_located(each, folder) if each.file else each for each in scenario.simulator.movers]
+    scenario = replace(
+        scenario, source=name, simulator=replace(scenario.simulator, movers=tuple(movers))
+    )
+    return _with_fence(_in_metres(scenario, found), found)
 
 
 def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: Path) -> Scenario:
@@ -72,12 +76,13 @@ def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: P
     except SettingError as error:
         key = error.key.replace("world.map", "simulator.unmapped.map")
         raise SettingError(key, error.problem) from None
+    follows_terrain = known.world.terrain or known.world.above_ground  # and so must know it
     return replace(
         known,
         world=replace(known.world, map=None),
         simulator=replace(known.simulator, unmapped=replace(unmapped, map=known.world.map)),
         buildings=(),
-        shapes=NO_SHAPES,
+        shapes=Shapes(terrain=known.shapes.terrain) if follows_terrain else NO_SHAPES,
         unmapped_buildings=known.buildings,
         unmapped_shapes=known.shapes,
     )

@@ -172,7 +172,7 @@ def test_scans_out_of_their_time_show_no_free_space():
     sight, _ = sight_of(blind_to([], sensor=CAMERA))
     assert sight.why_blind(10.0) == "no scan has come yet"
     sight.see(CheckedScan.of(NOTHING, (0, 0, 2), LEVEL, 100.0))
-    assert "89.9 s in the future" in sight.why_blind(10.1)
+    assert "in the future: by 89.9 s" in sight.why_blind(10.1)
     assert seen_towards(sight, (5, 0, 2)) == sight.near
     sight.see(CheckedScan.of(NOTHING, (0, 0, 2), LEVEL, 10.2))
     assert not sight.why_blind(10.2)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
+from tgpi.sensing.movers.mover import Mover
 
 
 class Status(enum.Enum):
@@ -86,3 +87,7 @@ class Command:
     estimate: Estimate | None = None
     yaw: float | None = None
     """The heading to turn to, so that the sensor looks ahead, rad. None keeps the present one."""
+    movers: tuple[Mover, ...] = ()
+    """Those that are near, given or seen, each with its predicted path as its `route`."""
+    intent: Floats | None = None
+    """Where the vehicle means to be, as a `Mover.route` for others; None on short routes."""

@@ -1,5 +1,7 @@
 """The controller: from measurements to tapes of controls, at the receding-horizon rate."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ from tgpi.errors import TgpiError
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
+from tgpi.sensing.movers.mover import Mover, Report
+from tgpi.sensing.movers.traffic import Traffic
 from tgpi.sensing.scan import CheckedScan
 from tgpi.sensing.sight import Sight
 from tgpi.vehicles.conditions import Conditions
@@ -38,7 +42,10 @@ class Controller(ControlLoop):
         self._rng, self._share = generator(seed, Stream.CONTROLLER), 1.0
         self.missed_deadlines = 0
         """How many cycles `report_cycle` found to be longer than the period."""
-        self._sight = Sight(scenario.sensor, scenario.vehicle) if scenario.sensor else None
+        self._traffic, self._has_movers = Traffic(), False
+        self._sight = (
+            Sight(scenario.sensor, scenario.vehicle, self._traffic) if scenario.sensor else None
+        )
         self._sensor = scenario.sensor
         self.retarget(scenario, tree)
 
@@ -54,6 +61,9 @@ class Controller(ControlLoop):
             )
         if scenario.sensor != self._sensor:
             raise scenario.error("sensor", "differs; make a new Controller")
+        self._target = scenario, tree
+        if self._has_movers:
+            scenario = replace(scenario, controller=replace(scenario.controller, routes="fast"))
         parts = scenario, extractor, self._method, self._rng
         is_live = scenario.controller.has_fast_routes
         self._execution = LiveExecution(*parts, self._sight) if is_live else Execution(*parts)
@@ -76,6 +86,24 @@ class Controller(ControlLoop):
             raise TgpiError("see needs a scenario with a sensor, such as sensor: {model: mid360}")
         self._sight.see(CheckedScan.of(points, position, attitude, checked_seconds("time", time)))
 
+    def expect(self, movers: Iterable[Mover], time: float) -> None:
+        """Replace the set of moving things that someone else tracks, as they were at `time`.
+
+        From the first mover on, routes are those of `controller.routes: fast`.
+
+        Raises:
+            TgpiError: The set is older than the last, and nothing is changed. Or some movers are
+                wrong: those keep their old tracks, and all the others have been taken.
+        """
+        report, time = Report.of(movers), checked_seconds("time", time)
+        if report.names and not isinstance(self._execution, LiveExecution):
+            scenario, tree = self._target
+            if not scenario.vehicle.is_quadrotor or scenario.controller.method != "tgpi":
+                raise TgpiError("expect needs a quadrotor, and controller.method tgpi")
+            self._has_movers, self._in_flight = True, False  # the first way is found at once
+            self.retarget(scenario, tree)
+        self._traffic.given.replace(report, time)
+
     def remembered(self, most: int = 50_000) -> Floats:
         """(n, 3): a point for each piece of an obstacle that has been seen, thinned to `most`."""
         return self._sight.memory.points(most) if self._sight else np.empty((0, 3))
@@ -91,7 +119,10 @@ class Controller(ControlLoop):
             self._share = min(self._share * 1.25, 1.0)
 
     def _decide(self, state: Floats, time: float, conditions: Conditions, wind: Wind) -> Command:
-        if self._sight and isinstance(self._execution, LiveExecution):
-            self._sight.follow(state[0], state[1], time)
-            self._execution.blindness = self._sight.why_blind(time)
+        if isinstance(execution := self._execution, LiveExecution):
+            if self._sight:
+                self._sight.follow(state[0], state[1], time)
+                execution.blindness = self._sight.why_blind(time)
+            speed = self._target[0].vehicle.speed
+            execution.forecast = self._traffic.forecast(state[0], speed, time + self._model.delay)
         return self._execution.run(state, conditions, wind, self._share, self._in_flight)

@@ -178,7 +178,8 @@ class Execution:
             return batches, Decision(chosen, risk if risk < HOPELESS else 1.0, None, reason=reason)
         if risk >= HOPELESS:
             return batches, Decision(chosen, risk, None)
-        return batches, self._weigh(batches, [chosen], state, arrived)._replace(risk=risk)
+        as_tracked = arrived or not self._may_correct()
+        return batches, self._weigh(batches, [chosen], state, as_tracked)._replace(risk=risk)
 
     def _best(self, assessments: list[Assessment], current: int | None) -> int:
         settings, references = self._scenario.controller, self._references
@@ -199,6 +200,10 @@ class Execution:
         safest = min(range(len(judged)), key=lambda i: judged[i].risk)
         return safest if judged[safest].risk <= settings.hold_risk < judged[best].risk else best
 
+    def _may_correct(self) -> bool:
+        """Whether the path integral may move the tape off the tracker's."""
+        return True
+
     def _should_hold(self, state: Floats, chosen: int, risk: float) -> bool:
         limit = self._scenario.controller.hold_risk
         if self._status is Status.BRAKING and limit < 1:
@@ -209,7 +214,7 @@ class Execution:
         return self._hold.risk(state, tuning.tracker, tuning.error, seconds) < risk
 
     def _weigh(
-        self, batches: Batches, classes: Sequence[int], state: Floats, arrived: bool
+        self, batches: Batches, classes: Sequence[int], state: Floats, as_tracked: bool
     ) -> Decision:
         """The path integral over a mixture of classes. The one with the most weight is chosen."""
         costs, tuning = np.array([batches[i].costs for i in classes]), self._tuning
@@ -219,7 +224,7 @@ class Execution:
             return Decision(chosen, 1.0, None)
         temperature = self._scenario.cost.control * tuning.error.noise**2
         tape, effective = batches[chosen].tracked, 0.0
-        if self._method.path_integral and temperature > 1e-100 and not arrived:
+        if self._method.path_integral and temperature > 1e-100 and not as_tracked:
             share = EFFECTIVE_SHARE * self._method.tempering
             weights, effective = sample_weights(costs.ravel(), temperature, share)
             tape = estimate_tape(weights, np.concatenate([batches[i].tapes for i in classes], 2))

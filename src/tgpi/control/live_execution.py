@@ -9,11 +9,13 @@ from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.execution import Execution
 from tgpi.control.methods import Method
-from tgpi.control.references.live_set import LiveSet
+from tgpi.control.references.packed import unpack
+from tgpi.control.references.traffic_set import TrafficSet
 from tgpi.control.references.ways import Way
 from tgpi.planning.detours.paths import point_at
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.scenario.settings import Scenario
+from tgpi.sensing.movers.traffic import LEADS, NO_MOVERS
 from tgpi.sensing.sight import Sight
 from tgpi.vehicles.conditions import Conditions
 from tgpi.vehicles.reduced import Wind
@@ -24,6 +26,9 @@ GAZE = 1.0, 1.5
 """The sensor looks at where the vehicle will be this many seconds later, and at least so far, m."""
 PATIENCE = 3.0
 """What has not come into view after standing before it for so long is flown round, s."""
+HELD_UP = 0.05
+"""Among movers, to hold must have less than this share of the risk of going on."""
+FOLLOWING = Status.FLYING, Status.RISKY, Status.ARRIVED
 UNSEEN = "the way ahead has not been seen yet"
 CUT = "the way is blocked; looking for another"
 STUCK = "no way leads round what has been seen"
@@ -39,18 +44,45 @@ class LiveExecution(Execution):
         sight: Sight | None,
     ) -> None:
         world = sight.join(extractor.problem.world) if sight else extractor.problem.world
-        self._live, self._sight = LiveSet(scenario, extractor, world.geometry, sight), sight
+        self._live, self._sight = TrafficSet(scenario, extractor, world.geometry, sight, rng), sight
         super().__init__(scenario, extractor, method, rng, (world, self._live))
         self._clear_gain, self._waited = SWITCHING * scenario.cost.time, 0.0
         self.blindness = ""
-        """Why the vehicle must stop. Set it before each cycle."""
+        self.forecast = NO_MOVERS
+        """Why the vehicle must stop, and where the movers will be. Set them before each cycle."""
 
     def run(
         self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
     ) -> Command:
         self._live.brief(state[1], must_halt=bool(self.blindness))
-        self._left_for_risk &= self._live.routes.keys()
-        command, way = super().run(state, conditions, wind, share, in_flight), self._live.flown
+        self._left_for_risk &= set() if self.forecast.names else self._live.ways.keys()
+        if self._tuning.update(conditions, wind):
+            self._retune()
+        self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)
+        command = super().run(state, conditions, wind, share, in_flight)
+        intent = np.column_stack([LEADS, self._intended(command.status, state)])
+        is_manoeuvre = command.status in FOLLOWING and (self._live.progress.chosen or 0) < 0
+        reason = self._live.intention if is_manoeuvre else command.reason
+        command = replace(command, reason=reason, movers=self.forecast.movers(), intent=intent)
+        return self._explained(command, state)
+
+    def _intended(self, status: Status, state: Floats) -> Floats:
+        if status in FOLLOWING:
+            return self._live.flight_along(unpack(self._live.packed, self._live.chosen or 0))
+        return self._hold.positions(state, self._tuning.tracker, self._tuning.error, LEADS)
+
+    def _may_correct(self) -> bool:
+        """Its samples know nothing of movers."""
+        return not self.forecast.names
+
+    def _should_hold(self, state: Floats, chosen: int, risk: float) -> bool:
+        holds = super()._should_hold(state, chosen, risk)
+        if holds and self.forecast.names:
+            return self._live.hazard_of(self._intended(Status.BRAKING, state)) < HELD_UP * risk
+        return holds
+
+    def _explained(self, command: Command, state: Floats) -> Command:
+        way = self._live.flown
         if command.status in (Status.WIND_LIMIT, Status.RECOVERING):
             return command
         if self.blindness:

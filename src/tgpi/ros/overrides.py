@@ -26,7 +26,11 @@ def scenario_keys(
     for key, field in settings.keys().items():
         if isinstance(kind := field.metadata["kind"], Section):
             yield from scenario_keys(kind.settings, f"{prefix}{key}.")
-        elif prefix + key not in ("world.obstacles", "simulator.unmapped.obstacles"):
+        elif prefix + key not in (
+            "world.obstacles",
+            "simulator.unmapped.obstacles",
+            "simulator.movers",
+        ):
             yield prefix + key, field
 
 

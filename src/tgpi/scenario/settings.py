@@ -107,7 +107,11 @@ class Scenario(Settings):
             raise SettingError("goal.position", f"needs {self.dimensions} coordinates, like start")
         self._fill("vehicle", model="quadrotor" if self.dimensions == 3 else "single_integrator")
         flies = self.vehicle.is_quadrotor
-        if self.sensor:
+        if self.simulator.movers and not flies:
+            raise SettingError(
+                "simulator.movers", "needs a quadrotor: give start and goal a height"
+            )
+        if self.sensor or self.simulator.movers:
             self._fill("controller", time_step=0.05, tape_steps=1, routes="fast")
         self._fill(
             "controller",

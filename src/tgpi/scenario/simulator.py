@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass
 
-from tgpi.scenario.fields import Flag, Number, Section, SettingError, Settings, setting, vector
+from tgpi.scenario.fields import (
+    Flag,
+    ListOf,
+    Number,
+    Section,
+    SettingError,
+    Settings,
+    setting,
+    vector,
+)
+from tgpi.scenario.movers import MAX_MOVERS, MoverSettings
 from tgpi.scenario.obstacles import Obstacle
 from tgpi.scenario.vehicle import DRAG, LAG, PositionError
 from tgpi.scenario.world import OBSTACLES, MapSettings
@@ -84,6 +94,11 @@ class SimulatorSettings(Settings):
         Section(UnmappedSettings),
         "What only the simulated sensor and the judge of collisions know of.",
         otherwise="nothing",
+    )
+    movers: tuple[MoverSettings, ...] = setting(
+        ListOf(Section(MoverSettings), 0, MAX_MOVERS, f"a list of up to {MAX_MOVERS} movers"),
+        "Things that move. With any, the controller's defaults are those that a sensor gives.",
+        (),
     )
 
     def true_drag(self, stated: float | None) -> float:

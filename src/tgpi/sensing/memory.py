@@ -9,6 +9,7 @@ from tgpi.sensing.voxels import (
     VOXELS,
     Blocks,
     add_returns,
+    clear_inside,
     clear_passed,
     fill_table,
     grow_box,
@@ -64,6 +65,10 @@ class Memory:
         add_returns(blocks, view, returns, is_new, origin, image, self._scans)
         clear_passed(blocks, view, pose, image, self._scans)
         self._index()
+
+    def erase(self, regions: Floats) -> None:
+        """What lies in (n, 2, 3) regions has moved. Call `take` next."""
+        clear_inside(self._blocks, regions)
 
     def assume(self, point: Floats) -> None:
         """Take a (3,) point as an obstacle, until a scan sees past it."""

@@ -11,6 +11,7 @@ from tgpi.scenario.sensor import SensorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.sensing.cover import Cover
 from tgpi.sensing.memory import Memory, voxel_size
+from tgpi.sensing.movers.traffic import Traffic
 from tgpi.sensing.scan import CheckedScan
 from tgpi.sensing.seen import SeenSpace
 from tgpi.sensing.view import View, is_in_box, project_scan
@@ -25,10 +26,14 @@ JUMP = 0.3, 0.5
 """A jump is longer than this many metres and the safety distance, and takes under so many s."""
 SILENCE = 3.5, 0.35
 """A sensor is silent after this many of its periods, and at least this many seconds."""
+FUTURE = "the last scan is stamped in the future"
 
 
 class Sight:
-    def __init__(self, sensor: SensorSettings, vehicle: VehicleSettings) -> None:
+    def __init__(
+        self, sensor: SensorSettings, vehicle: VehicleSettings, traffic: Traffic | None = None
+    ) -> None:
+        self._traffic = traffic or Traffic()
         self.sensor, self._view = sensor, View.of(sensor)
         self.memory = Memory(voxel_size(vehicle.safety_distance))
         self.changes = 0
@@ -76,7 +81,9 @@ class Sight:
         if not self._problem:
             is_new = np.empty(len(returns.points), bool)
             _fill_new(self._mapped, self._box, self._on_the_map, returns.points, is_new)
-            self.memory.take(view.as_shown(returns, image), scan.pose, image, returns, is_new)
+            view = view.as_shown(returns, image)
+            self.memory.erase(self._traffic.claim(view, scan, image, returns, is_new))
+            self.memory.take(view, scan.pose, image, returns, is_new)
             self._seen.add(scan.pose, image)
             self.changes += 1
 
@@ -86,9 +93,9 @@ class Sight:
         if early and self._latest <= early.time <= time + AHEAD:
             self.see(early)
         elif early:
-            self._problem = f"the last scan is stamped {early.time - time:.3g} s in the future"
+            self._problem = f"{FUTURE}: by {early.time - time:.3g} s"
         if self._latest > time + AHEAD:  # or the clock has been set back
-            self._problem = f"the last scan is stamped {self._latest - time:.3g} s in the future"
+            self._problem = f"{FUTURE}: by {self._latest - time:.3g} s"
             self._latest = -math.inf
             self._seen.forget()
         if self._problem or math.isinf(self._latest):
@@ -103,7 +110,7 @@ class Sight:
         if before and 0 < (seconds := time - before[2]) < JUMP[1]:
             jump = math.dist(position, before[0] + seconds * (before[1] + velocity) / 2)
             if jump > max(JUMP[0], self._radius):
-                for part in (self.memory, self._seen, self._cover):
+                for part in (self.memory, self._seen, self._cover, self._traffic.seen):
                     part.forget()
                 self.changes += 1
 

@@ -15,6 +15,7 @@ from tgpi.sensing.view import (
     Returns,
     View,
     in_sensor_frame,
+    is_in_box,
     is_in_image,
     nearest_return,
     place_in_image,
@@ -175,6 +176,22 @@ def clear_passed(blocks: Blocks, view: View, pose: Floats, image: Floats, scan: 
                     _drop(blocks, block, place)
             elif behind > -depth:
                 box[DOUBT] = 0.0
+
+
+@leaf
+def clear_inside(blocks: Blocks, regions: Floats) -> None:
+    """Drop the boxes whose low corners are in any of (n, 2, 3) regions."""
+    for block in range(len(blocks.counts) if len(regions) else 0):
+        for k in range(len(regions) if blocks.counts[block] else 0):
+            if (
+                blocks.bounds[block, 3] < regions[k, 0, 0]
+                or blocks.bounds[block, 0] > regions[k, 1, 0]
+            ):
+                continue
+            for place in range(blocks.counts[block] - 1, -1, -1):
+                box = blocks.boxes[block, place]
+                if is_in_box(regions[k], (box[1], box[2], box[3])):
+                    _drop(blocks, block, place)
 
 
 @inlined

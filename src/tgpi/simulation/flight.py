@@ -17,6 +17,7 @@ from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 from tgpi.simulation.ground import GroundContact
 from tgpi.simulation.scanner import Scanner
+from tgpi.simulation.surroundings import Surroundings
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.single_integrator import SingleIntegrator
 from tgpi.world.ground import reaches_ground
@@ -48,7 +49,7 @@ class Flight:
     cost: float
     """The integral of cost.time + cost.control |u|^2 / 2."""
     commands: tuple[Command, ...]
-    """One per cycle. Only the first keeps its rollouts."""
+    """One per cycle. Only the first keeps its rollouts, and one in ten steps its movers."""
     cycle_seconds: Floats
     """How long each cycle took to compute, with the scans that it answered."""
 
@@ -113,7 +114,7 @@ def simulate(
     """Fly the full model from the start, disturbed at the scenario's noise, until it ends.
 
     A `controller` of your own replaces `Controller(scenario, tree, seed)`. It is shown the scans
-    if it has a method `see`.
+    if it has a method `see`, and the given movers if it has `expect`.
     """
     world = extractor_for(scenario, tree).problem.world
     if scenario.simulator.unmapped:
@@ -146,16 +147,14 @@ def fly(
     commands: list[Command] = []
     cycle_seconds, step = [], 0
     outcome = Outcome.ARRIVED if distance <= scenario.goal.radius else None
-    ground, see = GroundContact(world, vehicle.state[:d]), getattr(controller, "see", None)
+    ground, surroundings = GroundContact(world, vehicle.state[:d]), Surroundings(scenario, scanner)
     seeing = 0.0
 
     with progress_bar("flying", math.ceil(distance), "m", progress) as bar:
         while outcome is None:
-            if scanner and see and scanner.is_due(step * dt):
-                scan = scanner.scan(vehicle.state, step * dt, getattr(vehicle, "drift", 0.0))
-                began = time.perf_counter()
-                see(*scan)
-                seeing += time.perf_counter() - began
+            seeing += surroundings.show(
+                controller, vehicle, step * dt, step % settings.tape_steps == 0
+            )
             if step % settings.tape_steps == 0:
                 began = time.perf_counter()
                 command = controller.command(vehicle.measure(), step * dt)
@@ -163,13 +162,21 @@ def fly(
                 seeing = 0.0
                 if command.yaw is not None and isinstance(vehicle, Quadrotor):
                     vehicle.heading = command.yaw
-                commands.append(replace(command, rollouts=()) if commands else command)
+                commands.append(
+                    replace(command, rollouts=(), movers=command.movers if step % 10 == 0 else ())
+                    if commands
+                    else command
+                )
                 left = math.dist(vehicle.state[:d], scenario.goal.position)
                 bar.update(max(int(distance - left) - bar.n, 0))
             controls.append(command.controls[step % settings.tape_steps])
             passed = vehicle.apply(controls[-1], dt)
             ground.bear(vehicle.state, passed)
             count, outcome = _judge(scenario, world, states[-1], passed)
+            if movers := surroundings.movers:
+                gaps = movers.clearances(passed[:, :3], step * dt, (step + 1) * dt)[:count]
+                if len(hits := np.flatnonzero(gaps <= world.safety_distance)):
+                    count, outcome = int(hits[0]) + 1, Outcome.COLLIDED
             times.append((step + count / len(passed)) * dt)
             states.append(passed[count - 1].copy())
             step += 1

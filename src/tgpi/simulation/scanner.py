@@ -7,6 +7,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.scenario.sensor import SensorSettings
+from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.vehicles.attitude import rotation_of
 from tgpi.world.world import World
 
@@ -31,7 +32,9 @@ class Scanner:
     def is_due(self, time: float) -> bool:
         return time >= self._next - 1e-9
 
-    def scan(self, state: Floats, time: float, drift: Floats | float = 0.0) -> Scan:
+    def scan(
+        self, state: Floats, time: float, drift: Floats | float = 0.0, moving: Shapes = NO_SHAPES
+    ) -> Scan:
         """From a quadrotor's 12 true states. The pose that comes with it is off by `drift`."""
         period = 1 / self._sensor.rate
         self._next = self._next + period if time < self._next + period else time + period
@@ -41,9 +44,8 @@ class Scanner:
             body * self._mount.rotation,
         )
         directions = self._directions()
-        ranges = self._world.cast(
-            position, directions @ attitude.as_matrix().T, self._sensor.range[1]
-        )
+        world = self._world.with_added(moving) if moving else self._world
+        ranges = world.cast(position, directions @ attitude.as_matrix().T, self._sensor.range[1])
         points = directions * self._spoiled(ranges.astype(np.float32))[:, None]
         return Scan(points, position + drift, attitude.as_quat(), time)
 

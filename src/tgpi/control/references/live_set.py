@@ -5,7 +5,7 @@ import math
 
 from tgpi.arrays import Floats
 from tgpi.control.references.offer import RoutesOnOffer
-from tgpi.control.references.packed import advance_all, pack
+from tgpi.control.references.packed import advance_all, pack, unpack
 from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Reference
 from tgpi.control.references.track import SpeedLimits
@@ -51,7 +51,11 @@ class LiveSet(RoutesOnOffer):
 
     @property
     def flown(self) -> Way | None:
-        return self.ways.get(self.progress.chosen or 0)
+        return self.ways.get(self.flown_key)
+
+    @property
+    def flown_key(self) -> int:
+        return abs(self.progress.chosen or 0)
 
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         self._fitter.retune(error, limits)
@@ -64,7 +68,7 @@ class LiveSet(RoutesOnOffer):
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
         self.progress.move_to(position)
         self._fitter.move(position, self._velocity, self.flown)
-        chosen, was_halted = self.progress.chosen, self._is_halted
+        chosen, was_halted = self.flown_key, self._is_halted
         if self._must_halt and chosen in self.ways:
             self._keep([chosen])
             if not was_halted or self.packed.entries["offset"][0] > self._fitter.wishes.comfort:
@@ -83,7 +87,8 @@ class LiveSet(RoutesOnOffer):
     def rejudge(self, place: int) -> bool:
         key = list(self.routes)[place]
         if (
-            is_behind := key != self.progress.chosen
+            is_behind := key > 0
+            and key != self.flown_key
             and self.ways[key].fitted_at is not self._fitter.position
         ):
             self._refit(key)
@@ -99,7 +104,7 @@ class LiveSet(RoutesOnOffer):
         return self._tunings, self._sight.changes if self._sight else 0
 
     def _refit(self, key: int) -> None:
-        old, is_flown = self.ways[key], key == self.progress.chosen
+        old, is_flown = self.ways[key], key == self.flown_key
         # If the way on needs a stop, there is no gain in flying up to the obstacle first.
         must_stop = is_flown and old.is_cut and self._has_whole_way
         halt = self._must_halt or must_stop
@@ -107,7 +112,7 @@ class LiveSet(RoutesOnOffer):
 
     def _renew_another(self) -> None:
         """The one that was fitted longest ago."""
-        others = [key for key in self.ways if key != self.progress.chosen and self._is_behind(key)]
+        others = [key for key in self.ways if key != self.flown_key and self._is_behind(key)]
         if others:
             key = max(
                 others, key=lambda k: math.dist(self.ways[k].fitted_at, self._fitter.position)
@@ -139,7 +144,7 @@ class LiveSet(RoutesOnOffer):
                 return
         self._put(key, way)
         if len(self.ways) > min(MOST_WAYS, self._scenario.planner.max_classes) + self._is_cut:
-            others = [k for k in self.ways if k != self.progress.chosen]
+            others = [k for k in self.ways if k != self.flown_key]
             worst = max(others, key=lambda k: self._rank(self.ways[k]))
             self._keep([k for k in self.ways if k != worst])
 
@@ -158,7 +163,7 @@ class LiveSet(RoutesOnOffer):
         whole = [key for key, way in self.ways.items() if not way.is_cut]
         if whole:
             is_moving = self._fitter.speed >= MOVING
-            self._keep([*whole, self.progress.chosen or 0] if is_moving else whole)
+            self._keep([*whole, self.flown_key] if is_moving else whole)
 
     @property
     def _is_cut(self) -> bool:
@@ -189,9 +194,12 @@ class LiveSet(RoutesOnOffer):
 
     def _pack(self) -> None:
         if self.ways:
-            self.packed = pack([self._offered(key, way) for key, way in self.ways.items()])
-            x, y, z = self._fitter.position.tolist()
-            advance_all(self._world, self.packed, (x, y, z), self._time_step)
+            self.packed = pack(self._references())
+
+    def _references(self) -> list[Reference]:
+        packed = pack([self._offered(key, way) for key, way in self.ways.items()])
+        advance_all(self._world, packed, tuple(self._fitter.position.tolist()), self._time_step)
+        return [unpack(packed, place) for place in range(len(self.ways))]
 
     def _offered(self, key: int, way: Way) -> Reference:
         flown = self.flown

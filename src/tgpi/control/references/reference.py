@@ -91,6 +91,18 @@ def make_reference(
     return Reference(track, profile, 0, 0.0, 0.0)
 
 
+def timed_reference(track: Track, world: Geometry, error: TrackingError) -> Reference:
+    """For a timed track, with no cost."""
+    reach = REACH * max(error.cautious.position, error.vertical.position) + error.margin
+    rooms, seconds = rooms_along(world, track.points, reach, error.offset), track.arc
+    profile = np.zeros((len(rooms), TIME_TO_WALL + 1))
+    profile[:, SECONDS] = seconds
+    profile[:, HAZARD] = hazard_along(rooms, seconds, error.expected, error.vertical)
+    profile[:, CAUTIOUS_HAZARD] = hazard_along(rooms, seconds, error.cautious, error.vertical)
+    profile[:, SAMPLED_HAZARD] = hazard_along(rooms, seconds, error.sampled, error.sampled)
+    return Reference(track, profile[-1] - profile, 0, 0.0, 0.0)
+
+
 def _hazard(rooms: Floats, seconds: Floats, error: TrackingError, level: Deviation) -> Floats:
     vertical = level if error.vertical is error.expected else error.vertical
     if not any(error.drift):

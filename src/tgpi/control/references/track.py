@@ -20,7 +20,11 @@ CRAWL = 0.1
 
 
 class Track(NamedTuple):
-    """n >= 2 rows along a route. Segment i joins rows i and i + 1."""
+    """n >= 2 rows along a route. Segment i joins rows i and i + 1.
+
+    A *timed* track is followed by the clock, and so may wait or turn back. Its `arc` is the seconds
+    from now, and its `speed` is zero.
+    """
 
     points: Floats
     """(n, 3), m."""

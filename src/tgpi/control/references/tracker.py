@@ -98,6 +98,18 @@ def aim_at(
 
 
 @leaf
+def _aim_by_the_clock(tracker: Tracker, track: Track, time: float) -> tuple[Point, Point, Point]:
+    """As `aim_at`, for a timed track."""
+    gains, dt, soon = tracker.gains, tracker.limits.time_step, time + tracker.lag
+    target, wanted = look_up(track, track.points, 0, time), look_up(track, track.velocity, 0, time)
+    change = minus(
+        look_up(track, track.velocity, 0, soon + dt), look_up(track, track.velocity, 0, soon)
+    )
+    aim = along(along(scaled(change, 1 / dt), target, gains.position), wanted, gains.velocity)
+    return aim, target, wanted
+
+
+@leaf
 def is_slowed_by_wind(tracker: Tracker, track: Track, segment: int) -> bool:
     """Whether the wind leaves less than nine tenths of the set speed along a segment."""
     tangent = direction(row(track.points, segment), row(track.points, segment + 1))
@@ -120,8 +132,12 @@ def fly_nominal(
     now, gains = state.copy(), tracker.gains
     for k in range(steps + 1):
         position, velocity = row(now, 0), row(now, 1)
-        segment, flight.arcs[k] = project(track, segment, position, tracker.limits.time_step)
-        aim, target, wanted = aim_at(tracker, track, segment, flight.arcs[k], velocity)
+        if track.speed[0] == 0:
+            flight.arcs[k] = k * tracker.time_step
+            aim, target, wanted = _aim_by_the_clock(tracker, track, flight.arcs[k])
+        else:
+            segment, flight.arcs[k] = project(track, segment, position, tracker.limits.time_step)
+            aim, target, wanted = aim_at(tracker, track, segment, flight.arcs[k], velocity)
         control = along(along(aim, position, -gains.position), velocity, -gains.velocity)
         push = along(tracker.wind.push, (velocity[0], velocity[1], 0.0), -tracker.wind.drag)
         control = minus(row(tape, k) if k < len(tape) else control, push)

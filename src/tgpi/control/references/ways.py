@@ -55,6 +55,8 @@ class Way(NamedTuple):
     """How far from there it is free, and has been seen to be; infinity if all the way."""
     reference: Reference
     """It ends where the vehicle must be able to stop."""
+    whole: Reference
+    """Without that stop."""
     can_be_flown: bool
     """Whether the vehicle was slow enough for its turns and its stop."""
 
@@ -179,6 +181,7 @@ class Fitter:
             profile[:, COST] += delay * self._scenario.cost.time
         # If it is too late for that stop, it is better to brake along the way than to leave it.
         end = arc + max(stop, LATE * (braking - stopping_distance(limits, MOVING)))
+        whole = Reference(track, profile, segment_at(track, 0, arc), arc, offset)
         track = stopping_at(track, limits if halt else self._gentle, end)
         arc = min(arc, track.arc[-1])
         reference = Reference(
@@ -186,7 +189,9 @@ class Fitter:
         )
         allowed = MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
         is_slow_enough = self.speed < allowed and (self.speed < MOVING or stop > LATE * braking)
-        return Way(path, self.position, ahead, free, seen, reference, is_smooth and is_slow_enough)
+        return Way(
+            path, self.position, ahead, free, seen, reference, whole, is_smooth and is_slow_enough
+        )
 
     def _seen_length(self, ahead: Floats, free: float) -> float:
         if self._sight is None:

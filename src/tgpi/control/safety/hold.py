@@ -33,6 +33,13 @@ class PositionHold:
         """The controls towards the spot, from a (3, 3) state that need not be free."""
         return self._approach(state, tracker, error, self._steps).controls[:-1]
 
+    def positions(
+        self, state: Floats, tracker: Tracker, error: TrackingError, times: Floats
+    ) -> Floats:
+        """Where that takes the vehicle with no noise, at rising times from now."""
+        steps = np.rint(times / tracker.time_step).astype(int)
+        return self._approach(state, tracker, error, steps[-1]).positions[steps]
+
     def risk(self, state: Floats, tracker: Tracker, error: TrackingError, seconds: float) -> float:
         """The chance of a collision while stopping and then waiting, from a free state.
 

@@ -61,7 +61,7 @@ class Lattice:
     def __init__(self, world: Geometry) -> None:
         table, nodes = new_table(MOST_NODES), np.zeros(MOST_NODES, _NODE)
         heap, counts = np.zeros((3 * MOST_NODES, 2)), np.zeros(2, np.int64)
-        self._world, self._state = world, _State(table, np.zeros_like(table), nodes, heap, counts)
+        self._world, self._state = world, _State(table, np.empty_like(table), nodes, heap, counts)
 
     def begin(self, wishes: Wishes, query: Query) -> None:
         state, self._wishes, self._query = self._state, wishes, query

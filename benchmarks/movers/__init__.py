@@ -1,0 +1,1 @@
+"""Flight among things that move."""

@@ -1,0 +1,95 @@
+"""The expected number of collisions with movers, along a timed flight.
+
+A mover is off its prediction by one draw, scaled by a spread that grows with time. The hazard is
+the share of those draws whose box the vehicle enters, summed face by face. The draw is logistic,
+since the errors of predictions have heavier tails than a normal one.
+"""
+
+import math
+
+import numpy as np
+
+from tgpi.arrays import Floats, Point
+from tgpi.jit import inlined, leaf
+from tgpi.sensing.movers.traffic import HALF, SPREAD, STEP, Forecast
+from tgpi.vehicles.tracking_error import TrackingError
+from tgpi.world.vectors import row
+
+REACTION = 0.8
+"""A meeting that is this much later counts e times less, since the vehicle will react to it, s."""
+TRACKING = 0.04
+"""The least spread of the vehicle about a manoeuvre, m."""
+NEGLIGIBLE = 8.0
+"""In scales of the logistic distribution."""
+
+
+def as_met(forecast: Forecast, keep_out: float, error: TrackingError) -> Floats:
+    """The boxes, grown by the safety distance, with the scales of both parties' errors together."""
+    boxes, own = forecast.boxes.copy(), (error.expected.position, error.vertical.position)
+    boxes[..., HALF:SPREAD] += keep_out
+    drift = np.outer([not name.startswith("seen ") for name in forecast.names], error.drift)
+    squares = boxes[..., SPREAD:] ** 2 + np.square(own) + drift**2 + TRACKING**2
+    boxes[..., SPREAD:] = np.sqrt(3 * squares) / math.pi
+    return boxes
+
+
+@leaf
+def hazard_among(boxes: Floats, positions: Floats, most: float) -> tuple[float, int]:
+    """The hazard of a flight by a forecast's steps, and the mover with the worst step, or -1.
+
+    It stops counting once that is over `most`.
+    """
+    hazard, worst, mover, weight = 0.0, 0.0, -1, 1.0
+    for k in range(min(len(boxes), len(positions)) - 1):
+        p, q = row(positions, k), row(positions, k + 1)
+        for m in range(boxes.shape[1]):
+            if _is_near(boxes, k, m, p, q):
+                more = weight * _entering(boxes, k, m, p, q)
+                hazard += more
+                if more > worst:
+                    worst, mover = more, m
+        if hazard > most:
+            break
+        weight *= math.exp(-STEP / REACTION)
+    return hazard, mover
+
+
+@inlined
+def _is_near(boxes: Floats, k: int, m: int, p: Point, q: Point) -> bool:
+    for axis in range(3):
+        reach = boxes[k, m, HALF + axis] + NEGLIGIBLE * boxes[k + 1, m, SPREAD + axis // 2]
+        before, after = p[axis] - boxes[k, m, axis], q[axis] - boxes[k + 1, m, axis]
+        if min(before, after) > reach or max(before, after) < -reach:
+            return False
+    return True
+
+
+@inlined
+def _entering(boxes: Floats, k: int, m: int, p: Point, q: Point) -> float:
+    """In one step. To stay inside counts a little too, so that there is a gain in leaving."""
+    x, to_x = _along_axis(boxes, k, m, 0, p[0], q[0])
+    y, to_y = _along_axis(boxes, k, m, 1, p[1], q[1])
+    z, to_z = _along_axis(boxes, k, m, 2, p[2], q[2])
+    return to_x * y * z + x * to_y * z + x * y * to_z + STEP * x * y * z
+
+
+@inlined
+def _along_axis(
+    boxes: Floats, k: int, m: int, axis: int, before: float, after: float
+) -> tuple[float, float]:
+    """The chance of being between two faces during a step, and that of coming between them."""
+    under, over = _faces(boxes, k, m, axis, before)
+    then_under, then_over = _faces(boxes, k + 1, m, axis, after)
+    between = (under + over + then_under + then_over) / 2 - 1
+    return max(between, 0.0), max(then_under - under, 0.0) + max(then_over - over, 0.0)
+
+
+@inlined
+def _faces(boxes: Floats, k: int, m: int, axis: int, x: float) -> tuple[float, float]:
+    """The chances of being under the upper face, and over the lower one."""
+    offset, half, scale = (
+        x - boxes[k, m, axis],
+        boxes[k, m, HALF + axis],
+        boxes[k, m, SPREAD + axis // 2],
+    )
+    return 1 / (1 + math.exp((offset - half) / scale)), 1 / (1 + math.exp((-offset - half) / scale))

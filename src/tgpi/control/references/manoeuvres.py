@@ -1,0 +1,173 @@
+"""Ways in space and time: passing before a mover, behind it, over or under it, and waiting.
+
+A manoeuvre steers for one velocity for a while, then for another, and then back along the way. Its
+row is (vx, vy, vz, seconds, vx, vy, vz, seconds). With no seconds at all, it is the way itself.
+"""
+
+import math
+
+import numpy as np
+
+from tgpi.arrays import Floats, Point
+from tgpi.control.references.encounters import hazard_among
+from tgpi.control.references.reference import SECONDS, Reference
+from tgpi.control.references.track import project, segment_at
+from tgpi.control.references.tracker import Tracker, aim_at
+from tgpi.jit import inlined, kernel, leaf
+from tgpi.sensing.movers.traffic import STEP, STEPS
+from tgpi.vehicles.reduced import advance, axis_steps
+from tgpi.world.queries import Geometry, fence_room, segment_room
+from tgpi.world.vectors import along, distance, dot, limited, minus, row, scaled, set_row
+
+FRESH, VARIED = 90, 50
+"""How many are drawn anew in a cycle, and how many near the best of the cycle before."""
+SECONDS_PER_HAZARD = 150.0
+EFFORT = 0.003
+"""The seconds that the integral of a squared acceleration costs."""
+RETURN = 0.6
+"""The way pulls no harder than from this far, m."""
+MOST_CHECKED = 30
+"""This many of the best are checked against what stands still."""
+CLOSE = 0.04
+"""The hazard of a second with no room. It falls to nothing at the room that is wanted."""
+
+
+def draw_manoeuvres(
+    rng: np.random.Generator, heading: Floats, speed: float, last: Floats | None
+) -> Floats:
+    """(n, 8): the way itself, a stop, and others round a (3,) heading and the `last` best."""
+    shape = (FRESH, 2)
+    is_wild = rng.random(shape) < (0.25 if heading.any() else 1.0)
+    turns = np.where(is_wild, rng.uniform(-math.pi, math.pi, shape), rng.normal(0, 0.45, shape))
+    turns += math.atan2(heading[1], heading[0])
+    climbs = rng.normal(0, 0.25, shape) * (rng.random(shape) < 0.5)
+    speeds = speed * np.minimum(rng.uniform(0, 1.8, shape), 1.0)
+    level = speeds * np.cos(climbs)
+    seconds = rng.uniform(0.2, 1.3, shape) * (rng.random(shape) < (1.0, 0.5))
+    parts = level * np.cos(turns), level * np.sin(turns), speeds * np.sin(climbs), seconds
+    rows = [
+        np.array([[0.0] * 8, [0, 0, 0, STEP * STEPS, 0, 0, 0, 0]]),
+        np.stack(parts, axis=2).reshape(-1, 8),
+    ]
+    if last is not None:
+        scales = np.tile([0.15 * speed, 0.15 * speed, 0.1 * speed, 0.25], 2) * rng.random(
+            (VARIED, 1)
+        )
+        rows += [last[None], last + scales * rng.standard_normal((VARIED, 8))]
+    return np.concatenate(rows)
+
+
+def later(manoeuvre: Floats, seconds: float) -> Floats:
+    """What is left of it after a while."""
+    left = manoeuvre.copy()
+    left[3], left[7] = max(left[3] - seconds, 0.0), left[7] - max(seconds - max(left[3], 0.0), 0.0)
+    return left
+
+
+@kernel
+def weigh_manoeuvres(
+    world: Geometry,
+    tracker: Tracker,
+    way: Reference,
+    state: Floats,
+    boxes: Floats,
+    manoeuvres: Floats,
+    limits: tuple[float, float],
+) -> tuple[Floats, Floats, Floats]:
+    """Fly each with no noise, at up to an acceleration, and with a room that is wanted.
+
+    Returns (n, 2, STEPS + 1, 3) positions and velocities, the seconds that each takes to the goal,
+    and its cost with its hazards. That is infinite if it collides or cannot be the best.
+    """
+    count = len(manoeuvres)
+    flights, seconds, costs = np.empty((count, 2, STEPS + 1, 3)), np.empty(count), np.empty(count)
+    for i in range(count):
+        seconds[i] = _fly(world, tracker, way, state, manoeuvres[i], limits, flights[i])
+        most = (costs[0] + 2.0 - seconds[i]) / SECONDS_PER_HAZARD + 0.3 if i else math.inf
+        costs[i] = seconds[i] + SECONDS_PER_HAZARD * hazard_among(boxes, flights[i, 0], most)[0]
+    totals, found = np.full(count, math.inf), 0
+    for _ in range(min(3 * MOST_CHECKED, count)):
+        best = costs.argmin()
+        if found >= MOST_CHECKED or (found >= 4 and costs[best] > totals.min() + 1.0):
+            break
+        crowding = _crowding(world, flights[best, 0], limits[1])
+        totals[best], costs[best] = costs[best] + SECONDS_PER_HAZARD * crowding, math.inf
+        found += crowding < math.inf
+    return flights, seconds, totals
+
+
+@leaf
+def _fly(
+    world: Geometry,
+    tracker: Tracker,
+    way: Reference,
+    state: Floats,
+    manoeuvre: Floats,
+    limits: tuple[float, float],
+    out: Floats,
+) -> float:
+    steps, gains, track = axis_steps(True, tracker.lag, STEP), tracker.gains, way.track
+    p, v, a = row(state, 0), row(state, 1), row(state, 2)
+    segment, late, effort, to_go = way.segment, 0.0, 0.0, 0.0
+    for k in range(STEPS + 1):
+        set_row(out[0], k, p)
+        set_row(out[1], k, v)
+        segment, arc = project(track, segment, p, 4 * STEP)
+        aim, target, wanted = aim_at(tracker, track, segment, arc, v)
+        pulled_from = along(target, limited(minus(p, target), RETURN), 1.0)
+        u = along(along(aim, pulled_from, -gains.position), v, -gains.velocity)
+        time, first = k * STEP, max(manoeuvre[3], 0.0)
+        share = min((first + max(manoeuvre[7], 0.0) - time) / STEP, 1.0)
+        if share > 0:
+            j = 0 if time + STEP / 2 < first else 4
+            goal = limited((manoeuvre[j], manoeuvre[j + 1], manoeuvre[j + 2]), tracker.limits.speed)
+            steering = scaled(minus(_fenced(world, p, goal, limits[1]), v), gains.velocity)
+            u = along(scaled(limited(u, limits[0]), 1 - share), limited(steering, limits[0]), share)
+        u = limited(u, limits[0])
+        to_go = _seconds_left(way, segment, arc) + distance(p, target) / tracker.limits.speed
+        late, effort = late + to_go / (STEPS + 1), effort + dot(u, u) * STEP
+        x, y = (
+            advance(steps[0], p[0], v[0], a[0], u[0], 0.0),
+            advance(steps[1], p[1], v[1], a[1], u[1], 0.0),
+        )
+        z = advance(steps[2], p[2], v[2], a[2], u[2], 0.0)
+        p, v, a = (x[0], y[0], z[0]), (x[1], y[1], z[1]), (x[2], y[2], z[2])
+    slip = minus(wanted, v)
+    catching_up = dot(slip, slip) / (2 * limits[0] * tracker.limits.speed)
+    return (late + to_go) / 2 + catching_up + EFFORT * effort
+
+
+@inlined
+def _seconds_left(way: Reference, near: int, arc: float) -> float:
+    i, arcs = segment_at(way.track, near, arc), way.track.arc
+    share = (arc - arcs[i]) / (arcs[i + 1] - arcs[i])
+    return way.profile[i, SECONDS] + share * (way.profile[i + 1, SECONDS] - way.profile[i, SECONDS])
+
+
+@inlined
+def _fenced(world: Geometry, p: Point, velocity: Point, room: float) -> Point:
+    """A velocity that leaves time to stop inside the fence."""
+    return (
+        _between(velocity[0], world.low[0] - p[0], world.high[0] - p[0], room),
+        _between(velocity[1], world.low[1] - p[1], world.high[1] - p[1], room),
+        _between(velocity[2], world.low[2] - p[2], world.high[2] - p[2], room),
+    )
+
+
+@inlined
+def _between(speed: float, low: float, high: float, room: float) -> float:
+    room = min(room, (high - low) / 2)
+    return min(max(speed, 1.5 * (low + room)), 1.5 * (high - room))
+
+
+@leaf
+def _crowding(world: Geometry, positions: Floats, wanted: float) -> float:
+    """A hazard for passing close to what stands still. Late in a flight it can still be mended."""
+    hazard = 0.0
+    for k in range(len(positions) - 1):
+        p, q = row(positions, k), row(positions, k + 1)
+        room = min(segment_room(world, p, q, wanted), wanted if fence_room(world, q) > 0 else -1.0)
+        if room < 0:
+            return math.inf
+        hazard += CLOSE * STEP * (1 - room / wanted) ** 2 * (3.0 if k < STEPS // 2 else 1.0)
+    return hazard

@@ -1,0 +1,62 @@
+"""The movers that someone else tracks."""
+
+import math
+
+import numpy as np
+
+from tgpi.arrays import Floats, Ints
+from tgpi.errors import TgpiError
+from tgpi.sensing.movers.mover import Report
+from tgpi.sensing.movers.tracks import LEAD, Source, Tracks
+
+NOISE = 0.03
+"""Of a given position, m. What is more shows in the errors of the predictions."""
+SOURCE = Source(agility=0.8, settling=0.25)
+OUT_OF_ORDER = 1.0
+"""A report that is further back than this is after a jump of the clock, s."""
+NAMED = 3
+
+
+class GivenTracks(Tracks):
+    def __init__(self) -> None:
+        super().__init__(SOURCE)
+        self.names: list[str] = []
+        self._routes: dict[str, Floats] = {}
+        self.latest = -math.inf
+
+    def replace(self, report: Report, time: float) -> None:
+        """A mover that is refused keeps the track that it had. The error comes after all else."""
+        if 0 < self.latest - time <= OUT_OF_ORDER:
+            raise TgpiError(f"the movers are stale: {self.latest - time:.3g} s older than the last")
+        old = {} if time < self.latest else {name: i for i, name in enumerate(self.names)}
+        self.names, self.latest = report.names + [n for n in report.refused if n in old], time
+        places = np.array([old.get(name, -1) for name in self.names], np.int64)
+        places[places < 0] = self.add(int((places < 0).sum()))
+        self.rows, count = self.rows[places], len(report.names)
+        self.correct(np.arange(count), report.positions, np.full(count, NOISE), time)
+
+        rows, is_stated = self.rows[:count], np.isfinite(report.velocities[:, 0])
+        rows["half"], rows["velocity"][is_stated] = report.sizes / 2, report.velocities[is_stated]
+        rows["born"][is_stated] = -math.inf  # it needs no time to settle
+        self._routes = {
+            name: np.add(route, (time, 0, 0, 0)) for name, route in report.routes.items()
+        }
+        for name, route in self._routes.items():
+            if (row := self.rows[self.names.index(name)])["due"] == time + LEAD:
+                row["promise"] = _along(route, np.array([time + LEAD]))[0]
+        if report.refused:
+            problems = [f"mover '{name}': {problem}" for name, problem in report.refused.items()]
+            more = f"; and {len(problems) - NAMED} more" * (len(problems) > NAMED)
+            raise TgpiError("; ".join(problems[:NAMED]) + more)
+
+    def predict(self, rows: Ints, times: Floats) -> Floats:
+        """One that has told its route is on it, until that has run out."""
+        out = super().predict(rows, times)
+        for i, row in enumerate(rows.tolist() if self._routes else ()):
+            if (route := self._routes.get(self.names[row])) is not None:
+                out[:, i, :3] = _along(route, times)
+        return out
+
+
+def _along(route: Floats, times: Floats) -> Floats:
+    return np.column_stack([np.interp(times, route[:, 0], axis) for axis in route.T[1:]])

@@ -1,0 +1,159 @@
+"""Finding what moves in the scans.
+
+Every cluster of a plausible size is followed, but stays an obstacle of the memory until it has shown
+that it moves: by appearing where space was free, or by travelling while it is in plain view.
+"""
+
+import collections
+
+import numpy as np
+
+from tgpi.arrays import Bools, Floats, Ints, Records
+from tgpi.sensing.movers.clusters import LARGEST, count_appeared, find_clusters
+from tgpi.sensing.movers.tracks import Source, Tracks
+from tgpi.sensing.view import Returns, View
+
+SOURCE = Source(agility=0.5, settling=0.7)
+LOOKS_BACK, LOOK_EVERY = 4, 0.19
+"""This many earlier scans are kept, this many seconds apart."""
+FEWEST_RETURNS, THINNEST = 4, 0.12
+"""A cluster needs this many returns, and this width both ways, m. Wires are no movers."""
+SMALL = 1.4
+"""What is no larger may show that it moves by its speed alone, m."""
+GATE = 0.35, 3.0
+"""A cluster may be this far from a track's box, m, and a new track may be this fast, m/s."""
+MOVING, RESTING = 0.3, 0.2
+"""The speeds above which a thing begins to move, and below which it may have stopped, m/s."""
+PATIENCE = 0.45, 1.5
+"""How long a track lives unseen, before it has moved and after, s. A stop takes as long."""
+MOST_TRACKS = 100
+_STATE = np.dtype(
+    [("serial", "i8"), ("proof", "f8"), ("moves", "?"), ("moved_at", "f8"), ("trail", "f8", (2, 3))]
+)
+
+
+class Tracker(Tracks):
+    def __init__(self) -> None:
+        super().__init__(SOURCE)
+        self.states: Records = np.zeros(0, _STATE)
+        self._earlier = collections.deque[tuple[float, Floats, Floats]](maxlen=LOOKS_BACK)
+        self._serials = 0
+
+    @property
+    def moving(self) -> Ints:
+        return np.flatnonzero(self.states["moves"])
+
+    def forget(self) -> None:
+        self._keep(np.zeros(len(self.rows), bool))
+        self._earlier.clear()
+
+    def take(
+        self, view: View, pose: Floats, image: Floats, returns: Returns, is_new: Bools, time: float
+    ) -> Floats:
+        """Follow a scan's new returns. Returns (n, 2, 3) boxes round the trails of new movers."""
+        clusters, labels = find_clusters(view, returns, is_new, tuple(pose[3].tolist()), image)
+        if len(self._earlier) >= 2:
+            _, poses, images = zip(*self._earlier, strict=True)
+            count_appeared(
+                view, clusters, labels, returns.points, np.array(poses), np.array(images)
+            )
+        if not self._earlier or not 0 <= time - self._earlier[-1][0] < LOOK_EVERY:
+            self._earlier.append((time, pose, image.copy()))
+        extents = clusters["high"] - clusters["low"]
+        is_solid = (clusters["count"] >= FEWEST_RETURNS) & (np.sort(extents)[:, 1] > THINNEST)
+        appeared = (clusters["appeared"] >= 2) & (clusters["appeared"] >= 0.15 * clusters["tried"])
+        is_plain = clusters["is_whole"] & (extents.max(axis=1, initial=0) < SMALL)
+        usable = is_solid & (extents.max(axis=1, initial=0) < LARGEST)
+        clusters, appeared, is_plain = clusters[usable], appeared[usable], is_plain[usable]
+
+        self.expire(time)
+        rows = self._matched(clusters, time)
+        is_fresh = (rows == -1) & (appeared | is_plain)
+        is_fresh &= np.cumsum(is_fresh) <= MOST_TRACKS - len(self.rows)
+        rows[is_fresh] = self._begin(clusters[is_fresh])
+        found = rows >= 0
+        self._measure(view, rows[found], clusters[found], pose[3], time)
+        return self._judge(rows[found], clusters[found], appeared[found], is_plain[found], time)
+
+    def expire(self, time: float) -> None:
+        ages = np.abs(time - self.rows["time"])
+        self._keep(ages < np.where(self.states["moves"], PATIENCE[1], PATIENCE[0]))
+
+    def _keep(self, kept: Bools) -> None:
+        if not kept.all():
+            self.rows, self.states = self.rows[kept], self.states[kept]
+
+    def _matched(self, clusters: Records, time: float) -> Ints:
+        """For each cluster its track; -1 if none is near, and -2 if another took the near one."""
+        rows, tracks = np.full(len(clusters), -1), self.rows
+        centres, halves = self.at(time), tracks["half"]
+        low, high = clusters["low"][:, None], clusters["high"][:, None]
+        outside = np.maximum(centres - halves - low, high - centres - halves).max(axis=2, initial=0)
+        is_young = tracks["time"] - tracks["born"] < SOURCE.settling / 2
+        gates = GATE[0] + (time - tracks["time"]) * np.where(is_young, GATE[1], 0.5)
+        near, taken = np.argwhere(outside < gates), set()
+        rows[near[:, 0]] = -2
+        for i, row in sorted(
+            near.tolist(),
+            key=lambda pair: -clusters["count"][pair[0]] / (0.2 + outside[pair[0], pair[1]]),
+        ):
+            if rows[i] < 0 and row not in taken:
+                rows[i] = row
+                taken.add(row)
+        return rows
+
+    def _begin(self, clusters: Records) -> Ints:
+        states = np.zeros(len(clusters), _STATE)
+        states["serial"] = self._serials + np.arange(len(clusters))
+        states["trail"] = np.stack([clusters["low"], clusters["high"]], axis=1)
+        self._serials, self.states = (
+            self._serials + len(clusters),
+            np.concatenate([self.states, states]),
+        )
+        return self.add(len(clusters))
+
+    def _measure(
+        self, view: View, rows: Ints, clusters: Records, origin: Floats, time: float
+    ) -> None:
+        """A face that looks at the sensor is where it seems. The far side is inferred."""
+        low, high, is_whole = clusters["low"], clusters["high"], clusters["is_whole"][:, None]
+        gaps = np.linalg.norm((low + high) / 2 - origin, axis=1, keepdims=True) * view.ray
+        shown = np.maximum(high - low + gaps / 2 - 2 * view.noise, 0.05) / 2
+        across = np.minimum(shown[:, :2].max(axis=1, keepdims=True), 0.5) * 0.7
+        shown[:, :2] = np.maximum(shown[:, :2], across)
+        before, is_old = self.rows["half"][rows], np.isfinite(self.rows["time"][rows])[:, None]
+        half = before + np.where(shown > before, np.where(is_old, 0.5, 1.0), 0.03 * is_whole) * (
+            shown - before
+        )
+        middle, spare = (low + high) / 2, np.maximum(half - (high - low) / 2, 0.0)
+        away = (origin < low).astype(float) - (origin > high)
+        predicted = np.where(is_old, self.at(time)[rows], middle)
+        centres = np.where(
+            is_whole, middle + away * spare, predicted.clip(middle - spare, middle + spare)
+        )
+        # A box that grows away from the sensor has not moved.
+        self.rows["position"][rows] += away * (half - before) * is_whole
+        self.rows["half"][rows] = half
+        self.correct(rows, centres, (0.04 + gaps[:, 0] / 3) * np.where(is_whole[:, 0], 1, 2), time)
+
+    def _judge(
+        self, rows: Ints, clusters: Records, appeared: Bools, is_plain: Bools, time: float
+    ) -> Floats:
+        states, tracks = self.states[rows], self.rows[rows]
+        speeds = np.linalg.norm(tracks["velocity"], axis=1)
+        travels = is_plain & (speeds > MOVING + np.sqrt(tracks["covariance"][:, 2]) / 2)
+        states["proof"] = 0.8 * states["proof"] + appeared + 0.7 * travels
+        begins = ~states["moves"] & (states["proof"] > 1.5) & (speeds > MOVING)
+        states["moved_at"][begins | appeared | (speeds > RESTING)] = time
+        states["moves"] = (states["moves"] | begins) & (time - states["moved_at"] < PATIENCE[1])
+        trail = states["trail"]
+        trail[:, 0], trail[:, 1] = (
+            np.minimum(trail[:, 0], clusters["low"]),
+            np.maximum(trail[:, 1], clusters["high"]),
+        )
+        trails = trail[begins]
+        trail[states["moves"]] = np.stack([clusters["low"], clusters["high"]], axis=1)[
+            states["moves"]
+        ]
+        self.states[rows] = states
+        return trails
