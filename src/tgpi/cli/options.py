@@ -39,7 +39,8 @@ def add_scenario_options(parser: ArgumentParser) -> None:
         "scenario",
         nargs="?",
         metavar="SCENARIO",
-        help="a YAML file, or quadrotor_urban, forest or drunk_spider; not needed with --map",
+        help="a YAML file, or quadrotor_urban, forest, traffic or drunk_spider; "
+        "not needed with --map",
     )
     parser.add_argument("--map", metavar="FILE", help=MAP_HELP)
     parser.add_argument(
@@ -156,11 +157,12 @@ def save_reports(
 
 
 def check_output(scenario: tgpi.Scenario, path: Path) -> None:
-    """Refuse a path that cannot be written, or that would replace the scenario or a map."""
+    """Refuse a path that cannot be written, or that would replace the scenario, a map or tracks."""
     check_writable(path)
     unmapped = scenario.simulator.unmapped
     maps = (scenario.world.map, scenario.world.terrain, unmapped.map if unmapped else None)
     inputs = [scenario.source, *(settings.file for settings in maps if settings)]
+    inputs += [mover.file for mover in scenario.simulator.movers if mover.file]
     if path.resolve() in (Path(file).resolve() for file in inputs):
         raise TgpiError(f"{path}: this is one of the inputs; give another name")
 

@@ -19,6 +19,7 @@ CLASS_COLOURS = (
     *("#8c6d31", "#7b52ab", "#d55e00", "#9aa700", "#17becf"),
 )
 TALL, LOW, EDGE, FLIGHT, GOAL = "#9aa0a8", "#dde0e4", "#6b7078", "#111111", "#d62728"
+MOVER, PREDICTION = "#7b52ab", "#e66100"
 GREYS = LinearSegmentedColormap.from_list("", [(0, "#f1f2f4"), (0.7, "#b4b9c0"), (1, "#4d525a")])
 """The heights of meshes, point clouds and terrain. Most are light, so that a route shows."""
 BROWNS = LinearSegmentedColormap.from_list("", [(0, "#f7efe4"), (0.7, "#d2ab7c"), (1, "#7a5226")])

@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from tgpi.simulation.movers import SimulatedMovers
     from tgpi.simulation.trajectory import write_trajectory
 
     scenario = with_method(scenario_of(arguments), arguments)
@@ -33,6 +34,8 @@ def execute(arguments: Namespace) -> int:
         if arguments.trajectory.suffix.lower() != ".csv":
             raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
         check_output(scenario, arguments.trajectory)
+    if scenario.simulator.movers:
+        SimulatedMovers(scenario)  # a bad file of tracks must not wait for the planner
     if arguments.tree:
         tree = tgpi.load_tree(arguments.tree, scenario)
     else:

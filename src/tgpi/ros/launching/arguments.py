@@ -22,6 +22,7 @@ PARAMETER_OF = {
 """For every node."""
 OF_ESTIMATOR = ("odometry_topic", "odometry_origin", "odometry_mount")
 OF_SENSOR = ("points_topic", "depth_topic", "camera_info_topic")
+OF_CONTROLLER = ("trust_empty_scans", "movers_topic", "peers_topic")
 OF_AUTOPILOT = ("connection", "system_id", "map_offset", "map_yaw")
 OF_LAUNCH = (
     "launch-prefix",

@@ -9,11 +9,10 @@ from tgpi.ros.view.camera import camera_for
 
 
 def rviz_name(stack: Stack) -> str:
-    """The forest's file also shows what is unmapped, and what has been seen."""
-    scenario = stack.scenario
-    return (
-        f"quadrotor_{'forest' if scenario.sensor or scenario.simulator.unmapped else 'urban'}.rviz"
-    )
+    """The forest's file also shows what is unmapped, what has been seen, and what moves."""
+    scenario, truth = stack.scenario, stack.scenario.simulator
+    is_live = scenario.sensor or scenario.controller.has_fast_routes
+    return f"quadrotor_{'forest' if is_live or truth.unmapped or truth.movers else 'urban'}.rviz"
 
 
 def rviz_file(installed: Path, stack: Stack, folder: Path) -> Path:

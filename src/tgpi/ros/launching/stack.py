@@ -6,7 +6,13 @@ from typing import Any
 import yaml
 
 from tgpi.errors import TgpiError
-from tgpi.ros.launching.arguments import OF_AUTOPILOT, OF_ESTIMATOR, OF_SENSOR, Arguments
+from tgpi.ros.launching.arguments import (
+    OF_AUTOPILOT,
+    OF_CONTROLLER,
+    OF_ESTIMATOR,
+    OF_SENSOR,
+    Arguments,
+)
 from tgpi.ros.overrides import (
     DEMO,
     NO_DEMO,
@@ -18,6 +24,7 @@ from tgpi.ros.overrides import (
 )
 from tgpi.ros.parameter_files import ADVICE, MARK, ParameterFile
 from tgpi.scenario.settings import Scenario
+from tgpi.simulation.movers import SimulatedMovers
 from tgpi.world.world import World
 
 
@@ -64,7 +71,7 @@ class Stack:
         estimator, sensor = arguments.those_of(OF_ESTIMATOR), arguments.those_of(OF_SENSOR)
         nodes: dict[str, dict[str, Any]] = {
             "planner_node": {"require_route": True, **estimator},
-            "controller_node": estimator | sensor | arguments.those_of(["trust_empty_scans"]),
+            "controller_node": estimator | sensor | arguments.those_of(OF_CONTROLLER),
         }
         if arguments.is_on("simulator"):
             if real := estimator | sensor:
@@ -124,6 +131,8 @@ class Stack:
                 scenario = scenario_from(source, parameters)
             if reason := World.of(scenario).why_not_free(scenario.goal.position):
                 raise scenario.error("goal.position", reason)
+            if scenario.simulator.movers and "simulator_node" in self.nodes:
+                SimulatedMovers(scenario)  # which reads the files of tracks
         except TgpiError as error:
             raise with_origin(error, origins) from None
         return scenario

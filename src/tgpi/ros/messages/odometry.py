@@ -32,6 +32,11 @@ class Frames:
     mount: Pose
     """Of the child, on the body."""
 
+    def carried(self, body: str) -> dict[str, Pose]:
+        """The frames whose poses on the body are known, given the node's name for that."""
+        bodies = dict.fromkeys((body, "base_link"), UNMOVED)
+        return bodies | {self.child: self.mount} if self.child else bodies
+
 
 UNMOVED = Pose.of()
 

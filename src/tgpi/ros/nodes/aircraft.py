@@ -9,9 +9,11 @@ from tgpi.arrays import Floats
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import Schedule
 from tgpi.scenario.settings import Scenario
+from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.scenario.vehicle import as_pair
 from tgpi.simulation.flight import make_vehicle
 from tgpi.simulation.ground import GroundContact
+from tgpi.simulation.movers import SimulatedMovers
 from tgpi.vehicles.attitude import Setpoint, rotation_of, setpoint_for
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.reduced import GRAVITY, ReducedModel
@@ -20,6 +22,8 @@ from tgpi.world.world import World
 
 LONGEST_STEP = 0.02
 """The hold is updated, and the clearance checked, at least this often, s."""
+CHECKS = 4
+"""The clearance from movers is checked so many times in each such step."""
 
 
 class AutopilotHold:
@@ -55,6 +59,8 @@ class Aircraft:
         """With all that is there, mapped or not."""
         if reason := self.world.why_not_free(scenario.start):
             raise scenario.error("start", reason)
+        self.movers = SimulatedMovers(scenario) if scenario.simulator.movers else None
+        """Their time is `seconds`, so they too wait for the first setpoint."""
         self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
         self._ground = GroundContact(self.world, np.array(scenario.start))
         self._hold: AutopilotHold | None = None
@@ -89,6 +95,13 @@ class Aircraft:
         fix = Fix(time, measured[:3], measured[3:6], attitude, drift if any(drift) else None)
         return fix, state[9:12]
 
+    def movers_in_range(self) -> Shapes:
+        """Those that its sensor may see now."""
+        if not (self.movers and (sensor := self._scenario.sensor)):
+            return NO_SHAPES
+        reach = sensor.range[1] + math.hypot(*sensor.pose.position)
+        return self.movers.shapes(self.seconds, self.state[:3], reach)
+
     def fly(self, schedule: Schedule, time: float, end: float) -> None:
         """Advance from `time` to `end`, on the clock of the schedule."""
         while time < end:
@@ -104,12 +117,16 @@ class Aircraft:
                 before = self._vehicle.state[:3].copy()
                 passed = self._vehicle.follow(setpoint, until - time)
                 self._ground.bear(self._vehicle.state, passed)
-                self._judge(before, self._vehicle.state[:3])
                 self.seconds += until - time
+                self._judge(before, self._vehicle.state[:3], until - time)
             time = until
 
-    def _judge(self, before: Floats, after: Floats) -> None:
+    def _judge(self, before: Floats, after: Floats, duration: float) -> None:
         clearance = float(self.world.clearance(before, after))
+        if self.movers:
+            passed = np.linspace(before, after, CHECKS + 1)[1:]
+            gaps = self.movers.clearances(passed, self.seconds - duration, self.seconds)
+            clearance = min(clearance, float(gaps.min()))
         grounded = reaches_ground(self.world.geometry) and after[2] < self.world.low[2]
         touching = grounded or clearance < self.world.geometry.keep_out
         if touching and not self._touching:

@@ -1,4 +1,4 @@
-"""`controller_node`: odometry and scans in, attitude and thrust out."""
+"""`controller_node`: odometry, scans and tracks in, attitude and thrust out."""
 
 import gc
 import math
@@ -19,6 +19,8 @@ from tgpi.ros import messages
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import encode_setpoints
+from tgpi.ros.movers.beacon import Beacon
+from tgpi.ros.movers.listener import MoverListener
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.nodes.findings import rounded, values_of, warnings_of
 from tgpi.ros.nodes.heading import Heading
@@ -28,6 +30,7 @@ from tgpi.ros.overrides import NO_DEMO
 from tgpi.ros.sensor.listener import ScanListener
 from tgpi.ros.sensor.trail import Trail
 from tgpi.ros.view.choice import ChoiceView
+from tgpi.ros.view.movers import MovingDisplay, draw_tracks
 from tgpi.ros.view.seen import SeenView
 from tgpi.ros.worker import Worker
 from tgpi.vehicles.attitude import angles_of, setpoint_for
@@ -59,6 +62,9 @@ class ControllerNode(ScenarioNode):
         self._odometry, self._view = OdometryListener(self, self._hear), ChoiceView(self)
         self._scans = ScanListener(self, self._trail, self._odometry.transforms)
         self._seen = SeenView(self) if self.scenario.sensor else None
+        self._beacon = beacon = Beacon(self, self._odometry)
+        self._movers = MoverListener(self, self._odometry, self._trail, beacon.topic, beacon.key)
+        self._tracks = MovingDisplay(self, "tracks")
         self._trees = TreeListener(self, self._odometry.fresh)
         self._setpoint = self.create_publisher(MultiDOFJointTrajectory, "setpoint", messages.STREAM)
         self.hear_all(Bool, "engaged", self._receive_engaged, messages.LATCHED)
@@ -94,6 +100,8 @@ class ControllerNode(ScenarioNode):
             return
         if new := self._trees.take():
             self._pilot.change_to(*new)
+        if expected := self._movers.take():
+            self._pilot.expect(expected)
         began, wall_began = self.now(), time.perf_counter()
         # The tape starts when it is expected to be ready.
         start = began + min(statistics.median(self._delays), self._patience / 2)
@@ -108,12 +116,13 @@ class ControllerNode(ScenarioNode):
         self._missed_deadlines += now - began > self._period
         for error in self._pilot.refusals:
             self._scans.refuse(error)
+        if self._pilot.movers_refusal:
+            self._movers.refuse(self._pilot.movers_refusal)
         if began <= now < start + self._patience:
             self._send(command, start, fix)
             self._pilot.note_sent(command, self._delays[-1], self.now() - start)
             self._announce(command, fix, seconds)
-            if self._seen:
-                self._seen.show(self._pilot.remembered)
+            self._draw(command, fix)
         else:
             self._pilot.note_dropped(self._delays[-1])
             self._abstain("the cycle was too late" if now > began else "the clock jumped back")
@@ -125,11 +134,19 @@ class ControllerNode(ScenarioNode):
         tape = [setpoint_for(u, yaw, self.scenario.vehicle) for u in command.controls]
         time_step = self.scenario.controller.time_step
         self._setpoint.publish(encode_setpoints(tape, start, time_step, self.frame))
+        self._beacon.intend(command.intent if self._pilot.is_engaged else None, start)
+
+    def _draw(self, command: Command, fix: Fix) -> None:
+        movers = command.movers
+        self._tracks.show(partial(draw_tracks, movers, fix.position) if movers else None)
+        if self._seen:
+            self._seen.show(self._pilot.remembered)
 
     def _announce(self, command: Command, fix: Fix, seconds: float) -> None:
         self.command, plan, now = command, self._pilot.plan, self.now()
         status = command.status.value if plan else "holding position until there is a tree"
         warnings = [*warnings_of(command), *self._odometry.warnings, *self._scans.warnings]
+        warnings += self._movers.warnings
         message = self._with_tree_problem("; ".join([status, *warnings]))
         if message == self.status.message and abs(now - self._reported_at) < REPORT_PERIOD:
             return
@@ -152,6 +169,7 @@ class ControllerNode(ScenarioNode):
             position_error=rounded(fix.error_for(self.scenario.vehicle)),
             **self._odometry.values,
             **self._scans.values,
+            **self._movers.values,
             cycle_time=seconds,
             odometry_age=now - fix.time,
             missed_deadlines=self._missed_deadlines,
@@ -166,6 +184,7 @@ class ControllerNode(ScenarioNode):
             status="silent",
             **self._odometry.values,
             **self._scans.values,
+            **self._movers.values,
             missed_deadlines=self._missed_deadlines,
         )
 

@@ -15,6 +15,7 @@ from tgpi.errors import TgpiError
 from tgpi.ros.estimator.hover_lean import HoverLean
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.trees import Plan
+from tgpi.ros.movers.listener import Expected
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.scanner import Scan
 
@@ -32,6 +33,8 @@ class Pilot:
         self.plan: Plan | None = None
         self.refusals: list[TgpiError] = []
         """Why the last cycle left out scans, if it did."""
+        self.movers_refusal: TgpiError | None = None
+        """Likewise, movers."""
         self._vehicle = scenario.vehicle
         self._loop: Hover | Controller = Hover(scenario)
         self._fixes: deque[Fix] = deque(maxlen=MOST_FIXES)
@@ -40,6 +43,9 @@ class Pilot:
         self._rewound = False
         self._unseen: Sequence[Scan] = []
         """The last scans of the hover, so that the first controller does not start blind."""
+        self._expected: Expected | None = None
+        self._is_told = True
+        """Whether the loop knows of those movers."""
 
     def hear(self, fix: Fix) -> None:
         if fix.time < self._heard_at:  # the clock has jumped back
@@ -50,6 +56,13 @@ class Pilot:
         if not self._obeyed:
             self._lean.add(fix)
 
+    def expect(self, expected: Expected) -> None:
+        self._expected, self._is_told = expected, False
+
+    @property
+    def is_engaged(self) -> bool:
+        return self._engaged
+
     def set_engaged(self, engaged: bool) -> None:
         self._engaged, self._obeyed = engaged, self._obeyed and engaged
 
@@ -59,7 +72,7 @@ class Pilot:
             self._loop.retarget(plan.scenario, plan.tree)
         else:
             hand_over(self._loop, controller)
-            self._loop = controller
+            self._loop, self._is_told = controller, False
         self.plan = plan
 
     def cycle(
@@ -75,6 +88,7 @@ class Pilot:
             self._lean.clear()
         scans = [] if rewound else scans or self._unseen
         self._unseen = scans if isinstance(loop, Hover) else []
+        expected, self._is_told = None if self._is_told else self._expected, True
 
         def run() -> Command:
             if not obeyed:  # what the vehicle did by itself is no evidence of wind, but its lean is
@@ -82,6 +96,7 @@ class Pilot:
             for fix in [] if rewound else fixes:
                 measured = fix.state if fix.has_twist else fix.position
                 loop.observe(measured, fix.time, jumped=fix.jumped)
+            self.movers_refusal = _tell(loop, expected)
             self.refusals = _show(loop, scans)
             # Only a state that is given here may be older than the last.
             state, measured_at = newest.state if rewound else None, min(newest.time, start)
@@ -105,6 +120,16 @@ class Pilot:
         """The cycle took `seconds`, and its tape was never sent."""
         self._loop.report_cycle(seconds)
         self._loop.forget(keep_air=True)
+
+
+def _tell(loop: Hover | Controller, expected: Expected | None) -> TgpiError | None:
+    """Movers that the controller refuses must not cost the vehicle its tape."""
+    try:
+        if expected and isinstance(loop, Controller):
+            loop.expect(*expected)
+    except TgpiError as error:
+        return error
+    return None
 
 
 def _show(loop: Hover | Controller, scans: Sequence[Scan]) -> list[TgpiError]:

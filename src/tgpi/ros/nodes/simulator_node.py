@@ -1,10 +1,11 @@
-"""`simulator_node`: setpoints in, odometry and scans out."""
+"""`simulator_node`: setpoints in, odometry, scans and tracks out."""
 
 import math
 import time
 from functools import partial
 from typing import Any
 
+import numpy as np
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
@@ -12,14 +13,17 @@ from tgpi.errors import TgpiError
 from tgpi.plots.picture import unmapped_world
 from tgpi.ros import messages
 from tgpi.ros.messages.setpoints import Schedule
+from tgpi.ros.movers.publisher import MoverPublisher
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.nodes.aircraft import Aircraft
 from tgpi.ros.odometry import OdometryPublisher
 from tgpi.ros.sensor.publisher import ScanPublisher
 from tgpi.ros.view.city import CityView, draw_unmapped
+from tgpi.ros.view.movers import MovingDisplay, draw_movers
 from tgpi.ros.worker import Worker
 from tgpi.scenario.fields import Number
 from tgpi.simulation.flight import make_scanner, make_vehicle
+from tgpi.simulation.movers import box_shapes
 from tgpi.world.world import describe
 
 PATIENCE = 2.0
@@ -53,6 +57,10 @@ class SimulatorNode(ScenarioNode):
         self._odometry = OdometryPublisher(self)
         sensor = self.scenario.sensor
         self._scans = sensor and ScanPublisher(self, sensor, self.aircraft.world)
+        movers, self._movers_view = self.aircraft.movers, MovingDisplay(self, "movers")
+        self._given = (
+            MoverPublisher(self, movers) if movers and movers.given(0) is not None else None
+        )
         if unmapped := unmapped_world(self.scenario):
             CityView(self, "unmapped", partial(draw_unmapped, unmapped))
         self.report(WARN, "warming up")
@@ -68,6 +76,9 @@ class SimulatorNode(ScenarioNode):
         spare.apply(spare.measure()[3:], self._step)
         if scanner := make_scanner(self.scenario, self.aircraft.world, self.seed):
             scanner.scan(spare.state, 0.0)
+            if self.aircraft.movers:
+                box = box_shapes(spare.state[None, :3] + 2, np.ones((1, 3)))
+                scanner.scan(spare.state, 0.0, moving=box)
 
     def _begin(self, _: object) -> None:
         self._tapes = self.create_subscription(
@@ -91,9 +102,9 @@ class SimulatorNode(ScenarioNode):
         self._problem, self._tape_due = "", stamp + self.scenario.controller.period - 1e-6
 
     def _tick(self) -> None:
-        """Move the clock on, unless it would outrun the controller or the sensor."""
-        is_scanning = self._scans and self._scans.busy
-        if not is_scanning and time.monotonic() >= self._ticked_at + self._pause():
+        """Move the clock on, unless it would outrun the controller, the sensor or the tracks."""
+        is_busy = any(source and source.busy for source in (self._scans, self._given))
+        if not is_busy and time.monotonic() >= self._ticked_at + self._pause():
             self._ticked_at = time.monotonic()
             self._advance(round(self._time + self._step, 9))
         self._clock_topic.publish(Clock(clock=messages.time_message(self._time)))
@@ -115,9 +126,17 @@ class SimulatorNode(ScenarioNode):
         self.aircraft.fly(self._schedule, self._time, min(now, self._time + LONGEST_GAP))
         self._time = now
         self._odometry.publish(*self.aircraft.measure(now))
-        if self._scans:
-            self._scans.look(self.aircraft.state, now)
+        self._show_surroundings(now)
         self._report()
+
+    def _show_surroundings(self, now: float) -> None:
+        aircraft = self.aircraft
+        if self._given:
+            self._given.tell(aircraft.seconds, aircraft.state[:3], now)
+        if self._scans:
+            self._scans.look(aircraft.state, now, aircraft.movers_in_range)
+        if aircraft.movers:
+            self._movers_view.show(partial(draw_movers, aircraft.movers, aircraft.seconds))
 
     def _report(self) -> None:
         aircraft = self.aircraft

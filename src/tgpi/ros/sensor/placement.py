@@ -78,7 +78,7 @@ class ScanPlacement:
 
     def _on_body(self, returns: Returns, frames: Frames) -> Pose | None:
         """The pose on the body of a frame that needs no TF."""
-        name, carried = returns.frame, self._carried(frames)
+        name, carried = returns.frame, frames.carried(self._body)
         if not returns.is_optical and name in carried:
             self.source = "the body's frame"
             return carried[name]
@@ -91,7 +91,7 @@ class ScanPlacement:
 
     def _by_tf(self, returns: Returns, frames: Frames) -> Pose:
         name = returns.frame
-        for parent, on_body in self._carried(frames).items():
+        for parent, on_body in frames.carried(self._body).items():
             if found := self._transforms.at(name, parent, returns.time):
                 if np.linalg.norm(found.position) > LONGEST_ARM:
                     raise TgpiError(f"TF puts its frame '{name}' over {LONGEST_ARM:g} m away")
@@ -101,8 +101,3 @@ class ScanPlacement:
             f"sensor.mount places '{self._own_frame}'" if self._is_stated else "set sensor.mount"
         )
         raise TgpiError(f"unknown frame: TF does not place '{name}' on the vehicle; {advice}")
-
-    def _carried(self, frames: Frames) -> dict[str, Pose]:
-        """The frames whose poses on the body are known."""
-        bodies = dict.fromkeys((self._body, "base_link"), UNMOVED)
-        return bodies | {frames.child: frames.mount} if frames.child else bodies

@@ -1,5 +1,6 @@
 """The simulator's end of `points`, or of `depth` and `camera_info`."""
 
+from collections.abc import Callable
 from functools import partial
 
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2
@@ -11,6 +12,7 @@ from tgpi.ros.messages.depth import OPTICAL, Pinhole, encode_camera, encode_dept
 from tgpi.ros.node import ScenarioNode
 from tgpi.ros.worker import Worker
 from tgpi.scenario.sensor import SensorSettings
+from tgpi.scenario.shapes import Shapes
 from tgpi.seeds import Stream, generator
 from tgpi.simulation.scanner import Scan, Scanner
 from tgpi.world.world import World
@@ -57,10 +59,11 @@ class ScanPublisher:
         """Forget when the next scan is due, as when the clock has jumped back."""
         self._scanner = self._new_scanner()
 
-    def look(self, state: Floats, time: float) -> None:
-        """Publish a scan from the quadrotor's 12 true states, if one is due."""
+    def look(self, state: Floats, time: float, moving: Callable[[], Shapes]) -> None:
+        """Publish a scan from the quadrotor's 12 true states, with what moves, if one is due."""
         if not self.busy and self._scanner.is_due(time):
-            self._worker.submit(partial(self._scanner.scan, state.copy(), time), self._publish)
+            scan = partial(self._scanner.scan, state.copy(), time, moving=moving())
+            self._worker.submit(scan, self._publish)
 
     def _publish(self, scan: Scan) -> None:
         header = messages.header(self._frame, scan.time)
