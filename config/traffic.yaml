@@ -16,7 +16,7 @@ goal: {position: [40.0, 0.0, 1.5], radius: 0.5}
 time_limit: 60.0
 world:
   bounds: [-3.0, -7.0, 43.0, 7.0]
-  altitude: [0.8, 3.0]
+  altitude: [0.8, 2.0] # too low to fly over the people
 simulator:
   unmapped:
     obstacles:

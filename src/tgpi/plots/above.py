@@ -8,6 +8,7 @@ from matplotlib.colors import Normalize
 from matplotlib.patches import Circle
 from matplotlib.path import Path
 
+from tgpi.plots.movers import draw_movers_from_above
 from tgpi.plots.picture import GOAL, UNMAPPED, Palette, Picture, outlines
 from tgpi.plots.relief import draw_relief
 from tgpi.plots.scenery import box_below, height_range
@@ -43,6 +44,8 @@ def draw_from_above(axes: Axes, picture: Picture) -> None:
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set(xlim=(world.low[0], world.high[0]), ylim=(world.low[1], world.high[1]))
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
+    if picture.passes:
+        draw_movers_from_above(axes, picture.passes)
 
 
 def _draw_shapes(axes: Axes, scale: Axes, world: World, palette: Palette, cut: float) -> None:

@@ -55,7 +55,7 @@ def plot(
         [handles[i] for i in order],
         [labels[i] for i in order],
         loc="lower center",
-        ncol=6 if in_3d else 4,
+        ncol=5 if picture.passes else 6 if in_3d else 4,
         frameon=False,
     )
     if file is not None:

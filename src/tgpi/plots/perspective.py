@@ -6,6 +6,7 @@ from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from tgpi.arrays import Floats
+from tgpi.plots.movers import draw_movers_in_3d
 from tgpi.plots.picture import Palette, Picture, has_flat_ground, outlines, visible_span
 from tgpi.plots.scenery import Scenery, box_below, brightness, height_range
 from tgpi.scenario.obstacles import Prism
@@ -40,6 +41,8 @@ def draw_in_3d(axes: Axes3D, picture: Picture, view: tuple[float, float] = (40, 
     if sides:
         faces, colours = zip(*sides, strict=True)
         axes.add_collection3d(Poly3DCollection(faces, facecolors=colours, alpha=0.55, linewidths=0))
+    if picture.passes:
+        draw_movers_in_3d(axes, picture.passes, world.low, world.high)
     for points, style in picture.lines():
         axes.plot(*points.T, **style)
     for point, style in picture.marks():

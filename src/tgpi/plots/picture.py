@@ -9,6 +9,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
+from tgpi.plots.passes import Passes
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
@@ -47,6 +48,14 @@ class Picture:
     @cached_property
     def unmapped(self) -> World | None:
         return unmapped_world(self.scenario)
+
+    @cached_property
+    def passes(self) -> Passes | None:
+        """None unless a mover was there during the flight."""
+        if not (self.flight and self.scenario.simulator.movers):
+            return None
+        passes = Passes.of(self.scenario, self.flight)
+        return passes if passes.closest else None
 
     @property
     def layers(self) -> list[tuple[World, Palette]]:
