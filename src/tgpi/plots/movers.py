@@ -1,5 +1,7 @@
 """Drawing the movers of a flight."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
@@ -12,9 +14,10 @@ from tgpi.plots.passes import Pass, Passes
 from tgpi.plots.picture import FLIGHT, MOVER, PREDICTION
 from tgpi.simulation.movers import box_shapes
 
-TRACK = {"color": MOVER, "linewidth": 0.8, "alpha": 0.6, "zorder": 1.6}
-PREDICTED = {"color": PREDICTION, "linewidth": 1.6, "linestyle": (0, (2, 1))}
-LINK = {"color": FLIGHT, "linewidth": 0.7, "linestyle": ":", "marker": "o", "markersize": 3.5}
+Style = dict[str, Any]
+TRACK: Style = {"color": MOVER, "linewidth": 0.8, "alpha": 0.6, "zorder": 1.6}
+PREDICTED: Style = {"color": PREDICTION, "linewidth": 1.6, "linestyle": (0, (2, 1))}
+LINK: Style = {"color": FLIGHT, "linewidth": 0.7, "linestyle": ":", "marker": "o", "markersize": 3}
 MOST_ARROWS = 60
 
 
@@ -34,7 +37,7 @@ def draw_movers_from_above(axes: Axes, passes: Passes) -> None:
 def draw_movers_in_3d(axes: Axes3D, passes: Passes, low: Floats, high: Floats) -> None:
     """A 3D axes clips nothing, so what is not over the fence's area is left out."""
 
-    def is_inside(points: Floats) -> Floats:
+    def is_inside(points: Floats) -> Any:
         return ((points >= low) & (points <= high))[..., :2].all(axis=-1, keepdims=True)
 
     axes.plot(*_joined(list(np.where(is_inside(passes.tracks), passes.tracks, np.nan))), **TRACK)

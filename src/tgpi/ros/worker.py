@@ -14,9 +14,11 @@ from rclpy.node import Node
 from tgpi.errors import TgpiError
 from tgpi.ros.main import WORKER_THREAD
 
+MOMENT = 0.05
+
 
 class Worker:
-    """Does one job at a time on another thread. All its methods and callbacks run on the node's.
+    """Does one job at a time on another thread. Its callbacks run on the node's.
 
     Nothing queues: a job that is still waiting when a newer one comes is dropped.
     """
@@ -26,6 +28,8 @@ class Worker:
         self._failed, self._log = failed, node.get_logger()
         self._waiting: Callable[[], None] | None = None
         self._finished: deque[Callable[[], None]] = deque()
+        self._idle = threading.Event()
+        self._idle.set()
         self._wake = node.create_guard_condition(self._deliver)
 
     def submit(self, job: Callable[[], Any], done: Callable[[Any], None]) -> None:
@@ -33,8 +37,13 @@ class Worker:
         self._waiting = partial(self._work, job, done)
         self._start()
 
+    def give_way(self) -> None:
+        """For another thread: leave the interpreter to this worker's job, for a moment at most."""
+        self._idle.wait(MOMENT)
+
     def _start(self) -> None:
         if self._waiting and not self.busy:
+            self._idle.clear()
             threading.Thread(target=self._waiting, name=WORKER_THREAD, daemon=True).start()
             self.busy, self._waiting = True, None
 
@@ -52,5 +61,6 @@ class Worker:
     def _deliver(self) -> None:
         while self._finished:
             self.busy = False
+            self._idle.set()
             self._finished.popleft()()
         self._start()

@@ -41,7 +41,8 @@ def test_two_vehicles_swap_places_head_on_and_keep_their_distance(stack, ros, tm
             for each in (stack, other)
         )
         gaps = np.array([mine[time] - theirs[time] for time in mine.keys() & theirs.keys()])
-        assert np.linalg.norm(gaps, axis=1).min() > 0.7
+        half = stack.hosted[0].scenario.vehicle.arm_length * np.array([1.5, 1.5, 0.75])
+        assert np.linalg.norm(np.maximum(np.abs(gaps) - half, 0), axis=1).min() > 0.3
         assert stack.value("controller", "peers") == "1"
 
         told = stack.record(MarkerArray, "/peers", BEST_EFFORT)

@@ -1,6 +1,7 @@
 """What the controller is told of each message of markers, as rclpy serializes it."""
 
 import itertools
+import threading
 
 import numpy as np
 import pytest
@@ -15,9 +16,11 @@ from tests.ros.estimator.relay import matrix, odometry
 from tests.ros.stranger import stamp
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.marker_bytes import read_markers
+from tgpi.ros.movers.beacon import Beacon
 from tgpi.ros.movers.listener import MoverListener
 from tgpi.ros.node import ScenarioNode
 from tgpi.ros.sensor.trail import Trail
+from tgpi.ros.worker import Worker
 
 ORIGIN, BODY = [5.0, -3, 1, 2, 0, 0], matrix(10, 20, 6, yaw=1, pitch=0.2)
 
@@ -35,11 +38,16 @@ class Bench:
     """An estimator that is placed askew, and a clock that the test moves."""
 
     def __init__(self, stack, routes="fast"):
-        parameters = {"controller.routes": routes, "odometry_origin": str(ORIGIN)}
+        parameters = {
+            "controller.routes": routes,
+            "odometry_origin": str(ORIGIN),
+            "peers_topic": "peers",
+        }
         self.node = stack.host(lambda **options: ScenarioNode("bare_node", **options), **parameters)
         self.stack, self.time, self.node.now, trail = stack, 50.0, lambda: self.time, Trail()
         estimator = OdometryListener(self.node, trail.add)
-        self.listener = MoverListener(self.node, estimator, trail, "peers", ("me", 0))
+        beacon, self.cycles = Beacon(self.node, estimator), Worker(self.node, pytest.fail)
+        self.listener = MoverListener(self.node, estimator, trail, beacon, self.cycles)
         self.call("odom", odometry(stamp(50.0), "lio", np.linalg.inv(matrix(*ORIGIN)) @ BODY))
 
     def call(self, topic, message):
@@ -76,7 +84,7 @@ def test_markers_are_read_past_fields_of_every_length():
         assert read.points.tolist() == [[p.x, p.y, p.z] for p in sent.points]
     for length in range(0, len(message) - 4, 7):
         with pytest.raises(tgpi.TgpiError, match="no MarkerArray"):
-            read_markers(message[:length])
+            list(read_markers(message[:length]))
 
 
 def test_each_shape_in_each_frame_becomes_the_box_round_it(bench):
@@ -154,8 +162,12 @@ def test_a_bad_marker_is_refused_by_name_and_keeps_its_track(bench):
 
 def test_of_thousands_the_nearest_are_kept_and_twins_all_count(bench):
     crowd = [thing(min(i, 1), (12 + 0.01 * i, 20, 6)) for i in range(2000)]
+    cycle = threading.Event()
+    bench.cycles.submit(cycle.wait, bool)
     bench.send(*crowd[::-1])
-    assert bench.listener.take() is None  # they are being read on another thread
+    bench.stack.spin(0.1)
+    assert bench.listener.take() is None  # the reader is giving way to the cycle
+    cycle.set()
     bench.stack.wait(lambda: bench.listener.values["movers"])
     places = sorted(mover.position[0] for mover in bench.listener.take().movers)
     assert places == pytest.approx(12 + 0.01 * np.arange(256))
@@ -168,7 +180,7 @@ def test_tracks_and_peers_are_told_as_at_one_time_until_a_peer_falls_silent(benc
     route = [Point(y=0.2 * i) for i in range(31)]
     bench.send(thing(at=(0, 0, 0), time=49.7))
     bench.send(thing(at=(0.1, 0, 0), time=49.8))
-    bench.send(thing(0, ns="me", time=49.9), topic="peers")
+    bench.send(thing(0, ns=bench.stack.namespace[1:], time=49.9), topic="peers")
     bench.send(thing(0, ns="uav2", time=49.9, points=route), topic="peers")
     bench.send(thing(ns="cars"))
     (walker, _, peer), time = bench.listener.take()

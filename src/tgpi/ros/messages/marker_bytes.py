@@ -5,6 +5,7 @@ late. This reads the few fields that matter straight from the message's CDR.
 """
 
 import struct
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,13 +32,14 @@ class PlainMarker(NamedTuple):
     """(n, 3)."""
 
 
-def read_markers(message: bytes) -> list[PlainMarker]:
+def read_markers(message: bytes) -> Iterator[PlainMarker]:
     """Raises a `TgpiError` if the message is too long, or is no `MarkerArray`."""
     try:
         cursor = _Cursor(message)
         if (count := cursor.count()) > MOST_MARKERS:
             raise TgpiError(f"it has over {MOST_MARKERS:,} markers")
-        return [_read_marker(cursor) for _ in range(count)]
+        for _ in range(count):
+            yield _read_marker(cursor)
     except TgpiError:
         raise
     except (KeyError, ValueError, struct.error):
@@ -49,6 +51,7 @@ class _Cursor:
 
     def __init__(self, message: bytes) -> None:
         self._order, self._data, self._at = _BYTE_ORDERS[message[:2]], message[4:], 0
+        self._last_rest = b""
         self._count = struct.Struct(self._order + "I").unpack_from
 
     def numbers(self, layout: str, size: int, alignment: int = 4) -> tuple[Any, ...]:
@@ -72,7 +75,20 @@ class _Cursor:
         self._at = start + 24 * count
         return np.frombuffer(self._data, self._order + "f8", 3 * count, start).reshape(-1, 3)
 
-    def skip_lists(self, *item_sizes: int) -> None:
+    def skip_rest(self) -> None:
+        """What follows a marker's points. Mostly it is the same as in the one before."""
+        start = self._at
+        if self._last_rest and self._data.startswith(self._last_rest, start):
+            self._at += len(self._last_rest)
+            return
+        self._skip_lists(16, 1)  # colors, texture_resource
+        self.numbers("8x", 8)  # the texture's stamp
+        self._skip_lists(1, 1, 1, 8)  # its frame, format and data; uv_coordinates
+        self._skip_lists(1, 1, 1, 1)  # text, mesh_resource; the mesh_file's name and data
+        self.numbers("x", 1, alignment=1)  # mesh_use_embedded_materials
+        self._last_rest = self._data[start : self._at]
+
+    def _skip_lists(self, *item_sizes: int) -> None:
         for size in item_sizes:
             length = size * self.count()
             self._at += length
@@ -85,10 +101,6 @@ def _read_marker(cursor: _Cursor) -> PlainMarker:
     numbers = cursor.numbers("10d", 80, alignment=8)
     whole, fraction = cursor.numbers("16xiIx", 25)  # between the colour and frame_locked
     points = cursor.points()
-    cursor.skip_lists(16, 1)  # colors, texture_resource
-    cursor.numbers("8x", 8)  # the texture's stamp
-    cursor.skip_lists(1, 1, 1, 8)  # its frame, format and data; uv_coordinates
-    cursor.skip_lists(1, 1, 1, 1)  # text, mesh_resource; the mesh_file's name and data
-    cursor.numbers("x", 1, alignment=1)  # mesh_use_embedded_materials
+    cursor.skip_rest()
     time, lifetime = seconds + nanoseconds * 1e-9, whole + fraction * 1e-9
     return PlainMarker(frame, time, namespace, number, kind, action, numbers, lifetime, points)

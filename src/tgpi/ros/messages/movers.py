@@ -12,7 +12,7 @@ from visualization_msgs.msg import Marker
 
 from tgpi.arrays import LARGEST, Floats
 from tgpi.ros import messages
-from tgpi.ros.messages.marker_bytes import PlainMarker, read_markers
+from tgpi.ros.messages.marker_bytes import PlainMarker
 from tgpi.scenario.poses import Pose
 
 ROUTE_STEP = 0.1
@@ -75,10 +75,9 @@ class Update:
         return frame.place(positions), sizes, turns
 
 
-def decode_update(message: bytes) -> Update:
-    """From a serialized `MarkerArray`. Raises a `TgpiError` if none of it can be read."""
+def update_of(markers: list[PlainMarker]) -> Update:
     update, things = Update(), []
-    for marker in reversed(read_markers(message)):  # a deletion undoes only what is before it
+    for marker in reversed(markers):  # a deletion undoes only what is before it
         key = marker.namespace, marker.id
         if marker.action == Marker.DELETEALL:
             update.wiped.add(marker.namespace)

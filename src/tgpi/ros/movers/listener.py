@@ -8,13 +8,15 @@ import numpy as np
 
 from tgpi.errors import TgpiError
 from tgpi.ros.estimator.listener import REMEMBERED, OdometryListener
-from tgpi.ros.messages.movers import Key, Update, name_of
+from tgpi.ros.messages.movers import Update, name_of
+from tgpi.ros.movers.beacon import Beacon
 from tgpi.ros.movers.board import MOST_KEPT, Board
 from tgpi.ros.movers.placement import MarkerPlacement
 from tgpi.ros.movers.subscription import MarkerSubscription
 from tgpi.ros.node import ScenarioNode
 from tgpi.ros.sensor.listener import LEAD
 from tgpi.ros.sensor.trail import Trail
+from tgpi.ros.worker import Worker
 from tgpi.scenario.fields import Number
 from tgpi.sensing.movers.mover import Mover
 
@@ -32,7 +34,8 @@ class MoverListener:
 
     Args:
         trail: Its owner adds the odometry.
-        peers_topic: Where the vehicle itself is heard too, under `own_key`.
+        beacon: The vehicle's own, which is heard among the peers too.
+        cycles: The worker that reading must not hold up.
     """
 
     def __init__(
@@ -40,10 +43,10 @@ class MoverListener:
         node: ScenarioNode,
         odometry: OdometryListener,
         trail: Trail,
-        peers_topic: str,
-        own_key: Key,
+        beacon: Beacon,
+        cycles: Worker,
     ) -> None:
-        self._node, self._odometry, self._own_key = node, odometry, own_key
+        self._node, self._odometry, self._own_key = node, odometry, beacon.key
         topic = node.topic_option("movers", "A MarkerArray of the things that someone else tracks.")
         self._timeout: float = node.option(
             "movers_timeout",
@@ -54,9 +57,9 @@ class MoverListener:
         placement = MarkerPlacement(node.frame, node.body_frame, trail, odometry.transforms)
         self._movers = Board(placement, self._timeout)
         self._peers = Board(placement, self._timeout, of_peers=True)
-        for name, board in ((topic, self._movers), (peers_topic, self._peers)):
+        for name, board in ((topic, self._movers), (beacon.topic, self._peers)):
             full = node.resolve_topic_name(name)
-            MarkerSubscription(node, name, partial(self._hear, full, board), self.refuse)
+            MarkerSubscription(node, name, cycles, partial(self._hear, full, board), self.refuse)
         self._vehicle = np.array(node.scenario.start)
         self._taken, self._time, self._stale = (0, 0), -math.inf, 0
         self._refusal, self._refused, self._has_warned = "", 0, False

@@ -59,16 +59,16 @@ class ControllerNode(ScenarioNode):
         self._delays = deque([0.0] * 5, maxlen=5)
         self._missed_deadlines, self._reported_at = 0, -math.inf
 
+        self._cycles = Worker(self, lambda error: self._abstain(str(error)))
         self._odometry, self._view = OdometryListener(self, self._hear), ChoiceView(self)
         self._scans = ScanListener(self, self._trail, self._odometry.transforms)
         self._seen = SeenView(self) if self.scenario.sensor else None
-        self._beacon = beacon = Beacon(self, self._odometry)
-        self._movers = MoverListener(self, self._odometry, self._trail, beacon.topic, beacon.key)
+        self._beacon = Beacon(self, self._odometry)
+        self._movers = MoverListener(self, self._odometry, self._trail, self._beacon, self._cycles)
         self._tracks = MovingDisplay(self, "tracks")
         self._trees = TreeListener(self, self._odometry.fresh)
         self._setpoint = self.create_publisher(MultiDOFJointTrajectory, "setpoint", messages.STREAM)
         self.hear_all(Bool, "engaged", self._receive_engaged, messages.LATCHED)
-        self._cycles = Worker(self, lambda error: self._abstain(str(error)))
         self.report(WARN, "warming up")
         Worker(self, self._begin).submit(partial(warm_up, self.scenario), self._begin)
 
