@@ -198,3 +198,12 @@ def test_bad_input_fails_the_launch_at_once_and_a_crash_at_the_end():
     with pytest.raises(tgpi.TgpiError, match="a had failed"):
         exits.note("b", 0, shutting_down=True)
     Exits("a").note("a", -2, shutting_down=True)
+
+
+def test_movers_are_shown_their_topics_are_passed_on_and_their_files_are_read_first():
+    stack = stack_of("scenario:=traffic", "movers_topic:=/tracker/boxes", "peers_topic:=/red")
+    assert rviz_name(stack) == "quadrotor_forest.rviz"
+    controller = stack.nodes["controller_node"]
+    assert (controller["movers_topic"], controller["peers_topic"]) == ("/tracker/boxes", "/red")
+    with pytest.raises(tgpi.TgpiError, match=r"missing\.csv: cannot read"):
+        stack_of(BLOCK, "set:=simulator.movers=[{file: missing.csv}]")
