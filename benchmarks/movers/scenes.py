@@ -21,7 +21,7 @@ CROWDS = {
 def sando(
     count: int, seed: int, sensor: dict[str, Any], given: bool, is_fenced: bool = True
 ) -> tgpi.Scenario:
-    """Its obstacles are drawn in SANDO's own order. With its own sensor, half the bars lie along x."""
+    """Drawn in SANDO's own order. Where no tracks are given, half the bars lie along x."""
     rng, moving = random.Random(seed), int(0.65 * count)
     pillars, start_time = math.ceil(0.35 * (count - moving)), random.Random(-seed).uniform(0, 1000)
     movers, obstacles, bars = [], [], count - moving - pillars

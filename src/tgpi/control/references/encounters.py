@@ -27,7 +27,7 @@ def as_met(forecast: Forecast, keep_out: float, error: TrackingError) -> Floats:
     """The boxes, grown by the safety distance, with the scales of both parties' errors together."""
     boxes, own = forecast.boxes.copy(), (error.expected.position, error.vertical.position)
     boxes[..., HALF:SPREAD] += keep_out
-    drift = np.outer([not name.startswith("seen ") for name in forecast.names], error.drift)
+    drift = np.outer(np.arange(len(forecast.names)) < forecast.given, error.drift)
     squares = boxes[..., SPREAD:] ** 2 + np.square(own) + drift**2 + TRACKING**2
     boxes[..., SPREAD:] = np.sqrt(3 * squares) / math.pi
     return boxes

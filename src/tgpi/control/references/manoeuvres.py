@@ -166,7 +166,7 @@ def _crowding(world: Geometry, positions: Floats, wanted: float) -> float:
     hazard = 0.0
     for k in range(len(positions) - 1):
         p, q = row(positions, k), row(positions, k + 1)
-        room = min(segment_room(world, p, q, wanted), wanted if fence_room(world, q) > 0 else -1.0)
+        room = min(segment_room(world, p, q, wanted), fence_room(world, q))
         if room < 0:
             return math.inf
         hazard += CLOSE * STEP * (1 - room / wanted) ** 2 * (3.0 if k < STEPS // 2 else 1.0)

@@ -35,6 +35,8 @@ from tgpi.world.queries import Geometry
 
 WORTH_A_LOOK = 3e-4
 """No manoeuvre is sought while the way itself has less hazard."""
+RETURNING = 0.05
+"""A manoeuvre must save this much on the way itself, s."""
 EVASIVE = 0.9
 """The share of the spare control that a manoeuvre may take."""
 UNSEEN = 0.01
@@ -114,19 +116,24 @@ class TrafficSet(LiveSet):
 
     def _seek(self, key: int, offered: Reference) -> None:
         way, tracker, state = self.ways[key], self._tracker, self._state
+        wishes = self._fitter.wishes
         guide = way.reference if way.is_cut or self._must_halt else way.whole
         last = None if self._best is None else later(self._best, self._scenario.controller.period)
         heading = guide.track.velocity[guide.segment] * (guide.track.arc[-1] - guide.arc > 1)
         manoeuvres = draw_manoeuvres(self._rng, heading, tracker.limits.speed, last)
-        limits = EVASIVE / AGILITY * tracker.limits.acceleration, self._fitter.wishes.margin
+        limits = (
+            EVASIVE / AGILITY * tracker.limits.acceleration,
+            (wishes.margin + wishes.comfort) / 2,
+        )
         flights, seconds, costs = weigh_manoeuvres(
             self._world, tracker, guide, state, self._boxes, manoeuvres, limits
         )
+        costs[0] -= RETURNING
         best, least, unseen = -1, math.inf, 0.0
         for i in costs.argsort()[:8].tolist():
             if costs[i] < least and costs[i] + (price := self._unseen(flights[i])) < least:
                 best, least, unseen = i, costs[i] + price, price
-        if best < 0:
+        if best <= 0:
             return
         self._best, (points, velocities) = manoeuvres[best], flights[best]
         track = Track(points, LEADS, np.zeros(STEPS + 1), velocities)
@@ -157,7 +164,7 @@ class TrafficSet(LiveSet):
         return SECONDS_PER_HAZARD * UNSEEN * max(missing, 0.0)
 
     def _describe(self, unchanged: Floats, flight: Floats) -> str:
-        """By where the vehicle is when it is nearest to the mover that the way itself would meet."""
+        """By how the vehicle passes the mover that the way itself would meet."""
         if (mover := hazard_among(self._boxes, unchanged, math.inf)[1]) < 0:
             return "returning to the way"
         box, name = self._boxes[:, mover], self._forecast.names[mover]
@@ -167,7 +174,8 @@ class TrafficSet(LiveSet):
             return f"waiting for {name}"
         if abs(offsets[k, 2]) > box[k, HALF + 2]:
             return f"passing {'above' if offsets[k, 2] > 0 else 'below'} {name}"
-        return f"passing {'before' if offsets[k] @ (box[-1, :3] - box[0, :3]) > 0 else 'behind'} {name}"
+        is_ahead = offsets[k] @ (box[-1, :3] - box[0, :3]) > 0
+        return f"passing {'before' if is_ahead else 'behind'} {name}"
 
 
 def _beyond(way: Way, points: Floats) -> Floats:

@@ -24,6 +24,7 @@ CLUSTER = np.dtype(
         ("tried", "i8"),  # how many of those were looked up in earlier scans
         ("appeared", "i8"),  # and lie where those saw free space
         ("is_whole", "?"),  # nothing hides a part of it
+        ("is_at_the_edge", "?"),  # of the view or the range
     ],
     align=True,
 )
@@ -64,7 +65,8 @@ def find_clusters(
     for pixel in range(len(roots)):
         for side in range(4 if roots[pixel] >= 0 else 0):
             other = _beside(view, pixel, side)
-            is_cut = other < 0 or ranges[pixel] > view.far - 2 * STEP
+            is_cut = other < 0 or ranges[pixel] > view.far - 3 * STEP
+            clusters[numbers[pixel]].is_at_the_edge |= is_cut
             if is_cut or (numbers[other] != numbers[pixel] and ranges[other] < ranges[pixel]):
                 clusters[numbers[pixel]].is_whole = False
     for i in range(len(labels)):

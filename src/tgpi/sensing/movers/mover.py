@@ -24,7 +24,7 @@ class Mover:
     velocity: Any = None
     """(3,), m/s. It is estimated if it is left out."""
     route: Any = None
-    """Where it means to be: (n, 4) rows of the seconds from now, x, y and z, as `command.intent`."""
+    """Where it means to be, as in `command.intent`: (n, 4) rows of seconds from now, x, y, z."""
 
 
 class Report(NamedTuple):

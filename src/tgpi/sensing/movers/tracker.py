@@ -1,7 +1,7 @@
 """Finding what moves in the scans.
 
-Every cluster of a plausible size is followed, but stays an obstacle of the memory until it has shown
-that it moves: by appearing where space was free, or by travelling while it is in plain view.
+Every small cluster is followed, and so is a larger one that appears where space was free. It stays
+an obstacle of the memory until it has shown that it moves: by appearing so, or by travelling.
 """
 
 import collections
@@ -18,7 +18,7 @@ LOOKS_BACK, LOOK_EVERY = 4, 0.19
 """This many earlier scans are kept, this many seconds apart."""
 FEWEST_RETURNS, THINNEST = 4, 0.12
 """A cluster needs this many returns, and this width both ways, m. Wires are no movers."""
-SMALL = 1.4
+SMALL = 1.9
 """What is no larger may show that it moves by its speed alone, m."""
 GATE = 0.35, 3.0
 """A cluster may be this far from a track's box, m, and a new track may be this fast, m/s."""
@@ -43,6 +43,15 @@ class Tracker(Tracks):
     def moving(self) -> Ints:
         return np.flatnonzero(self.states["moves"])
 
+    @property
+    def doubtful(self) -> Ints:
+        """Those that have not shown yet whether they move."""
+        ages, at_rest = (
+            self.rows["time"] - self.rows["born"],
+            self.rows["time"] - self.states["moved_at"],
+        )
+        return np.flatnonzero(~self.states["moves"] & (ages > 0) & (at_rest < SOURCE.settling))
+
     def forget(self) -> None:
         self._keep(np.zeros(len(self.rows), bool))
         self._earlier.clear()
@@ -62,18 +71,18 @@ class Tracker(Tracks):
         extents = clusters["high"] - clusters["low"]
         is_solid = (clusters["count"] >= FEWEST_RETURNS) & (np.sort(extents)[:, 1] > THINNEST)
         appeared = (clusters["appeared"] >= 2) & (clusters["appeared"] >= 0.15 * clusters["tried"])
-        is_plain = clusters["is_whole"] & (extents.max(axis=1, initial=0) < SMALL)
+        is_small = extents.max(axis=1, initial=0) < SMALL
         usable = is_solid & (extents.max(axis=1, initial=0) < LARGEST)
-        clusters, appeared, is_plain = clusters[usable], appeared[usable], is_plain[usable]
+        clusters, appeared, is_small = clusters[usable], appeared[usable], is_small[usable]
 
         self.expire(time)
         rows = self._matched(clusters, time)
-        is_fresh = (rows == -1) & (appeared | is_plain)
+        is_fresh = (rows == -1) & (appeared | (is_small & ~clusters["is_at_the_edge"]))
         is_fresh &= np.cumsum(is_fresh) <= MOST_TRACKS - len(self.rows)
         rows[is_fresh] = self._begin(clusters[is_fresh])
         found = rows >= 0
         self._measure(view, rows[found], clusters[found], pose[3], time)
-        return self._judge(rows[found], clusters[found], appeared[found], is_plain[found], time)
+        return self._judge(rows[found], clusters[found], appeared[found], is_small[found], time)
 
     def expire(self, time: float) -> None:
         ages = np.abs(time - self.rows["time"])
@@ -137,14 +146,14 @@ class Tracker(Tracks):
         self.correct(rows, centres, (0.04 + gaps[:, 0] / 3) * np.where(is_whole[:, 0], 1, 2), time)
 
     def _judge(
-        self, rows: Ints, clusters: Records, appeared: Bools, is_plain: Bools, time: float
+        self, rows: Ints, clusters: Records, appeared: Bools, is_small: Bools, time: float
     ) -> Floats:
         states, tracks = self.states[rows], self.rows[rows]
         speeds = np.linalg.norm(tracks["velocity"], axis=1)
-        travels = is_plain & (speeds > MOVING + np.sqrt(tracks["covariance"][:, 2]) / 2)
-        states["proof"] = 0.8 * states["proof"] + appeared + 0.7 * travels
+        travels = is_small & (speeds > MOVING + np.sqrt(tracks["covariance"][:, 2]) / 2)
+        states["proof"] = 0.8 * states["proof"] + appeared + 0.7 * (travels & clusters["is_whole"])
         begins = ~states["moves"] & (states["proof"] > 1.5) & (speeds > MOVING)
-        states["moved_at"][begins | appeared | (speeds > RESTING)] = time
+        states["moved_at"][appeared | (speeds > RESTING) | (tracks["born"] == time)] = time
         states["moves"] = (states["moves"] | begins) & (time - states["moved_at"] < PATIENCE[1])
         trail = states["trail"]
         trail[:, 0], trail[:, 1] = (
@@ -155,5 +164,5 @@ class Tracker(Tracks):
         trail[states["moves"]] = np.stack([clusters["low"], clusters["high"]], axis=1)[
             states["moves"]
         ]
-        self.states[rows] = states
+        self.states[rows], self.rows["is_doubtful"][rows] = states, ~states["moves"]
         return trails

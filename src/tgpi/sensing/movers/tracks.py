@@ -1,4 +1,4 @@
-"""Tracks: a Kalman filter of constant velocity for each, and how wrong its predictions have been."""
+"""Tracks: a Kalman filter of constant velocity for each, and the errors of its predictions."""
 
 import math
 from typing import NamedTuple
@@ -16,6 +16,7 @@ TRACK = np.dtype(
         ("born", "f8"),
         ("promise", "f8", 3),  # where it was predicted to be at the time `due`
         ("due", "f8"),
+        ("is_doubtful", "?"),  # it may not move at all, and so says nothing of the others
         ("error", "f8", 2),  # the mean square of such predictions' errors: level, and vertical
     ],
     align=True,
@@ -32,6 +33,8 @@ MEMORY = 0.3, 0.03
 """The weight of one check in a track's own error, and in that of all."""
 UNKNOWN_SPEED = 1.0
 """The standard deviation of a new track's velocity, m/s."""
+DOUBT = 0.25
+"""What has not shown yet that it moves is slow: its spread grows by at most this, m/s."""
 JUMP = 1.0
 """A track starts anew if it is this far from its prediction, beyond what the filter expects, m."""
 
@@ -126,7 +129,7 @@ def _check_promise(tracks: Records, at: int, pooled: Floats) -> None:
     for k, square in enumerate((level, vertical)):
         if late < LEAD / 2:
             track.error[k] += MEMORY[0] * (square - track.error[k])
-            pooled[k] += MEMORY[1] * (square - pooled[k])
+            pooled[k] += 0.0 if track.is_doubtful else MEMORY[1] * (square - pooled[k])
     track.due = track.time + LEAD
 
 
@@ -145,4 +148,6 @@ def _predict(
             growth = (lead / LEAD) ** (2 * GROWTH)
             for side in range(2):
                 learned = ((track.error[side] + pooled[side]) / 2 + LEAST_ERROR**2) * growth
-                out[k, i, 6 + side] = math.sqrt(track.covariance[0] + max(learned, rough * lead**2))
+                learned = max(learned, rough * lead**2)
+                learned = min(learned, (DOUBT * lead) ** 2) if track.is_doubtful else learned
+                out[k, i, 6 + side] = math.sqrt(track.covariance[0] + learned)

@@ -21,30 +21,30 @@ MOST_MOVERS = 40
 """A forecast holds those that could reach the vehicle soonest."""
 HALO = 0.2
 """Returns this near to a mover's box are its own, m."""
-CENTRE, HALF, SPREAD = 0, 3, 6
-"""The first columns of a forecast's boxes."""
+SEEN, DOUBTFUL = "seen", "something"
+"""How the names of our own tracks begin: if they move, and if that is not known yet."""
+HALF, SPREAD = 3, 6
+"""Where those begin among the columns of a forecast's boxes."""
 
 
 class Forecast(NamedTuple):
     names: list[str]
     boxes: Floats
     """(STEPS + 1, n, 8): the centre, the half size, and the level and the vertical spread."""
+    given: int
+    """The first so many are given, and the others seen."""
 
     def movers(self) -> tuple[Mover, ...]:
-        """Each with its predicted path as its `route`."""
-        return tuple(
-            Mover(
-                name,
-                box[0, :3],
-                2 * box[0, HALF:SPREAD],
-                (box[1, :3] - box[0, :3]) / STEP,
-                np.column_stack([LEADS, box[:, :3]]),
-            )
-            for name, box in zip(self.names, self.boxes.swapaxes(0, 1), strict=True)
-        )
+        """Those that are known to move, each with its predicted path as its `route`."""
+        routes = np.empty((len(self.names), STEPS + 1, 4))
+        routes[..., 0], routes[..., 1:] = LEADS, self.boxes[..., :3].swapaxes(0, 1)
+        now, soon = self.boxes[:2]
+        parts = now[:, :3], 2 * now[:, HALF:SPREAD], (soon - now)[:, :3] / STEP, routes
+        movers = enumerate(map(Mover, self.names, *parts))
+        return tuple(m for i, m in movers if i < self.given or m.name.startswith(SEEN))
 
 
-NO_MOVERS = Forecast([], np.empty((STEPS + 1, 0, 8)))
+NO_MOVERS = Forecast([], np.empty((STEPS + 1, 0, 8)), 0)
 
 
 class Traffic:
@@ -72,7 +72,7 @@ class Traffic:
         if not (len(given.rows) or len(seen.rows)):
             return NO_MOVERS
         seen.expire(time)
-        mine = seen.moving
+        mine = np.concatenate([seen.moving, seen.doubtful])
         if len(mine) and len(given.rows):  # what is both given and seen counts once
             is_own = np.ones(len(mine), bool)
             unmark_inside(
@@ -81,11 +81,11 @@ class Traffic:
             mine = mine[is_own]
         theirs = _soonest(given, np.arange(len(given.rows)), position, speed, time)
         mine = _soonest(seen, mine, position, speed, time)
-        names = [given.names[i] for i in theirs] + [
-            f"seen {n}" for n in seen.states["serial"][mine]
-        ]
+        kinds = np.where(seen.states["moves"][mine], SEEN, DOUBTFUL)
+        names = [given.names[i] for i in theirs]
+        names += [f"{kind} {n}" for kind, n in zip(kinds, seen.states["serial"][mine], strict=True)]
         boxes = given.predict(theirs, time + LEADS), seen.predict(mine, time + LEADS)
-        return Forecast(names, np.concatenate(boxes, axis=1))
+        return Forecast(names, np.concatenate(boxes, axis=1), len(theirs))
 
 
 def _soonest(

@@ -1,0 +1,123 @@
+"""Whether flights among movers arrive, how soon, and whether their risk was true."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import tgpi
+from benchmarks.common import FIRST_SEED, Table, figure, on_all_cores
+from benchmarks.movers.scenes import TRACKS, crowd, sando
+from benchmarks.sensing.campaigns import HARD, forest
+from benchmarks.sensing.forests import D435, MID360
+
+ROWS = {
+    "Given positions": (MID360, True, (1, 0.99, 0.99), 27),
+    "Own Mid-360": (MID360, False, (0.99, 0.98, 0.95), 30),
+    "Own D435": (D435, False, (0.98, 0.95, 0.90), 33),
+}
+"""The sensor, whether tracks are given, the shares that must arrive, and the seconds at 200."""
+COUNTS = 50, 100, 200
+WINDOW = 3.0
+
+
+class Flown(NamedTuple):
+    outcome: tgpi.Outcome
+    seconds: float
+    stated: float
+    """The sum over the cycles of the stated risk."""
+    followed: int
+    """How many of those cycles had a collision within the window."""
+
+
+def fly(make: Callable[[int], tgpi.Scenario], seed: int) -> Flown:
+    scenario = make(seed)
+    flight = tgpi.simulate(scenario, tgpi.plan(scenario, seed), seed)
+    flying = np.array(
+        [c.status in (tgpi.Status.FLYING, tgpi.Status.RISKY) for c in flight.commands]
+    )
+    risks, times = np.array([c.risk for c in flight.commands]), flight.times[:-1]
+    is_late = (flight.times[-1] - times < WINDOW) & (flight.outcome is tgpi.Outcome.COLLIDED)
+    return Flown(flight.outcome, flight.times[-1], risks[flying].sum(), int(is_late[flying].sum()))
+
+
+@functools.cache
+def _table() -> Table:
+    return Table("Case", "Arrive", "Collide", "Mean time (s)", "Stated risk", "What followed")
+
+
+def _report(
+    name: str,
+    make: Callable[[int], tgpi.Scenario],
+    runs: float,
+    least: float,
+    seconds: float = math.inf,
+) -> None:
+    flights: list[Flown] = on_all_cores(functools.partial(fly, make), runs)
+    times = [flight.seconds for flight in flights if flight.outcome is tgpi.Outcome.ARRIVED]
+    mean, cycles = np.mean(times or math.inf), sum(flight.seconds for flight in flights) / 0.05
+    _table().row(
+        *(name, f"{len(times)} of {len(flights)}"),
+        *(sum(flight.outcome is tgpi.Outcome.COLLIDED for flight in flights), figure(mean)),
+        f"{sum(flight.stated for flight in flights) / cycles:.2%}",
+        f"{sum(flight.followed for flight in flights) / cycles:.2%}",
+        met=len(times) >= least * len(flights) and mean <= seconds,
+    )
+
+
+def _cells(counts: tuple[int, ...], share: float, is_fenced: bool = True) -> None:
+    for name, (sensor, given, shares, seconds) in ROWS.items():
+        for count in counts:
+            make = functools.partial(sando, count, sensor=sensor, given=given, is_fenced=is_fenced)
+            title = f"{name}, {count}" + ", no fence" * (not is_fenced)
+            _report(title, make, 100 * share, shares[COUNTS.index(count)], seconds)
+
+
+def hard(share: float) -> None:
+    _cells(COUNTS[2:], share)
+
+
+def easier(share: float) -> None:
+    _cells(COUNTS[:2], share)
+
+
+def unfenced(share: float) -> None:
+    """SANDO's own rules, which let a vehicle go round."""
+    _cells(COUNTS[2:], share, is_fenced=False)
+
+
+def crowds(share: float) -> None:
+    for name, least in {"street": 0.98, "square": 0.9}.items():
+        if TRACKS.is_dir():
+            _report(f"The {name}", functools.partial(crowd, name), 100 * share, least)
+
+
+def latency(share: float) -> None:
+    """In this process alone. Every other cycle answers a scan."""
+    table, medians = (
+        Table("From a scan to its command", "Median (ms)", "99% (ms)", "Movers a cycle"),
+        [],
+    )
+    makers = {
+        "SANDO's hard forest": functools.partial(forest, HARD),
+        "200 obstacles, seen": functools.partial(sando, 200, sensor=MID360, given=False),
+        "200 obstacles, given": functools.partial(sando, 200, sensor=MID360, given=True),
+    }
+    fly(makers["200 obstacles, seen"], 0)  # loads the kernels
+    for name, make in makers.items():
+        seconds, movers = [], []
+        for seed in range(FIRST_SEED, FIRST_SEED + max(round(5 * share), 1)):
+            flight = tgpi.simulate(scenario := make(seed), tgpi.plan(scenario, seed), seed)
+            seconds += [*flight.cycle_seconds[::2]]
+            movers += [len(command.movers) for command in flight.commands[::10]]
+        median, tail = np.percentile(seconds, [50, 99]) * 1e3
+        medians.append(median)
+        table.row(
+            name,
+            figure(median),
+            figure(tail),
+            figure(np.mean(movers), 2),
+            met=median <= 1.5 * medians[0],
+        )
