@@ -9,6 +9,7 @@ from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
 from tgpi.control.execution import Execution
 from tgpi.control.methods import Method
+from tgpi.control.references.encounters import by_forecast_steps
 from tgpi.control.references.packed import unpack
 from tgpi.control.references.traffic_set import TrafficSet
 from tgpi.control.references.ways import Way
@@ -69,7 +70,9 @@ class LiveExecution(Execution):
     def _intended(self, status: Status, state: Floats) -> Floats:
         if status in FOLLOWING:
             return self._live.flight_along(unpack(self._live.packed, self._live.chosen or 0))
-        return self._hold.positions(state, self._tuning.tracker, self._tuning.error, LEADS)
+        tracker, error = self._tuning.tracker, self._tuning.error
+        positions = self._hold.positions(state, tracker, error, LEADS[-1])
+        return by_forecast_steps(positions, tracker.time_step)
 
     def _may_correct(self) -> bool:
         """Its samples know nothing of movers."""

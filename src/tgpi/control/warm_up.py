@@ -15,6 +15,7 @@ from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.shapes import NO_SHAPES
 from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.world import WorldSettings
+from tgpi.sensing.movers.mover import Mover
 from tgpi.vehicles.reduced import control_limit
 from tgpi.vehicles.tracking_error import TrackingError
 
@@ -70,11 +71,15 @@ def warm_up(scenario: Scenario) -> None:
 
 
 def _plan_in_flight(pilot: Controller, toy: Scenario, start: Floats) -> None:
-    """Stand before a wall that is not on the map, for long enough to look for every kind of way."""
+    """Stand before a wall that is not on the map, and a mover, and look for every kind of way."""
     reach = 2 * (1 + toy.vehicle.safety_distance)
     wall = reach / 40 * np.mgrid[40:41, -20:21, -20:21].reshape(3, -1).T
     for cycle in range(30):
-        time = cycle * toy.controller.period
+        time = cycle * max(toy.controller.period, 0.05)
         if toy.sensor and cycle >= 5:
             pilot.see(wall, start, (0, 0, 0, 1), time)
+        if cycle >= 20:
+            pilot.expect(
+                [Mover("near", np.add(start, (reach / 2, 0, 0)), (1, 1, 1), (-1, 0, 0))], time
+            )
         pilot.command(np.r_[start, 0, 0, 0], time)

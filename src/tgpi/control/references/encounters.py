@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats, Point
-from tgpi.jit import inlined, leaf
-from tgpi.sensing.movers.traffic import HALF, SPREAD, STEP, Forecast
+from tgpi.jit import inlined, kernel, leaf
+from tgpi.sensing.movers.traffic import HALF, SPREAD, STEP, STEPS, Forecast
 from tgpi.vehicles.tracking_error import TrackingError
-from tgpi.world.vectors import row
+from tgpi.world.vectors import between, row, set_row
 
 REACTION = 0.8
 """A meeting that is this much later counts e times less, since the vehicle will react to it, s."""
@@ -31,6 +31,17 @@ def as_met(forecast: Forecast, keep_out: float, error: TrackingError) -> Floats:
     squares = boxes[..., SPREAD:] ** 2 + np.square(own) + drift**2 + TRACKING**2
     boxes[..., SPREAD:] = np.sqrt(3 * squares) / math.pi
     return boxes
+
+
+@kernel
+def by_forecast_steps(positions: Floats, time_step: float) -> Floats:
+    """From a position for each time step to one for each step of a forecast."""
+    out = np.empty((STEPS + 1, 3))
+    for k in range(STEPS + 1):
+        at = k * STEP / time_step
+        i = min(int(at), len(positions) - 2)
+        set_row(out, k, between(row(positions, i), row(positions, i + 1), at - i))
+    return out
 
 
 @leaf
@@ -80,8 +91,8 @@ def _along_axis(
     """The chance of being between two faces during a step, and that of coming between them."""
     under, over = _faces(boxes, k, m, axis, before)
     then_under, then_over = _faces(boxes, k + 1, m, axis, after)
-    between = (under + over + then_under + then_over) / 2 - 1
-    return max(between, 0.0), max(then_under - under, 0.0) + max(then_over - over, 0.0)
+    inside = (under + over + then_under + then_over) / 2 - 1
+    return max(inside, 0.0), max(then_under - under, 0.0) + max(then_over - over, 0.0)
 
 
 @inlined

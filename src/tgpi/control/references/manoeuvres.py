@@ -19,7 +19,7 @@ from tgpi.vehicles.reduced import advance, axis_steps
 from tgpi.world.queries import Geometry, fence_room, segment_room
 from tgpi.world.vectors import along, distance, dot, limited, minus, row, scaled, set_row
 
-FRESH, VARIED = 90, 50
+FRESH, VARIED = 64, 32
 """How many are drawn anew in a cycle, and how many near the best of the cycle before."""
 SECONDS_PER_HAZARD = 150.0
 EFFORT = 0.003

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.control.references.encounters import as_met, hazard_among
+from tgpi.control.references.encounters import as_met, by_forecast_steps, hazard_among
 from tgpi.control.references.live_set import LiveSet
 from tgpi.control.references.manoeuvres import (
     SECONDS_PER_HAZARD,
@@ -79,14 +79,10 @@ class TrafficSet(LiveSet):
 
     def flight_along(self, reference: Reference) -> Floats:
         """Where the real loop takes the vehicle with no noise, at each step of the forecast."""
-        dt = self._tracker.time_step
-        steps = math.ceil(LEADS[-1] / dt)
-        flight = fly_nominal(
-            self._tracker, reference.track, reference.segment, self._state, NO_TAPE, steps
-        )
-        return np.column_stack(
-            [np.interp(LEADS, dt * np.arange(steps + 1), axis) for axis in flight.positions.T]
-        )
+        tracker, (track, _, segment, *_) = self._tracker, reference
+        steps = math.ceil(LEADS[-1] / tracker.time_step)
+        positions = fly_nominal(tracker, track, segment, self._state, NO_TAPE, steps).positions
+        return by_forecast_steps(positions, tracker.time_step)
 
     def _references(self) -> list[Reference]:
         self.routes = {key: route for key, route in self.routes.items() if key > 0}

@@ -34,11 +34,12 @@ class PositionHold:
         return self._approach(state, tracker, error, self._steps).controls[:-1]
 
     def positions(
-        self, state: Floats, tracker: Tracker, error: TrackingError, times: Floats
+        self, state: Floats, tracker: Tracker, error: TrackingError, seconds: float
     ) -> Floats:
-        """Where that takes the vehicle with no noise, at rising times from now."""
-        steps = np.rint(times / tracker.time_step).astype(int)
-        return self._approach(state, tracker, error, steps[-1]).positions[steps]
+        """Where those controls take the vehicle with no noise, at each time step."""
+        return self._approach(
+            state, tracker, error, math.ceil(seconds / tracker.time_step)
+        ).positions
 
     def risk(self, state: Floats, tracker: Tracker, error: TrackingError, seconds: float) -> float:
         """The chance of a collision while stopping and then waiting, from a free state.

@@ -23,6 +23,7 @@ CLUSTER = np.dtype(
         ("count", "i8"),  # of returns
         ("tried", "i8"),  # how many of those were looked up in earlier scans
         ("appeared", "i8"),  # and lie where those saw free space
+        ("front", "f8", (2, 3)),  # the corners of the box round those
         ("is_whole", "?"),  # nothing hides a part of it
         ("is_at_the_edge", "?"),  # of the view or the range
     ],
@@ -30,9 +31,7 @@ CLUSTER = np.dtype(
 )
 STEP = 0.2
 """Returns side by side are of one thing if their ranges differ by this, and a pixel's width, m."""
-MOST_TRIED = 16
-LARGEST = 6.0
-"""Nothing wider is tracked, m."""
+MOST_TRIED = 32
 
 
 @kernel
@@ -114,17 +113,23 @@ def count_appeared(
         if label < 0 or i % (clusters[label].count // MOST_TRIED + 1):
             continue
         cluster, free = clusters[label], 0
-        if max(cluster.high[0] - cluster.low[0], cluster.high[1] - cluster.low[1]) < LARGEST:
-            for k in range(len(poses)):
-                local = in_sensor_frame(poses[k], row(points, i))
-                reach, where = math.sqrt(dot(local, local)), place_in_image(view, local)
-                if view.near < reach < view.far - 2 * STEP and is_in_image(
-                    view, where[0], where[1], 1.0
-                ):
-                    angle = max(1.5 * view.ray, STEP / 2 / reach)
-                    nearest = nearest_return(
-                        view, images[k], where, angle / view.wide, angle / view.high
-                    )
-                    free += nearest > reach + STEP + 2 * view.noise
-            cluster.tried += 1
-            cluster.appeared += free >= 2
+        for k in range(len(poses)):
+            free += _was_free(view, poses[k], images[k], row(points, i))
+        cluster.tried += 1
+        if free >= 2:
+            for axis in range(3):
+                x, is_first = points[i, axis], cluster.appeared == 0
+                cluster.front[0, axis] = x if is_first else min(cluster.front[0, axis], x)
+                cluster.front[1, axis] = x if is_first else max(cluster.front[1, axis], x)
+            cluster.appeared += 1
+
+
+@inlined
+def _was_free(view: View, pose: Floats, image: Floats, p: Point) -> bool:
+    local = in_sensor_frame(pose, p)
+    reach, where = math.sqrt(dot(local, local)), place_in_image(view, local)
+    if not (view.near < reach < view.far - 2 * STEP and is_in_image(view, where[0], where[1], 1.0)):
+        return False
+    angle = max(2 * view.ray, STEP / 2 / reach)
+    nearest = nearest_return(view, image, where, angle / view.wide, angle / view.high)
+    return nearest > reach + STEP + 2 * view.noise

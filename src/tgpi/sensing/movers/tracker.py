@@ -9,7 +9,7 @@ import collections
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, Ints, Records
-from tgpi.sensing.movers.clusters import LARGEST, count_appeared, find_clusters
+from tgpi.sensing.movers.clusters import count_appeared, find_clusters
 from tgpi.sensing.movers.tracks import Source, Tracks
 from tgpi.sensing.view import Returns, View
 
@@ -18,8 +18,8 @@ LOOKS_BACK, LOOK_EVERY = 4, 0.19
 """This many earlier scans are kept, this many seconds apart."""
 FEWEST_RETURNS, THINNEST = 4, 0.12
 """A cluster needs this many returns, and this width both ways, m. Wires are no movers."""
-SMALL = 1.9
-"""What is no larger may show that it moves by its speed alone, m."""
+SMALL, LARGEST = 1.9, 6.0
+"""What is small may show by its speed alone that it moves. Nothing larger is tracked whole, m."""
 GATE = 0.35, 3.0
 """A cluster may be this far from a track's box, m, and a new track may be this fast, m/s."""
 MOVING, RESTING = 0.3, 0.2
@@ -68,13 +68,7 @@ class Tracker(Tracks):
             )
         if not self._earlier or not 0 <= time - self._earlier[-1][0] < LOOK_EVERY:
             self._earlier.append((time, pose, image.copy()))
-        extents = clusters["high"] - clusters["low"]
-        is_solid = (clusters["count"] >= FEWEST_RETURNS) & (np.sort(extents)[:, 1] > THINNEST)
-        appeared = (clusters["appeared"] >= 2) & (clusters["appeared"] >= 0.15 * clusters["tried"])
-        is_small = extents.max(axis=1, initial=0) < SMALL
-        usable = is_solid & (extents.max(axis=1, initial=0) < LARGEST)
-        clusters, appeared, is_small = clusters[usable], appeared[usable], is_small[usable]
-
+        clusters, appeared, is_small = _worth_following(clusters)
         self.expire(time)
         rows = self._matched(clusters, time)
         is_fresh = (rows == -1) & (appeared | (is_small & ~clusters["is_at_the_edge"]))
@@ -166,3 +160,20 @@ class Tracker(Tracks):
         ]
         self.states[rows], self.rows["is_doubtful"][rows] = states, ~states["moves"]
         return trails
+
+
+def _worth_following(clusters: Records) -> tuple[Records, Bools, Bools]:
+    """Those clusters, and whether each has appeared, and is small."""
+    extents = np.sort(clusters["high"] - clusters["low"])
+    is_solid = (clusters["count"] >= FEWEST_RETURNS) & (extents[:, 1] > THINNEST)
+    appeared, is_small = clusters["appeared"] >= 2, extents[:, 2] < SMALL
+    # A mover that touches something large shows only by the front that has appeared.
+    is_mostly_old = (clusters["appeared"] < 0.25 * clusters["tried"]) | (extents[:, 2] > LARGEST)
+    is_front = appeared & is_mostly_old & ~is_small
+    clusters["low"][is_front], clusters["high"][is_front] = clusters["front"][is_front].swapaxes(
+        0, 1
+    )
+    clusters["is_whole"] &= ~is_front
+    widths = (clusters["high"] - clusters["low"]).max(axis=1, initial=0)
+    kept = is_solid & (widths < np.where(is_front, SMALL, LARGEST))
+    return clusters[kept], appeared[kept], is_small[kept]
