@@ -94,7 +94,7 @@ def hover(seed: int, source: str) -> float:
         math.inf,
     )
     assert surroundings.movers
-    for time in np.arange(0, 9, PERIOD):
+    for time in np.arange(0, 15, PERIOD):
         surroundings.show(pilot, vehicle, time, is_cycle=True)
         command = pilot.command(vehicle.measure(), time)
         vehicle.heading = vehicle.heading if command.yaw is None else command.yaw

@@ -37,6 +37,8 @@ WORTH_SEEING = 0.6
 """Braking is held down to keep the way in view, if that leaves this share of it."""
 STEEP = 4.0, 2.0
 """Level run that an unseen slope lacks costs this many times its flight, and up to this more, s."""
+STALLED = 10.0
+"""What it costs if the vehicle already stands before such a slope, s."""
 COMMITTED = 0.5
 """The tracker already steers for where it will be this share of its response time later."""
 BACKWARDS = -0.3
@@ -178,6 +180,8 @@ class Fitter:
         if seen < math.inf:
             missing = missing_runs(wishes, rest_of(ahead, seen)).sum()
             delay = STEEP[0] * missing / wishes.speed + min(missing, STEEP[1])
+            if seen < 2 * near and missing_runs(wishes, part_of(ahead, 0.0, 2 * seen)).sum() > seen:
+                delay += STALLED
             profile[:, COST] += delay * self._scenario.cost.time
         # If it is too late for that stop, it is better to brake along the way than to leave it.
         end = arc + max(stop, LATE * (braking - stopping_distance(limits, MOVING)))

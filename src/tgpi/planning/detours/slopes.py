@@ -12,8 +12,8 @@ HEADINGS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])
 """In which a loop may begin, from the heading before it."""
 OPENING = math.pi / 3
 """The angle between the leg that leaves and the one that returns."""
-LONGEST = 40.0
-"""No loop adds more level run, m."""
+SHORTEST, LONGEST = 7.0, 40.0
+"""The level run of a loop, m. A shorter one would be smoothed away."""
 
 
 def missing_runs(wishes: Wishes, path: Floats) -> Floats:
@@ -43,7 +43,7 @@ def with_loops(world: Geometry, wishes: Wishes, path: Floats) -> Floats | None:
 def _loop(world: Geometry, wishes: Wishes, ends: Floats, heading: float) -> Floats:
     """The three corners after the first of two ends; none if no loop is free."""
     (a, b), gap = ends, ends[1, :2] - ends[0, :2]
-    run = 1.1 * (missing_runs(wishes, ends)[0] + math.hypot(*gap))
+    run = max(1.1 * (missing_runs(wishes, ends)[0] + math.hypot(*gap)), SHORTEST)
     sizes = np.linspace(0, run / 2, 30)
     for turn in HEADINGS:
         for opening in (OPENING, -OPENING):

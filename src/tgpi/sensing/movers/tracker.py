@@ -9,6 +9,7 @@ import collections
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, Ints, Records
+from tgpi.sensing.movers.boxes import measure_boxes
 from tgpi.sensing.movers.clusters import count_appeared, find_clusters
 from tgpi.sensing.movers.tracks import Source, Tracks
 from tgpi.sensing.view import Returns, View
@@ -118,26 +119,13 @@ class Tracker(Tracks):
     def _measure(
         self, view: View, rows: Ints, clusters: Records, origin: Floats, time: float
     ) -> None:
-        """A face that looks at the sensor is where it seems. The far side is inferred."""
-        low, high, is_whole = clusters["low"], clusters["high"], clusters["is_whole"][:, None]
-        gaps = np.linalg.norm((low + high) / 2 - origin, axis=1, keepdims=True) * view.ray
-        shown = np.maximum(high - low + gaps / 2 - 2 * view.noise, 0.05) / 2
-        across = np.minimum(shown[:, :2].max(axis=1, keepdims=True), 0.5) * 0.7
-        shown[:, :2] = np.maximum(shown[:, :2], across)
-        before, is_old = self.rows["half"][rows], np.isfinite(self.rows["time"][rows])[:, None]
-        half = before + np.where(shown > before, np.where(is_old, 0.5, 1.0), 0.03 * is_whole) * (
-            shown - before
-        )
-        middle, spare = (low + high) / 2, np.maximum(half - (high - low) / 2, 0.0)
-        away = (origin < low).astype(float) - (origin > high)
-        predicted = np.where(is_old, self.at(time)[rows], middle)
-        centres = np.where(
-            is_whole, middle + away * spare, predicted.clip(middle - spare, middle + spare)
-        )
-        # A box that grows away from the sensor has not moved.
-        self.rows["position"][rows] += away * (half - before) * is_whole
-        self.rows["half"][rows] = half
-        self.correct(rows, centres, (0.04 + gaps[:, 0] / 3) * np.where(is_whole[:, 0], 1, 2), time)
+        tracks = self.rows[rows]
+        is_new = np.isinf(tracks["time"])
+        predicted = np.where(is_new[:, None], clusters["low"], self.at(time)[rows])
+        found = measure_boxes(view, clusters, origin, predicted, tracks["half"], is_new)
+        self.rows["position"][rows] += found.shifts
+        self.rows["half"][rows] = found.halves
+        self.correct(rows, found.centres, found.noises, time)
 
     def _judge(
         self, rows: Ints, clusters: Records, appeared: Bools, is_small: Bools, time: float
