@@ -1,4 +1,4 @@
-"""Flights that need a loop of their own: several vehicles at once, and one that stays at its goal."""
+"""Flights with a loop of their own: several vehicles at once, and one that stays at its goal."""
 
 import functools
 import itertools

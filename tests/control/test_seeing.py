@@ -110,6 +110,10 @@ def test_a_goal_straight_below_is_reached_on_slopes_in_view():
     assert flight.success and flight.length > 7 / math.tan(0.3 + math.radians(7))
 
 
+def test_a_camera_reaches_a_goal_just_above_it():
+    assert flown(blind_to([], {"goal.position": [0.3, 0, 3.3], "time_limit": 12}, CAMERA)).success
+
+
 def test_it_takes_off_straight_up():
     flight = flown(blind_to([TRUNK], {"start": [0, 0, 0], "world.altitude": [0, 6]}))
     low = flight.positions[flight.positions[:, 2] < 0.3]

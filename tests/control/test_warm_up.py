@@ -26,7 +26,7 @@ def late(scenario):
 air = {"wind_velocity": [-6, 2, 0], "turbulence": True, "position_noise": 0.05, "attitude_lag": 0.3}
 settings = {"simulator": air, "vehicle.position_error": 0.3, "vehicle.speed": 3, "time_limit": 20}
 late(tgpi.load_scenario("quadrotor_urban", settings))
-late(tgpi.load_scenario("forest", {"simulator.wind_velocity": [-5, 2, 0], "time_limit": 6}))
+late(tgpi.load_scenario("traffic", {"simulator.wind_velocity": [-5, 2, 0], "time_limit": 6}))
 """
 
 

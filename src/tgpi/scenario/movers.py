@@ -39,7 +39,7 @@ class MoverSettings(Settings):
     columns: tuple[int, ...] | None = setting(
         vector("time", "name", "x", "y", item=Number(1, 1000, whole=True)),
         "Where the file has these, counting from 1.",
-        otherwise="by its header, which may name a z too; with none, [1, 2, 3, 4]",
+        otherwise="by its header, which may name a z too; else the file's only four, in order",
     )
     time_unit: float = setting(
         Number(1e-9, 1e6), "The seconds in a unit of the file's times, such as a frame.", 1.0

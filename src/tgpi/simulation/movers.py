@@ -20,7 +20,10 @@ _FACES = _SIDES[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
 class SimulatedMovers:
-    """Boxes that give way to nothing. Those of a file exist from their first row to their last."""
+    """Boxes that give way to nothing. Those of a file exist from their first row to their last.
+
+    The scenario must have at least one.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.names: list[str] = []

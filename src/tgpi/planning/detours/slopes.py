@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats
+from tgpi.planning.detours.paths import arcs_of
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.world.queries import Geometry, segment_room
 
@@ -13,7 +14,7 @@ HEADINGS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])
 OPENING = math.pi / 3
 """The angle between the leg that leaves and the one that returns."""
 SHORTEST, LONGEST = 7.0, 40.0
-"""The level run of a loop, m. A shorter one would be smoothed away."""
+"""The level run of a loop, m."""
 
 
 def missing_runs(wishes: Wishes, path: Floats) -> Floats:
@@ -21,6 +22,13 @@ def missing_runs(wishes: Wishes, path: Floats) -> Floats:
     steps = path[1:] - path[:-1]
     needed = np.maximum(-steps[:, 2] / wishes.slopes[0], steps[:, 2] / wishes.slopes[1])
     return np.maximum(needed - np.hypot(steps[:, 0], steps[:, 1]), 0.0)
+
+
+def is_collapsing(wishes: Wishes, before: Floats, after: Floats) -> bool:
+    """Whether a change shortens a path at the price of its slopes, as tension does a small loop."""
+    if arcs_of(after)[-1] > arcs_of(before)[-1] - wishes.spacing / 2:
+        return False
+    return bool(missing_runs(wishes, after).sum() > missing_runs(wishes, before).sum() + 0.1)
 
 
 def with_loops(world: Geometry, wishes: Wishes, path: Floats) -> Floats | None:

@@ -13,6 +13,7 @@ from scipy.linalg.lapack import dpbsv
 from tgpi.arrays import Floats, Point
 from tgpi.jit import inlined, kernel, leaf
 from tgpi.planning.detours.paths import arcs_of, free_length, part_of, points_at, rest_of
+from tgpi.planning.detours.slopes import is_collapsing
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.world.queries import Geometry, room_and_way_out
 from tgpi.world.vectors import along, distance, dot, minus, row, scaled
@@ -47,7 +48,10 @@ def smoothed(
         if near < 2 * wishes.spacing:
             break
         rod = points_at(rest, np.linspace(0, near, math.ceil(near / wishes.spacing) + 1))
-        rod = _relaxed(world, wishes, np.concatenate([head, rod]), pinned, speed)
+        before = np.concatenate([head, rod])
+        rod = _relaxed(world, wishes, before, pinned, speed)
+        if is_collapsing(wishes, before, rod):
+            break
         path = np.concatenate([rod[:-1], rest_of(rest, near)]) if near < length else rod
     return path
 
