@@ -13,7 +13,7 @@ from tgpi.control.references.encounters import by_forecast_steps
 from tgpi.control.references.packed import unpack
 from tgpi.control.references.traffic_set import TrafficSet
 from tgpi.control.references.ways import Way
-from tgpi.planning.detours.paths import point_at
+from tgpi.planning.paths import point_at
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.scenario.settings import Scenario
 from tgpi.sensing.movers.traffic import LEADS, NO_MOVERS

@@ -5,10 +5,10 @@ import pytest
 
 from tests.seeing import blind_to
 from tgpi.planning.detours.lattice import EXHAUSTED, NO_CURTAIN, SEARCHING, Lattice, Query
-from tgpi.planning.detours.paths import arcs_of, are_twins, free_length, part_of
 from tgpi.planning.detours.slopes import missing_runs, with_loops
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
+from tgpi.planning.paths import arcs_of, are_twins, free_length, part_of
 from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.world import World
 

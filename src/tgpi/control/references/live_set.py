@@ -10,8 +10,8 @@ from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Reference
 from tgpi.control.references.track import SpeedLimits
 from tgpi.control.references.ways import MOVING, Fitter, Way
-from tgpi.planning.detours.paths import are_twins, part_of
 from tgpi.planning.detours.scout import Scout, Situation
+from tgpi.planning.paths import are_twins, part_of
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.topology.signatures import signature
 from tgpi.planning.tree import Route

@@ -24,7 +24,7 @@ from tgpi.control.references.timing import AGILITY, stopping_distance
 from tgpi.control.references.track import Track
 from tgpi.control.references.tracker import NO_TAPE, Tracker, fly_nominal
 from tgpi.control.references.ways import LATE, Way
-from tgpi.planning.detours.paths import arcs_of
+from tgpi.planning.paths import arcs_of
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario

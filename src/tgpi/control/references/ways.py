@@ -9,7 +9,10 @@ from tgpi.arrays import Floats
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, Reference, make_reference
 from tgpi.control.references.timing import stopping_at, stopping_distance
 from tgpi.control.references.track import SpeedLimits, segment_at
-from tgpi.planning.detours.paths import (
+from tgpi.planning.detours.slopes import missing_runs
+from tgpi.planning.detours.smoothing import smoothed
+from tgpi.planning.detours.wishes import Wishes
+from tgpi.planning.paths import (
     arcs_of,
     free_length,
     nearest_along,
@@ -17,9 +20,6 @@ from tgpi.planning.detours.paths import (
     point_at,
     rest_of,
 )
-from tgpi.planning.detours.slopes import missing_runs
-from tgpi.planning.detours.smoothing import smoothed
-from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.problem import Problem
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario

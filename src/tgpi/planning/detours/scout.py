@@ -13,9 +13,9 @@ import numpy as np
 
 from tgpi.arrays import Floats, in_3d
 from tgpi.planning.detours.lattice import NO_CURTAIN, SEARCHING, Lattice, Query
-from tgpi.planning.detours.paths import arcs_of, free_length, point_at, points_at, rest_of
 from tgpi.planning.detours.slopes import missing_runs, with_loops
 from tgpi.planning.detours.wishes import Wishes
+from tgpi.planning.paths import arcs_of, free_length, point_at, points_at, rest_of
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.routes.shaping import stages_of_shape
 from tgpi.planning.topology.signatures import signature

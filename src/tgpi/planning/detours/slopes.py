@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.planning.detours.paths import arcs_of
 from tgpi.planning.detours.wishes import Wishes
+from tgpi.planning.paths import arcs_of
 from tgpi.world.queries import Geometry, segment_room
 
 HEADINGS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])

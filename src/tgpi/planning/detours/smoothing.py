@@ -12,9 +12,9 @@ from scipy.linalg.lapack import dpbsv
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import inlined, kernel, leaf
-from tgpi.planning.detours.paths import arcs_of, free_length, part_of, points_at, rest_of
 from tgpi.planning.detours.slopes import is_collapsing
 from tgpi.planning.detours.wishes import Wishes
+from tgpi.planning.paths import arcs_of, free_length, part_of, points_at, rest_of
 from tgpi.world.queries import Geometry, room_and_way_out
 from tgpi.world.vectors import along, distance, dot, minus, row, scaled
 

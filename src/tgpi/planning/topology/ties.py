@@ -11,6 +11,7 @@ import numpy as np
 
 from tgpi.arrays import Bools, Floats, Point
 from tgpi.jit import kernel, leaf
+from tgpi.planning.paths import arcs_of
 from tgpi.planning.topology.lines import Passings
 from tgpi.world.queries import Geometry, nearest_obstacle, segment_clearance
 from tgpi.world.vectors import between, distance, row, set_row
@@ -43,7 +44,7 @@ def differ_by_a_corner(world: World, a: Floats, b: Floats) -> bool:
 @kernel
 def widest_gap(a: Floats, b: Floats) -> float:
     """The farthest that two paths are apart, at equal shares of their lengths."""
-    arcs_a, arcs_b, widest = _arcs(a), _arcs(b), 0.0
+    arcs_a, arcs_b, widest = arcs_of(a), arcs_of(b), 0.0
     for share in SHARES:
         p, q = _point_at(a, arcs_a, share * arcs_a[-1]), _point_at(b, arcs_b, share * arcs_b[-1])
         widest = max(widest, distance(p, q))
@@ -51,7 +52,7 @@ def widest_gap(a: Floats, b: Floats) -> float:
 
 
 def _resampled(path: Floats) -> Floats:
-    arcs = _arcs(path)
+    arcs = arcs_of(path)
     return np.column_stack([np.interp(SHARES * arcs[-1], arcs, axis) for axis in path.T])
 
 
@@ -80,7 +81,7 @@ def caught_ties(world: Geometry, a: Floats, b: Floats, evading: bool) -> Floats:
     Args:
         evading: Let one end wait if that keeps the tie clear, and stop once nothing does.
     """
-    arcs_a, arcs_b = _arcs(a), _arcs(b)
+    arcs_a, arcs_b = arcs_of(a), arcs_of(b)
     longer, caught = max(arcs_a[-1], arcs_b[-1], 1e-9), CAUGHT * world.keep_out
     limit = max(longer / 32, world.keep_out)
     ties, count, s, t, step = np.empty((2 * MOST_STEPS + 2, 6)), 0, 0.0, 0.0, 0.0
@@ -106,14 +107,6 @@ def caught_ties(world: Geometry, a: Floats, b: Floats, evading: bool) -> Floats:
             ties[count, 3], ties[count, 4], ties[count, 5] = _point_at(b, arcs_b, t)
             count += 1
     return ties[:count]
-
-
-@kernel
-def _arcs(path: Floats) -> Floats:
-    arcs = np.zeros(len(path))
-    for i in range(1, len(path)):
-        arcs[i] = arcs[i - 1] + distance(row(path, i - 1), row(path, i))
-    return arcs
 
 
 @leaf
