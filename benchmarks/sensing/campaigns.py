@@ -160,6 +160,8 @@ def _stops(row: Row, seed: int) -> bool:
     pilot = _CutOff(scenario, tree, seed)
     pilot.beyond, pilot.speed = np.random.default_rng(seed).uniform(10, 45), row.speed
     flight = tgpi.simulate(scenario, tree, seed, controller=pilot)
+    if flight.success and not pilot.is_cut:  # it never reached full speed there: try another
+        return _stops(row, seed + 10_000)
     at_rest = np.linalg.norm(flight.states[-1, 3:6]) < 0.3
     is_blind = flight.commands[-1].status is tgpi.Status.BLIND
     return bool(flight.outcome is tgpi.Outcome.TIMED_OUT and at_rest and is_blind)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import weakref
 
 import numpy as np
 import pytest
@@ -165,6 +166,15 @@ def test_what_was_seen_is_kept_for_a_new_goal():
     controller.retarget(back, tgpi.plan(back))
     assert len(before) > 300 and np.array_equal(before, controller.remembered())
     assert len(controller.remembered(50)) <= 50
+
+
+def test_a_new_goal_frees_the_old_search_at_once():
+    scenario = blind_to([TRUNK], {"time_limit": 1})
+    controller = tgpi.Controller(scenario, tree := tgpi.plan(scenario))
+    flown(scenario, controller=controller)
+    lattice = weakref.ref(controller._execution._live.scout._searches._lattice)
+    controller.retarget(scenario, tree)
+    assert lattice() is None
 
 
 def test_fast_routes_beat_short_ones_on_a_known_map():

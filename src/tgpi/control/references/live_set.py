@@ -45,7 +45,7 @@ class LiveSet(RoutesOnOffer):
         self._scenario, self._world, self._sight = scenario, world, sight
         self._rays, self._serials = extractor.problem.rays, itertools.count(1)
         self._fitter = Fitter(extractor.problem, scenario, world, sight)
-        self.scout = Scout(extractor, world, self._situation)
+        self.scout = Scout(extractor, world)
         self._fitted_to: dict[int, tuple[int, int]] = {}
         self._tunings, self._is_halted, self._must_halt, self._is_due = 0, False, False, False
 
@@ -124,7 +124,7 @@ class LiveSet(RoutesOnOffer):
     def _search(self, urgent: bool, gradual: bool) -> None:
         steps = URGENT_STEPS if urgent or self._is_cut else STEPS
         for _ in range(steps if gradual else FIRST_STEPS):
-            if (path := self.scout.step()) is not None:
+            if (path := self.scout.step(self._situation())) is not None:
                 way = self._fitter.fit(path, path[0], 3, self._must_halt)
                 self._consider(way, next(self._serials))
                 break

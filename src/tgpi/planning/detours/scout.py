@@ -6,7 +6,7 @@ the vehicle to a point of the guide beyond all that is known to block it, howeve
 
 import itertools
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,24 +43,38 @@ class Situation(NamedTuple):
 
 
 class Scout:
-    def __init__(self, extractor: Extractor, world: Geometry, now: Callable[[], Situation]) -> None:
-        self._extractor, self._world, self._now = extractor, world, now
+    """It is apart from its searches, so that no cycle of references keeps their arrays alive."""
+
+    def __init__(self, extractor: Extractor, world: Geometry) -> None:
+        self._searches = _Searches(extractor, world)
+        self._running = self._searches.in_turn()
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether the last search for any way at all found none."""
+        return self._searches.is_stuck
+
+    def step(self, now: Situation) -> Floats | None:
+        """Do a bounded amount of work, which may complete a path."""
+        self._searches.now = now
+        if now.is_cut and not self._searches.is_mending:
+            self._running = self._searches.in_turn()
+        return next(self._running)
+
+
+class _Searches:
+    now: Situation
+
+    def __init__(self, extractor: Extractor, world: Geometry) -> None:
+        self._extractor, self._world = extractor, world
         self._problem, self._lattice = extractor.problem, Lattice(world)
         self._cell = min(max(1.5 * world.keep_out, 0.2), 0.75)
-        self.is_stuck = False
-        """Whether the last search for any way at all found none."""
-        self._searches, self._is_mending = self._run(), False
+        self.is_stuck = self.is_mending = False
 
-    def step(self) -> Floats | None:
-        """Do a bounded amount of work, which may complete a path."""
-        if self._now().is_cut and not self._is_mending:
-            self._searches = self._run()
-        return next(self._searches)
-
-    def _run(self) -> Iterator[Floats | None]:
+    def in_turn(self) -> Iterator[Floats | None]:
         for turn in itertools.count():
-            self._is_mending = self._now().is_cut
-            if self._is_mending:
+            self.is_mending = self.now.is_cut
+            if self.is_mending:
                 path = yield from self._mend(turn)
                 self.is_stuck = path is None
             elif turn % 3 == 0 and (looped := self._less_steep()) is not None:
@@ -73,14 +87,14 @@ class Scout:
 
     def _mend(self, turn: int) -> Search:
         """By the old way or by the tree, in turn. If that fails, on a finer lattice."""
-        way, cell = self._now().way, self._cell / (1 + self.is_stuck)
+        way, cell = self.now.way, self._cell / (1 + self.is_stuck)
         if way is None or turn % 2:
             return (yield from self._by_the_tree(turn // 2 * self.is_stuck, ENDLESS, cell))
         return (yield from self._detour(way, ENDLESS, cell))
 
     def _by_the_tree(self, turn: int, steps: int, cell: float | None = None) -> Search:
         """Along its best branch every other time, and otherwise along each of the rest."""
-        problem, position, wishes = self._problem, *self._now()[:3:2]
+        problem, position, wishes = self._problem, self.now.position, self.now.wishes
         mapped, room = problem.world.geometry, wishes.margin + wishes.drift
         guide = np.array([position, problem.rest])
         is_open = segment_room(mapped, tuple(position), tuple(problem.rest), room) >= room
@@ -94,13 +108,13 @@ class Scout:
         return (yield from self._detour(guide, steps, cell))
 
     def _less_steep(self) -> Floats | None:
-        _, _, wishes, way, _ = self._now()
+        _, _, wishes, way, _ = self.now
         is_steep = way is not None and missing_runs(wishes, way).sum() > wishes.spacing
         return with_loops(self._world, wishes, way) if way is not None and is_steep else None
 
     def _other_side(self, turn: int) -> Search:
         """Hang a curtain from an obstacle that the way passes closely, across the way."""
-        _, velocity, wishes, way, _ = self._now()
+        _, velocity, wishes, way, _ = self.now
         if way is None:
             return None
         arcs = np.arange(0.6 * math.hypot(*velocity) + 1, 0.6 * wishes.window, 2 * wishes.spacing)
@@ -131,7 +145,7 @@ class Scout:
         curtain: tuple[float, ...] = NO_CURTAIN,
         curtain_at: float = -math.inf,
     ) -> Search:
-        world, (position, velocity, wishes, *_) = self._world, self._now()
+        world, (position, velocity, wishes, *_) = self._world, self.now
         length = arcs_of(guide)[-1]
         blocked = max(length - free_length(world, guide[::-1].copy()), curtain_at)
         if blocked < 0:
