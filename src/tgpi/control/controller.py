@@ -46,7 +46,6 @@ class Controller(ControlLoop):
         self._sight = (
             Sight(scenario.sensor, scenario.vehicle, self._traffic) if scenario.sensor else None
         )
-        self._sensor = scenario.sensor
         self.retarget(scenario, tree)
 
     def _method_for(self, scenario: Scenario) -> Method:
@@ -59,7 +58,7 @@ class Controller(ControlLoop):
             raise scenario.error(
                 "vehicle", "the vehicle, noise or period differs; make a new Controller"
             )
-        if scenario.sensor != self._sensor:
+        if scenario.sensor != (self._sight.sensor if self._sight else None):
             raise scenario.error("sensor", "differs; make a new Controller")
         self._target = scenario, tree
         if self._has_movers:

@@ -86,6 +86,7 @@ class Execution:
         position, references, scenario = tuple(state[0].tolist()), self._references, self._scenario
         if self._tuning.update(conditions, wind):
             self._retune()
+        self._prepare(state)
         if reason := self._wind_limit(wind):
             references.progress.move_to(state[0])
             return self._hold_with(state, Status.WIND_LIMIT, reason)
@@ -126,6 +127,9 @@ class Execution:
             noise=tuning.error.noise,
             reason=reason,
         )
+
+    def _prepare(self, state: Floats) -> None:
+        """Called in each cycle once it is tuned, before the routes are updated."""
 
     def _retune(self) -> None:
         tuning = self._tuning

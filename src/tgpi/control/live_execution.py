@@ -55,17 +55,17 @@ class LiveExecution(Execution):
     def run(
         self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
     ) -> Command:
-        self._live.brief(state[1], must_halt=bool(self.blindness))
-        self._left_for_risk &= set() if self.forecast.names else self._live.ways.keys()
-        if self._tuning.update(conditions, wind):
-            self._retune()
-        self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)
         command = super().run(state, conditions, wind, share, in_flight)
         intent = np.column_stack([LEADS, self._intended(command.status, state)])
         is_manoeuvre = command.status in FOLLOWING and (self._live.progress.chosen or 0) < 0
         reason = self._live.intention if is_manoeuvre else command.reason
         command = replace(command, reason=reason, movers=self.forecast.movers(), intent=intent)
         return self._explained(command, state)
+
+    def _prepare(self, state: Floats) -> None:
+        self._live.brief(state[1], must_halt=bool(self.blindness))
+        self._left_for_risk &= set() if self.forecast.names else self._live.ways.keys()
+        self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)
 
     def _intended(self, status: Status, state: Floats) -> Floats:
         if status in FOLLOWING:

@@ -10,8 +10,8 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.control.references.encounters import hazard_among
-from tgpi.control.references.reference import SECONDS, Reference
-from tgpi.control.references.track import project, segment_at
+from tgpi.control.references.reference import SECONDS, Reference, look_ahead
+from tgpi.control.references.track import project
 from tgpi.control.references.tracker import Tracker, aim_at
 from tgpi.jit import inlined, kernel, leaf
 from tgpi.sensing.movers.traffic import STEP, STEPS
@@ -124,7 +124,8 @@ def _fly(
             steering = scaled(minus(_fenced(world, p, goal, limits[1]), v), gains.velocity)
             u = along(scaled(limited(u, limits[0]), 1 - share), limited(steering, limits[0]), share)
         u = limited(u, limits[0])
-        to_go = _seconds_left(way, segment, arc) + distance(p, target) / tracker.limits.speed
+        here = Reference(track, way.profile, segment, arc, 0.0)
+        to_go = look_ahead(here, SECONDS, arc) + distance(p, target) / tracker.limits.speed
         late, effort = late + to_go / (STEPS + 1), effort + dot(u, u) * STEP
         x, y = (
             advance(steps[0], p[0], v[0], a[0], u[0], 0.0),
@@ -135,13 +136,6 @@ def _fly(
     slip = minus(wanted, v)
     catching_up = dot(slip, slip) / (2 * limits[0] * tracker.limits.speed)
     return (late + to_go) / 2 + catching_up + EFFORT * effort
-
-
-@inlined
-def _seconds_left(way: Reference, near: int, arc: float) -> float:
-    i, arcs = segment_at(way.track, near, arc), way.track.arc
-    share = (arc - arcs[i]) / (arcs[i + 1] - arcs[i])
-    return way.profile[i, SECONDS] + share * (way.profile[i + 1, SECONDS] - way.profile[i, SECONDS])
 
 
 @inlined
