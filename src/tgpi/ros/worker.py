@@ -15,6 +15,8 @@ from tgpi.errors import TgpiError
 from tgpi.ros.main import WORKER_THREAD
 
 MOMENT = 0.05
+REMINDER = 0.01
+"""A job that is done wakes its node this often, until that has heard, s."""
 
 
 class Worker:
@@ -27,7 +29,7 @@ class Worker:
         self.busy = False
         self._failed, self._log = failed, node.get_logger()
         self._waiting: Callable[[], None] | None = None
-        self._finished: deque[Callable[[], None]] = deque()
+        self._finished: deque[tuple[Callable[[], None], threading.Event]] = deque()
         self._idle = threading.Event()
         self._idle.set()
         self._wake = node.create_guard_condition(self._deliver)
@@ -49,18 +51,25 @@ class Worker:
 
     def _work(self, job: Callable[[], Any], done: Callable[[Any], None]) -> None:
         try:
-            self._finished.append(partial(done, job()))
+            callback = partial(done, job())
         except TgpiError as error:
-            self._finished.append(partial(self._failed, error))
+            callback = partial(self._failed, error)
         except Exception as error:  # a bug in one job must not end a flight
             self._log.error(traceback.format_exc())
-            self._finished.append(partial(self._failed, TgpiError(f"internal error: {error!r}")))
+            callback = partial(self._failed, TgpiError(f"internal error: {error!r}"))
+        heard = threading.Event()
+        self._finished.append((callback, heard))
+        # Fast DDS reads a guard condition and then clears it, and so loses a trigger in between.
         with contextlib.suppress(InvalidHandle):  # the node is gone
             self._wake.trigger()
+            while not heard.wait(REMINDER):
+                self._wake.trigger()
 
     def _deliver(self) -> None:
         while self._finished:
+            callback, heard = self._finished.popleft()
             self.busy = False
             self._idle.set()
-            self._finished.popleft()()
+            heard.set()
+            callback()
         self._start()
