@@ -16,6 +16,7 @@ from tgpi.maps.floor import without_floor
 from tgpi.maps.map import Map
 from tgpi.maps.positions import check_ends, in_metres
 from tgpi.maps.reading import read_world
+from tgpi.missions.files.placing import with_mission
 from tgpi.scenario.fields import SettingError, parse_at
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import GeoPosition
@@ -48,7 +49,8 @@ def load_scenario(
     else:
         raise TgpiError(f"a scenario is a name, a path or a mapping, not {type(source).__name__}")
     try:
-        data = _with_terrain_as_map(overridden(data, overrides or {}))
+        data = overridden(_without_replaced_flight(data, overrides or {}), overrides or {})
+        data = _with_terrain_as_map(data)
         unmapped = _setting(data, "simulator.unmapped")
         if not (unmapped and unmapped.map):
             return _completed(data, name, folder)
@@ -59,14 +61,42 @@ def load_scenario(
         raise TgpiError(f"{name}: {error}") from None
 
 
+def _without_replaced_flight(data: Any, overrides: Mapping[str, Any]) -> Any:
+    """A mission that is laid over a scenario takes the place of its flight."""
+    keys = {"mission", "mission.file", "mission.waypoints"}
+    if not isinstance(data, Mapping) or all(overrides.get(key) is None for key in keys):
+        return data
+    if isinstance(data.get("mission"), Mapping):
+        return overridden(data, {"mission.file": None, "mission.waypoints": None})
+    goal = data.get("goal")
+    goal = {k: v for k, v in goal.items() if k != "position"} if isinstance(goal, Mapping) else None
+    return {**{k: v for k, v in data.items() if k not in ("start", "time_limit")}, "goal": goal}
+
+
 def _completed(data: Any, name: str, folder: Path) -> Scenario:
+    has_mission = isinstance(data, Mapping) and data.get("mission") is not None
+    given = given_keys(data) if has_mission else set()
+    data = _with_any_ends(data, given) if has_mission else data
     found = _map_of(data, folder)
     scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
     movers = [_located(each, folder) if each.file else each for each in scenario.simulator.movers]
     scenario = replace(
         scenario, source=name, simulator=replace(scenario.simulator, movers=tuple(movers))
     )
+    if has_mission:
+        return with_mission(_with_sides_in_metres(scenario, found), found, given, folder)
     return _with_fence(_in_metres(scenario, found), found)
+
+
+def _with_any_ends(data: Any, given: set[str]) -> Any:
+    """A start on the ground and a goal, to stand in until the mission is put on the map."""
+    if "goal.position" in given:
+        raise SettingError("goal.position", "a mission takes its place; give one of the two")
+    ends = {"start": (0, 0, 0), "goal.position": (0, 0, 1), "world": data.get("world")}
+    data = overridden(data, {key: value for key, value in ends.items() if key not in given})
+    if _is_flat(data):
+        raise SettingError("start", "needs a height in a mission; on the ground, give mission.home")
+    return data
 
 
 def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: Path) -> Scenario:
@@ -188,23 +218,24 @@ def _is_on_the_floor(scenario: Scenario) -> bool:
     return 0 <= height <= STANDING and (scenario.world.altitude or (0,))[0] >= 0
 
 
-def _in_metres(scenario: Scenario, found: Map | None) -> Scenario:
+def _with_sides_in_metres(scenario: Scenario, found: Map | None) -> Scenario:
     def sides(key: str) -> tuple[Side, ...]:
         return tuple(
             replace(side, at=in_metres(side.at, found, f"planner.{key}[{i}].at"))
             for i, side in enumerate(getattr(scenario.planner, key))
         )
 
+    planner = replace(scenario.planner, allowed=sides("allowed"), blocked=sides("blocked"))
+    return replace(scenario, planner=planner)
+
+
+def _in_metres(scenario: Scenario, found: Map | None) -> Scenario:
     start = in_metres(scenario.start, found, "start")
     goal = in_metres(scenario.goal.position, found, "goal.position")
     if start == scenario.start:
         check_ends(start, goal, found)
-    return replace(
-        scenario,
-        start=start,
-        goal=replace(scenario.goal, position=goal),
-        planner=replace(scenario.planner, allowed=sides("allowed"), blocked=sides("blocked")),
-    )
+    scenario = replace(scenario, start=start, goal=replace(scenario.goal, position=goal))
+    return _with_sides_in_metres(scenario, found)
 
 
 def _with_fence(scenario: Scenario, found: Map | None) -> Scenario:

@@ -35,7 +35,11 @@ def scaled_defaults(found: Map, scenario: Scenario, given: set[str]) -> dict[str
 
 def default_bounds(found: Map | None, scenario: Scenario) -> tuple[float, ...]:
     """A surveyed map's extent. Where all else is empty, room round the obstacles and both ends."""
-    ends = np.array([scenario.start[:2], scenario.goal.position[:2]])
+    return room_round(np.array([scenario.start[:2], scenario.goal.position[:2]]), found, scenario)
+
+
+def room_round(ends: Floats, found: Map | None, scenario: Scenario) -> tuple[float, ...]:
+    """`default_bounds`, for any (n, 2) places that are to be flown to."""
     if found and not found.is_whole_world:
         is_inside = ((found.bounds[:2] < ends) & (ends < found.bounds[2:])).all()
         if is_inside or not found.has_open_edge:

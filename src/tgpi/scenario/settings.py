@@ -12,6 +12,7 @@ from tgpi.scenario.fields import (
     Settings,
     setting,
 )
+from tgpi.scenario.mission import MissionSettings
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import GeoPosition, Position
 from tgpi.scenario.planner import PlannerSettings
@@ -74,6 +75,19 @@ class Scenario(Settings):
     unmapped_buildings: tuple[Prism, ...] = dataclasses.field(default=(), repr=False, compare=False)
     unmapped_shapes: Shapes = dataclasses.field(default=NO_SHAPES, repr=False, compare=False)
     """As `buildings` and `shapes`, from `simulator.unmapped.map`."""
+    mission: MissionSettings | None = setting(
+        Section(MissionSettings),
+        "Take-off, waypoints and landing, in place of `start` and `goal`. With a `start` in the "
+        "air, there is no take-off.",
+        otherwise="none: one flight from start to goal",
+    )
+
+    @property
+    def origin(self) -> tuple[float, ...] | None:
+        """(lat, lon) of x = y = 0, if a map or a mission puts the scenario on the globe."""
+        unmapped = self.simulator.unmapped
+        placed = (self.world.map, unmapped and unmapped.map, self.mission)
+        return next((each.origin for each in placed if each and each.origin), None)
 
     @property
     def dimensions(self) -> int:
@@ -111,6 +125,8 @@ class Scenario(Settings):
             raise SettingError(
                 "simulator.movers", "needs a quadrotor: give start and goal a height"
             )
+        if self.mission and not flies:
+            raise SettingError("mission", "needs a quadrotor, and a height for any start")
         if self.sensor or self.simulator.movers:
             self._fill("controller", time_step=0.05, tape_steps=1, routes="fast")
         self._fill(

@@ -218,11 +218,15 @@ class World:
         )
         return f"{describe(point)} {self._fault(np.asarray(point, float))}; {advice}"
 
-    def _fault(self, point: Floats) -> str:
+    def fence_fault(self, point: Any, at_any_height: bool = False) -> str | None:
+        """How a point is outside the fence or under the ground, if it is."""
+        point = np.asarray(point, float)
         outside, terrain = ~((self.low <= point) & (point <= self.high)), self.shapes.terrain
         fence = f"is outside the fence, {describe(self.low)} to {describe(self.high)}"
         if outside[:2].any():
             return f"{fence} (world.bounds)"
+        if at_any_height:
+            return None
         ground = float(terrain.height_at(point)) if terrain and np.isfinite(point).all() else 0.0
         if terrain and point[2] < ground:
             return f"is under the ground, which is at z = {ground:.6g} there"
@@ -234,8 +238,14 @@ class World:
         if outside.any():
             solid = ", and under the ground, which is solid unless that floor is below 0"
             return f"{fence} (world.altitude)" + solid * bool(point[2] < 0 <= self.low[2])
+        return None
+
+    def _fault(self, point: Floats) -> str:
+        if fault := self.fence_fault(point):
+            return fault
         if (clearance := float(self.clearance(point))) < TOUCH:
-            return "is over unknown terrain" if np.isnan(ground) else "is inside an obstacle"
+            is_unknown = np.isnan(self.ground_at(point))
+            return "is over unknown terrain" if is_unknown else "is inside an obstacle"
         limit = f"vehicle.safety_distance ({self.safety_distance:g} m)"
         return f"is {clearance:.3g} m from an obstacle, within {limit}"
 

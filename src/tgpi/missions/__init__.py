@@ -1,0 +1,1 @@
+"""Whole flights: mission files, and take-off, legs and landing in order."""
