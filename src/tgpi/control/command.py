@@ -2,6 +2,7 @@
 
 import enum
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
@@ -48,6 +49,14 @@ class Estimate:
     """How the measured velocity contradicts the positions, if it is dropped for that."""
 
 
+class Offer(NamedTuple):
+    """A route that a cycle could choose."""
+
+    route: Route
+    risk: float
+    """The chance of a collision on the rest of it; 1 if the vehicle cannot take it from here."""
+
+
 @dataclass(frozen=True, eq=False)
 class Command:
     """The result of one cycle."""
@@ -91,3 +100,5 @@ class Command:
     """Those that are near, given or seen, each with its predicted path as its `route`."""
     intent: Floats | None = None
     """Where the vehicle means to be, as a `Mover.route` for others; None on short routes."""
+    offers: tuple[Offer, ...] = ()
+    """The routes that were weighed in this cycle, with `route` among them; none if none were."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.control.command import Command, Status
+from tgpi.control.command import Command, Offer, Status
 from tgpi.control.methods import Method
 from tgpi.control.references.offer import RoutesOnOffer
 from tgpi.control.references.packed import unpack
@@ -75,6 +75,8 @@ class Execution:
         self._hold = PositionHold(world, scenario.controller.tape_steps)
         self._wind_limit = WindLimit(self._tuning.model.max_control)
         self._left_for_risk: set[int] = set()
+        self._risks: list[float] = []
+        """Of the routes on offer, as the last decision judged them."""
         self._retune()
 
     def run(
@@ -126,6 +128,7 @@ class Execution:
             rollouts=tuple((routes[i], batch.traces[..., :d]) for i, batch in batches.items()),
             noise=tuning.error.noise,
             reason=reason,
+            offers=tuple(map(Offer, routes, self._risks)),
         )
 
     def _prepare(self, state: Floats) -> None:
@@ -152,6 +155,7 @@ class Execution:
         classes = range(len(self._references.routes))
         samples = self._samples(self._scenario.controller.samples_per_class, share)
         batches = self._sample(classes, classes, state, samples)
+        self._risks = [batch.collided for batch in batches.values()]
         return batches, self._weigh(batches, classes, state, arrived)
 
     def _choose(self, state: Floats, share: float, arrived: bool) -> tuple[Batches, Decision]:
@@ -176,7 +180,8 @@ class Execution:
 
         if current not in (None, chosen) and assessments[current].cautious_risk > settings.max_risk:
             self._left_for_risk.add(list(references.routes)[current])
-        risk = assessments[chosen].risk
+        self._risks = [assessment.risk for assessment in assessments]
+        risk = self._risks[chosen]
         if not arrived and self._should_hold(state, chosen, risk):
             reason = f"every route's risk is above controller.hold_risk ({settings.hold_risk:g})"
             return batches, Decision(chosen, risk if risk < HOPELESS else 1.0, None, reason=reason)

@@ -84,9 +84,10 @@ class Memory:
 
     def points(self, most: int) -> Floats:
         """(n, 3): the centres of the boxes, evenly thinned to at most this many."""
-        blocks, places = np.nonzero(np.arange(VOXELS) < self._blocks.counts[:, None])
+        solid = np.flatnonzero(self._blocks.counts)
+        blocks, places = np.nonzero(np.arange(VOXELS) < self._blocks.counts[solid, None])
         step = len(blocks) // max(most, 1) + 1
-        boxes = self._blocks.boxes[blocks[::step], places[::step]]
+        boxes = self._blocks.boxes[solid[blocks[::step]], places[::step]]
         return (boxes[:, 1:4] + boxes[:, 4:7]) / 2
 
     def _keep(self, kept: Ints) -> None:

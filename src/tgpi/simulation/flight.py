@@ -17,11 +17,15 @@ from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 from tgpi.simulation.ground import GroundContact
 from tgpi.simulation.scanner import Scanner
+from tgpi.simulation.sightings import SightingLog, Sightings
 from tgpi.simulation.surroundings import Surroundings
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.single_integrator import SingleIntegrator
 from tgpi.world.ground import reaches_ground
 from tgpi.world.world import World
+
+OFFERS_EVERY = 0.25
+"""A flight keeps the offers of one command in so many seconds."""
 
 
 class Outcome(enum.Enum):
@@ -49,9 +53,12 @@ class Flight:
     cost: float
     """The integral of cost.time + cost.control |u|^2 / 2."""
     commands: tuple[Command, ...]
-    """One per cycle. Only the first keeps its rollouts, and one in ten steps its movers."""
+    """One per cycle. Only the first keeps its rollouts, and one in ten steps its movers, and
+    four a second their offers."""
     cycle_seconds: Floats
     """How long each cycle took to compute, with the scans that it answered."""
+    seen: Sightings | None = None
+    """What the pilot had seen by its sensor, and when."""
 
     @property
     def success(self) -> bool:
@@ -148,7 +155,7 @@ def fly(
     cycle_seconds, step = [], 0
     outcome = Outcome.ARRIVED if distance <= scenario.goal.radius else None
     ground, surroundings = GroundContact(world, vehicle.state[:d]), Surroundings(scenario, scanner)
-    seeing = 0.0
+    seeing, log = 0.0, SightingLog(scenario, controller)
 
     with progress_bar("flying", math.ceil(distance), "m", progress) as bar:
         while outcome is None:
@@ -162,11 +169,8 @@ def fly(
                 seeing = 0.0
                 if command.yaw is not None and isinstance(vehicle, Quadrotor):
                     vehicle.heading = command.yaw
-                commands.append(
-                    replace(command, rollouts=(), movers=command.movers if step % 10 == 0 else ())
-                    if commands
-                    else command
-                )
+                commands.append(_as_kept(command, step, dt, settings.period))
+                log.look(step * dt)
                 left = math.dist(vehicle.state[:d], scenario.goal.position)
                 bar.update(max(int(distance - left) - bar.n, 0))
             controls.append(command.controls[step % settings.tape_steps])
@@ -194,7 +198,17 @@ def fly(
         cost=float(rate @ np.diff(times)),
         commands=tuple(commands),
         cycle_seconds=np.array(cycle_seconds),
+        seen=log.sightings,
     )
+
+
+def _as_kept(command: Command, step: int, dt: float, period: float) -> Command:
+    """Without what would make a long flight large."""
+    if step == 0:
+        return command
+    movers = command.movers if step % 10 == 0 else ()
+    offers = command.offers if (step * dt + 1e-9) % OFFERS_EVERY < period else ()
+    return replace(command, rollouts=(), movers=movers, offers=offers)
 
 
 def _judge(
