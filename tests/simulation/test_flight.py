@@ -37,3 +37,14 @@ def test_each_way_to_fail_has_its_name():
 def test_the_single_integrator_diffuses_at_the_noise():
     flight = fly([], Constant(0, 0), noise=0.02, time_limit=200)
     assert np.diff(flight.positions, axis=0).std() == pytest.approx(0.02 * 0.1**0.5, rel=0.05)
+
+
+def test_a_flight_keeps_the_routes_on_offer_with_their_risks_four_times_a_second():
+    walls = [{"box": [4, 5.1, 6, 10]}, {"box": [4, 2, 6, 4.9]}]  # a slit, and a wide way round
+    scenario = scenario_2d(walls, {"noise": 0.1, "controller.tape_steps": 1})
+    flight = tgpi.simulate(scenario, tgpi.plan(scenario))
+    kept = [command for command in flight.commands if command.offers]
+    assert len(kept) == pytest.approx(4 * flight.times[-1], abs=1.5)
+    assert all((command.route, command.risk) in command.offers for command in kept)
+    slit, wide = sorted(kept[0].offers, key=lambda offer: offer.route.length)
+    assert wide.route is kept[0].route and wide.risk < 0.02 < slit.risk
