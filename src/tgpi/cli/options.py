@@ -40,7 +40,12 @@ def add_scenario_options(parser: ArgumentParser) -> None:
         nargs="?",
         metavar="SCENARIO",
         help="a YAML file, or quadrotor_urban, forest, traffic or drunk_spider; "
-        "not needed with --map",
+        "not needed with --map or --mission",
+    )
+    parser.add_argument(
+        "--mission",
+        metavar="FILE",
+        help="a QGroundControl .plan or a QGC WPL 110 list, in place of --start and --goal",
     )
     parser.add_argument("--map", metavar="FILE", help=MAP_HELP)
     parser.add_argument(
@@ -76,15 +81,16 @@ def add_report_options(parser: ArgumentParser) -> None:
 
 
 def overrides_of(arguments: Namespace) -> dict[str, Any]:
-    """The values of `--map`, `--sensor`, `--start`, `--goal` and then `--set`, by dotted key."""
+    """The values of `--map`, `--mission`, `--sensor`, both ends and then `--set`, by key."""
     from tgpi.scenario.fields import Choice, parse_at
     from tgpi.scenario.sensor import MODELS
     from tgpi.scenario.yaml_text import parse_yaml
 
     overrides: dict[str, Any] = {}
-    if (file := getattr(arguments, "map", None)) is not None:
-        # Relative to here, not to the scenario file.
-        overrides[f"{MAPPED}.file"] = str(as_path(file).absolute()) if arguments.scenario else file
+    for option, key in (("map", f"{MAPPED}.file"), ("mission", "mission.file")):
+        if (file := getattr(arguments, option, None)) is not None:
+            # Relative to here, not to the scenario file.
+            overrides[key] = str(as_path(file).absolute()) if arguments.scenario else file
     if (model := getattr(arguments, "sensor", None)) is not None:
         overrides["sensor.model"] = parse_at("--sensor", Choice(tuple(MODELS)), model)
     for option, key in (("start", "start"), ("goal", "goal.position")):
@@ -100,12 +106,14 @@ def overrides_of(arguments: Namespace) -> dict[str, Any]:
 
 
 def scenario_of(arguments: Namespace) -> tgpi.Scenario:
-    """The scenario that SCENARIO or `--map` names, with all overrides."""
+    """The scenario that SCENARIO, `--mission` or `--map` names, with all overrides."""
     overrides = overrides_of(arguments)
     if arguments.unmapped:
         overrides = _with_map_hidden(overrides)
     if arguments.scenario is not None:
         scenario = tgpi.load_scenario(arguments.scenario, overrides)
+    elif any(key.split(".")[0] == "mission" for key in overrides):
+        scenario = _without_file(overrides, overrides.get("mission.file", "the mission"))
     else:
         scenario = _scenario_on_map(overrides)
     if arguments.unmapped and not scenario.sensor:
@@ -124,17 +132,23 @@ def _scenario_on_map(overrides: dict[str, Any]) -> tgpi.Scenario:
     key = f"{MAPPED}.file" if f"{MAPPED}.file" in overrides else f"{UNMAPPED}.file"
     file = overrides.get(key)
     if not isinstance(file, str):
-        raise TgpiError("give a SCENARIO, or --map FILE with --start and --goal")
+        raise TgpiError("give a SCENARIO, or --map FILE with --start and --goal, or --mission FILE")
     given = {name.split(".")[0] for name in overrides}
     if not given >= {"start", "goal"} and not file.lower().endswith(".scen"):
         raise TgpiError(
             "--map needs --start and --goal; to choose them, look at the picture from: "
             f"tgpi map {shlex.quote(file)} --plot map.png"
         )
+    return _without_file(overrides, file)
+
+
+def _without_file(overrides: dict[str, Any], source: str) -> tgpi.Scenario:
     try:
-        return replace(tgpi.load_scenario({}, overrides), source=file)
+        return replace(tgpi.load_scenario({}, overrides), source=source)
     except TgpiError as error:  # there is no scenario to speak of
-        message = str(error).removeprefix("scenario: ").removeprefix(f"{key}: ")
+        message = str(error).removeprefix("scenario: ")
+        for key in (MAPPED, UNMAPPED, "mission"):
+            message = message.removeprefix(f"{key}.file: ")
         raise TgpiError(message) from None
 
 
@@ -157,12 +171,13 @@ def save_reports(
 
 
 def check_output(scenario: tgpi.Scenario, path: Path) -> None:
-    """Refuse a path that cannot be written, or that would replace the scenario, a map or tracks."""
+    """Refuse a path that cannot be written, or that would replace any of the inputs."""
     check_writable(path)
     unmapped = scenario.simulator.unmapped
     maps = (scenario.world.map, scenario.world.terrain, unmapped.map if unmapped else None)
     inputs = [scenario.source, *(settings.file for settings in maps if settings)]
     inputs += [mover.file for mover in scenario.simulator.movers if mover.file]
+    inputs += [scenario.mission.file] if scenario.mission and scenario.mission.file else []
     if path.resolve() in (Path(file).resolve() for file in inputs):
         raise TgpiError(f"{path}: this is one of the inputs; give another name")
 

@@ -28,6 +28,8 @@ def scenario_keys(
             yield from scenario_keys(kind.settings, f"{prefix}{key}.")
         elif prefix + key not in (
             "world.obstacles",
+            "world.keep_in",
+            "world.keep_out",
             "simulator.unmapped.obstacles",
             "simulator.movers",
         ):

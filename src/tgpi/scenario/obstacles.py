@@ -43,8 +43,8 @@ class Prism:
 
 
 @dataclass(frozen=True)
-class Obstacle(Settings):
-    """One entry of `world.obstacles`."""
+class Outline(Settings):
+    """A shape seen from above."""
 
     box: tuple[float, ...] | None = setting(
         vector("xmin", "ymin", "xmax", "ymax"), "A rectangle, m.", otherwise="another shape"
@@ -57,10 +57,6 @@ class Obstacle(Settings):
         "An outline that does not cross itself, in either direction, m.",
         otherwise="another shape",
     )
-    height: float | None = setting(
-        COORDINATE, "Height of the top above the ground, m. Ignored in 2D.", otherwise="unlimited"
-    )
-    base: float = setting(COORDINATE, "Height of the underside above the ground, m.", 0.0)
 
     def _complete(self) -> None:
         if [self.box, self.circle, self.polygon].count(None) != 2:
@@ -72,20 +68,44 @@ class Obstacle(Settings):
         if self.polygon and not (outline := Polygon(self.polygon)).is_valid:
             reason = explain_validity(outline)
             raise SettingError("polygon", f"must enclose an area and not cross itself: {reason}")
-        if self.height is not None and self.height <= self.base:
-            raise SettingError("height", f"must be above base ({self.base:g}), not {self.height:g}")
 
-    def prism(self) -> Prism:
-        """The solid that this entry describes."""
-        top = math.inf if self.height is None else self.height
+    def footprint(self, base: float = 0.0, top: float = math.inf) -> Prism:
+        """The solid that it makes between two heights."""
         if self.circle:
-            return Prism((np.array([self.circle[:2]]),), self.circle[2], self.base, top)
+            return Prism((np.array([self.circle[:2]]),), self.circle[2], base, top)
         if self.box:
             x0, y0, x1, y1 = self.box
             ring = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
         else:
             ring = np.array(self.polygon)
-        return Prism((without_repeats(ring),), 0.0, self.base, top)
+        return Prism((without_repeats(ring),), 0.0, base, top)
+
+
+@dataclass(frozen=True)
+class Obstacle(Outline):
+    """One entry of `world.obstacles`."""
+
+    height: float | None = setting(
+        COORDINATE, "Height of the top above the ground, m. Ignored in 2D.", otherwise="unlimited"
+    )
+    base: float = setting(COORDINATE, "Height of the underside above the ground, m.", 0.0)
+
+    def _complete(self) -> None:
+        super()._complete()
+        if self.height is not None and self.height <= self.base:
+            raise SettingError("height", f"must be above base ({self.base:g}), not {self.height:g}")
+
+    def prism(self) -> Prism:
+        """The solid that this entry describes."""
+        return self.footprint(self.base, math.inf if self.height is None else self.height)
+
+
+@dataclass(frozen=True)
+class Zone(Outline):
+    """One entry of `world.keep_in` or `world.keep_out`."""
+
+    label: str = ""
+    """Its name in messages, if it is from a mission file."""
 
 
 def without_repeats(ring: Floats) -> Floats:

@@ -15,12 +15,16 @@ from tgpi.scenario.fields import (
     setting,
     vector,
 )
-from tgpi.scenario.obstacles import Obstacle
+from tgpi.scenario.obstacles import Obstacle, Zone
 from tgpi.scenario.places import lat_lon
 
 MAX_OBSTACLES = 100_000
 OBSTACLES = ListOf(
     Section(Obstacle), 0, MAX_OBSTACLES, f"a list of up to {MAX_OBSTACLES} obstacles"
+)
+MAX_ZONES = 1000
+ZONES = ListOf(
+    Section(Zone), 0, MAX_ZONES, f"a list of up to {MAX_ZONES} boxes, circles or polygons"
 )
 STANDING = 0.2
 """A vehicle whose centre is no higher than this stands on the ground, m."""
@@ -136,7 +140,7 @@ class TerrainSettings(Settings):
 
 @dataclass(frozen=True)
 class WorldSettings(Settings):
-    """The fence and the obstacles. The fence bounds the centre, with no safety distance."""
+    """The fence and the obstacles. But for its zones, the fence has no safety distance."""
 
     bounds: tuple[float, ...] = setting(
         vector("xmin", "ymin", "xmax", "ymax"),
@@ -164,9 +168,20 @@ class WorldSettings(Settings):
         "A fence that follows the ground: heights above it, m. Ignored in 2D.",
         otherwise="none",
     )
+    keep_in: tuple[Zone, ...] = setting(
+        ZONES,
+        "Inclusion zones: the vehicle stays inside all of them, by its safety distance.",
+        otherwise="those of mission.file, which are added to any here",
+    )
+    keep_out: tuple[Zone, ...] = setting(
+        ZONES,
+        "Exclusion zones: obstacles at every height, which no sensor sees.",
+        otherwise="those of mission.file, which are added to any here",
+    )
 
     def _complete(self) -> None:
-        self._default("obstacles", ())
+        for key in ("obstacles", "keep_in", "keep_out"):
+            self._default(key, ())
         if (b := self.bounds) and not (b[0] < b[2] and b[1] < b[3]):
             raise SettingError("bounds", f"needs xmin < xmax and ymin < ymax, not {list(b)}")
         if (band := self.altitude) and not band[0] < band[1]:

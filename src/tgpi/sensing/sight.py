@@ -62,7 +62,7 @@ class Sight:
 
     def join(self, world: World) -> World:
         """The world with all that is remembered, now and later. Its fence bounds the memory."""
-        self._mapped = geometry = world.geometry
+        geometry, self._mapped = world.geometry, world.without_zones.geometry
         self._box = np.add([geometry.low, geometry.high], [[-self._radius], [self._radius]])
         if reaches_ground(geometry) and not world.shapes.terrain:  # which needs no remembering
             self._box[0, 2] = max(self._box[0, 2], 3 * self.sensor.noise + 0.02)

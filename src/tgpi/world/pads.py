@@ -6,7 +6,7 @@ from typing import Any
 
 from tgpi.arrays import Floats
 from tgpi.scenario.settings import Scenario
-from tgpi.scenario.world import STANDING
+from tgpi.scenario.world import STANDING, WorldSettings
 from tgpi.world.world import World
 
 _DOWN = (0.0, 0.0, -1.0)
@@ -17,8 +17,8 @@ def unfenced(scenario: Scenario) -> World:
     shapes, stated = scenario.shapes, scenario.world.altitude
     floor = float(shapes.box[0, 2]) if shapes and shapes.box[0, 2] <= -STANDING else 0.0
     floor = min(stated[0], 0.0) if stated and stated[0] < 0 else floor
-    everywhere = {"bounds": (-1e8, -1e8, 1e8, 1e8), "altitude": (floor, 1e8), "above_ground": None}
-    return World.of(replace(scenario, world=replace(scenario.world, **everywhere)))  # type: ignore[arg-type]
+    everywhere = WorldSettings((-1e8, -1e8, 1e8, 1e8), (floor, 1e8), scenario.world.obstacles)
+    return World.of(replace(scenario, world=everywhere))
 
 
 def lowest_ground(world: World, points: Any) -> Floats:

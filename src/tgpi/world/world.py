@@ -14,12 +14,15 @@ from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.world.box_tree import build_box_tree
+from tgpi.world.faults import describe as describe
+from tgpi.world.faults import fault
 from tgpi.world.queries import FAR, TOUCH, Geometry, fill_clearances, fill_free
 from tgpi.world.rays import fill_ranges
 from tgpi.world.shapes.building import no_layer
 from tgpi.world.shapes.calls import ON_BAND
 from tgpi.world.shapes.layers import shapes_digest, surface_layer, terrain_layer
 from tgpi.world.walls import BASE, RADIUS, TOP
+from tgpi.world.zones import Barrier, barriers_of
 
 
 class World:
@@ -33,6 +36,7 @@ class World:
         safety_distance: float,
         shapes: Shapes = NO_SHAPES,
         above_ground: Sequence[float] | None = None,
+        zones: Sequence[Barrier] = (),
     ) -> None:
         self.prisms, self.shapes, self.added = tuple(prisms), shapes, NO_SHAPES
         self.low, self.high = np.array(low, dtype=float), np.array(high, dtype=float)
@@ -42,6 +46,20 @@ class World:
         if self.above_ground and not shapes.terrain:  # the ground is the plane z = 0
             self.low[2] = max(self.low[2], self.above_ground[0])
             self.high[2] = min(self.high[2], self.above_ground[1])
+        self.zones = tuple(zones)
+        """Parts of the fence. Clearance and room count them as obstacles, but they stop no ray."""
+        self._solid = (
+            World(prisms, low, high, safety_distance, shapes, above_ground) if zones else None
+        )
+        forbidden = [zone.prism for zone in zones]
+        self._zoned = World(forbidden, low, high, safety_distance) if zones else None
+        self.barriers = (*self.prisms, *forbidden)
+        """All the prisms that a route avoids: the obstacles, and then the zones."""
+
+    @property
+    def without_zones(self) -> "World":
+        """What is really there, less anything added since this world was made with zones."""
+        return self._solid or self
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -61,11 +79,9 @@ class World:
         if terrain := scenario.shapes.terrain:
             prisms = [terrain.stand(prism) for prism in prisms]
         prisms += scenario.buildings
-        safety_distance, band = (
-            scenario.vehicle.safety_distance,
-            settings.above_ground,
-        )
-        return cls(prisms, low, high, safety_distance, scenario.shapes, band)
+        distance, band = scenario.vehicle.safety_distance, settings.above_ground
+        zones = barriers_of(settings.keep_in, settings.keep_out, settings.bounds)
+        return cls(prisms, low, high, distance, scenario.shapes, band, zones)
 
     def with_added(self, shapes: Shapes) -> "World":
         """This world with more meshes and clouds, in place of any added before."""
@@ -94,7 +110,7 @@ class World:
         """The arrays and indices that the kernels work on."""
         rows, owners = [np.empty((0, 7))], [np.empty(0, np.int64)]
         boxes: list[tuple[float, ...]] = []
-        for prism in self.prisms:
+        for prism in self.barriers:
             base, top = self.span(prism)
             for ring in prism.directed_rings():
                 rows.append(_walls(ring, (prism.radius, base, top)))
@@ -137,7 +153,7 @@ class World:
     def fingerprint(self) -> str:
         """The same for two worlds if they block the same space, stated alike to 0.1 mm."""
         numbers: list[Any] = [self.low, self.high, [self.safety_distance]]
-        for prism in self.prisms:
+        for prism in self.barriers:
             numbers += [[prism.radius, *self.span(prism)], *(ring.ravel() for ring in prism.rings)]
         rounded = np.round(np.concatenate([*numbers, self._band or ()]) * 1e4).astype("<i8")
         shapes = shapes_digest(self.shapes) if self.shapes else b""
@@ -168,7 +184,10 @@ class World:
             ranges.clip(0, limit, out=ranges)
         # The safety distance closes part of a scan's gaps for a vehicle, but none for a ray.
         surfaces, added = (surface_layer(shapes, 0.0) for shapes in (self.shapes, self.added))
-        geometry = self.geometry._replace(layers=(terrain_layer(self.shapes), surfaces, added))
+        layers = (terrain_layer(self.shapes), surfaces, added)
+        geometry = self.without_zones.geometry._replace(
+            layers=layers, has_shapes=self.geometry.has_shapes
+        )
         fill_ranges(geometry, origins, directions, ranges)
         return np.where(ranges < limit, ranges, np.inf).reshape(shape)
 
@@ -178,7 +197,7 @@ class World:
         return terrain.height_at(points) if terrain else np.zeros(np.shape(points)[:-1])
 
     def in_fence(self, points: Any) -> Bools:
-        """Whether each point is inside the fence or on it."""
+        """Whether each point is inside the fence or on it, and a safe distance from its zones."""
         axes = np.moveaxis(np.asarray(points), -1, 0)  # NumPy is slow along a short last axis
         inside = [(a <= x) & (x <= b) for a, x, b in zip(self.low, axes, self.high, strict=True)]
         if self._band and self.shapes.terrain:
@@ -188,6 +207,9 @@ class World:
             inside.append(
                 ~((height < self._band[0] + ON_BAND) | (height > self._band[1] - ON_BAND))
             )
+        if self._zoned:
+            keep_out = self.safety_distance + TOUCH
+            inside.append(self._zoned.clearance(np.nan_to_num(points), limit=keep_out) >= keep_out)
         return functools.reduce(np.logical_and, inside)
 
     def is_free(self, starts: Any, ends: Any = None) -> Bools:
@@ -216,43 +238,7 @@ class World:
         advice = (
             "no point is free" if free is None else f"the nearest free point is {describe(free)}"
         )
-        return f"{describe(point)} {self._fault(np.asarray(point, float))}; {advice}"
-
-    def fence_fault(self, point: Any, at_any_height: bool = False) -> str | None:
-        """How a point is outside the fence or under the ground, if it is."""
-        point = np.asarray(point, float)
-        outside, terrain = ~((self.low <= point) & (point <= self.high)), self.shapes.terrain
-        fence = f"is outside the fence, {describe(self.low)} to {describe(self.high)}"
-        if outside[:2].any():
-            return f"{fence} (world.bounds)"
-        if at_any_height:
-            return None
-        ground = float(terrain.height_at(point)) if terrain and np.isfinite(point).all() else 0.0
-        if terrain and point[2] < ground:
-            return f"is under the ground, which is at z = {ground:.6g} there"
-        if (band := self.above_ground) and (
-            point[2] - ground < band[0] or point[2] - ground > band[1]
-        ):
-            height = f"is {point[2] - ground:.4g} m above the ground"
-            return f"{height}, outside {describe(band)} (world.above_ground)"
-        if outside.any():
-            solid = ", and under the ground, which is solid unless that floor is below 0"
-            return f"{fence} (world.altitude)" + solid * bool(point[2] < 0 <= self.low[2])
-        return None
-
-    def _fault(self, point: Floats) -> str:
-        if fault := self.fence_fault(point):
-            return fault
-        if (clearance := float(self.clearance(point))) < TOUCH:
-            is_unknown = np.isnan(self.ground_at(point))
-            return "is over unknown terrain" if is_unknown else "is inside an obstacle"
-        limit = f"vehicle.safety_distance ({self.safety_distance:g} m)"
-        return f"is {clearance:.3g} m from an obstacle, within {limit}"
-
-
-def describe(point: Any) -> str:
-    """A point as a user would type it."""
-    return "[" + ", ".join(f"{round(float(x), 4):.12g}" for x in point) + "]"
+        return f"{describe(point)} {fault(self, np.asarray(point, float))}; {advice}"
 
 
 def _pairs(first: Any, second: Any) -> tuple[Floats, Floats, tuple[int, ...]]:

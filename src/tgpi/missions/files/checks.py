@@ -1,6 +1,5 @@
 """What makes a mission wrong, whatever is in its way. Each error names the item."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,9 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.scenario.mission import Step
 from tgpi.scenario.settings import Scenario
+from tgpi.world.faults import describe, height_fault, side_fault
 from tgpi.world.pads import lowest_ground
-from tgpi.world.world import World, describe
+from tgpi.world.world import World
 
 
 def check_above_ground(steps: list[Step], world: World, hint: str) -> None:
@@ -30,8 +30,8 @@ def check_in_fence(scenario: Scenario) -> None:
     places += [(step.label, step.position, step.kind == "land") for step in mission.steps]
     inside = world.in_fence([position for _, position, _ in places])
     for (label, position, is_on_the_ground), is_inside in zip(places, inside, strict=True):
-        if not is_inside and (fault := world.fence_fault(position, is_on_the_ground)):
-            beyond = math.dist(position[:2], np.clip(position[:2], world.low[:2], world.high[:2]))
-            raise TgpiError(
-                f"{label}: {describe(position)} {fault}" + f", by {beyond:.0f} m" * (beyond >= 1)
-            )
+        if is_inside:
+            continue
+        fault = side_fault(world, position)
+        if fault := fault or (None if is_on_the_ground else height_fault(world, position)):
+            raise TgpiError(f"{label}: {describe(position)} {fault}")

@@ -32,7 +32,7 @@ class Area:
     is_inclusion: bool
     places: tuple[GeoPosition, ...]
     """The corners, or the centre."""
-    radius: float = 0.0
+    radius: float | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,9 @@ class Itinerary:
     speed: float | None = None
     """What its author reckoned with where no item says, m/s."""
     areas: tuple[Area, ...] = ()
+
+    def has_heights(self, above: str) -> bool:
+        return any(item.above == above and item.height is not None for item in self.items)
 
 
 def listed(settings: MissionSettings) -> Itinerary:

@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from shapely.geometry import LineString, Polygon, box
 
 from tgpi.arrays import Floats
 from tgpi.maps.defaults import FASTEST, default_altitude, room_round
 from tgpi.maps.map import Map
 from tgpi.scenario.settings import MAX_FLIGHT_STEPS, Scenario
+from tgpi.world.zones import outline_of
 
 SLOWEST_CLIMB = 0.3
 """The time limit allows for take-offs and landings at this speed, m/s."""
@@ -43,8 +45,27 @@ def mission_time(scenario: Scenario) -> float:
 
 
 def mission_bounds(scenario: Scenario, found: Map | None) -> tuple[float, ...]:
-    """As for a start and a goal, but round every step."""
-    return room_round(points_of(scenario)[:, :2], found, scenario.as_it_is())
+    """Room round every step, and round the zones that are in the way. No more than the fence."""
+    world, places = scenario.world, points_of(scenario)[:, :2]
+    course = LineString(places).buffer(scenario.vehicle.safety_distance + 1e-3)
+    fences = [Polygon(outline_of(zone)) for zone in world.keep_in]
+    pending = [Polygon(outline_of(zone)) for zone in world.keep_out]
+    reached = [course, *(fence for fence in fences if not fence.contains(course))]
+    while True:  # a zone at the edge of the room might close the way round another
+        corners = np.reshape([shape.bounds for shape in reached[1:]], (-1, 2))
+        is_open = not found or found.is_whole_world
+        ends = np.vstack([places, corners]) if is_open else places
+        room = box(*room_round(ends, found, scenario.as_it_is()))
+        is_met = [room.intersects(zone) for zone in pending]
+        if not any(is_met):
+            break
+        reached += [zone for zone, met in zip(pending, is_met, strict=True) if met]
+        pending = [zone for zone, met in zip(pending, is_met, strict=True) if not met]
+    low, high = np.reshape(room.bounds, (2, 2))
+    for fence in fences:
+        corners = np.vstack([np.reshape(fence.bounds, (2, 2)), places])
+        low, high = np.maximum(low, corners.min(axis=0)), np.minimum(high, corners.max(axis=0))
+    return (*low, *high)
 
 
 def mission_altitude(scenario: Scenario, found: Map | None) -> tuple[float, ...]:

@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from tgpi.errors import TgpiError
 from tgpi.maps.map import Map, within
 from tgpi.maps.positions import in_metres
@@ -14,6 +16,11 @@ from tgpi.scenario.places import REACH, GeoPosition, distance_on_earth, unprojec
 from tgpi.scenario.world import STANDING
 from tgpi.world.pads import ground_under
 from tgpi.world.world import World
+
+FAR_FROM_MAP = 1000.0
+"""A home that is further than this from a map, and than the map is wide, is not on it, m."""
+DISAGREEMENT = 10.0
+"""Two altitudes of home that differ by more than this are worth a remark, m."""
 
 log = logging.getLogger(__name__)
 
@@ -32,17 +39,29 @@ class Site:
         """`home` is the user's, if any. Where no map is on the globe, home ties the two."""
         origin = found.origin if found else None
         site = cls(world, found, origin or _origin_by_home(found, itinerary, home))
+        first = itinerary.items[0]
         with within("home"):
             x, y, z = site.point(home or itinerary.home or (0.0, 0.0))
-        first = itinerary.items[0]
-        if math.isnan(z):  # indoors, the ground is not the roof
-            z = first.height if first.height and first.above == "zero" else math.inf
-        with within("home"):
+            _check_near((x, y), found)
+            if math.isnan(z):  # indoors, the ground is not the roof
+                z = first.height if first.height and first.above == "zero" else math.inf
             site = replace(site, home=site.on_the_ground((x, y, z + STANDING)))
-        if itinerary.home_altitude is not None:
-            return replace(site, sea_level=site.home[2] - itinerary.home_altitude)
-        datum = found.z_origin if found and origin else None
-        return replace(site, sea_level=None if datum is None else -datum)
+        return replace(site, sea_level=site._sea_level(itinerary))
+
+    def _sea_level(self, itinerary: Itinerary) -> float | None:
+        """An elevation model knows best. The heights of other maps may be above the ellipsoid."""
+        datum = self.found.z_origin if self.found and self.found.origin else None
+        by_map, stated = None if datum is None else -datum, itinerary.home_altitude
+        by_file = None if stated is None else self.home[2] - stated
+        if by_map is None or by_file is None:
+            return by_file if by_map is None else by_map
+        level = by_map if self.world.shapes.terrain else by_file
+        if abs(by_map - by_file) > DISAGREEMENT and itinerary.has_heights("sea"):
+            log.warning(
+                "home is %.0f m above the sea by the mission, and %.0f m by the map; took %.0f m",
+                *(self.home[2] - each for each in (by_file, by_map, level)),
+            )
+        return level
 
     def point(self, position: Any) -> tuple[float, float, float]:
         """Any position of a scenario, in metres. With no height, z is NaN."""
@@ -87,6 +106,15 @@ class Site:
         if not math.isfinite(z := ground_under(self.world, point)):
             raise TgpiError("is inside an obstacle of unlimited height, or has no ground under it")
         return point[0], point[1], z
+
+
+def _check_near(home: tuple[float, float], found: Map | None) -> None:
+    if found:
+        low, high = found.bounds[:2], found.bounds[2:]
+        if (away := math.dist(home, np.clip(home, low, high))) > max(
+            FAR_FROM_MAP, math.dist(low, high)
+        ):
+            raise TgpiError(f"is {away / 1000:.1f} km from the map; give its map, or mission.home")
 
 
 def _origin_by_home(found: Map | None, itinerary: Itinerary, home: Any) -> tuple[float, ...] | None:

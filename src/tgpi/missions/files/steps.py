@@ -10,6 +10,9 @@ from tgpi.missions.files.site import Site
 from tgpi.scenario.mission import Step
 from tgpi.scenario.world import STANDING
 
+SAME_SPOT = 3.0
+"""A take-off that is drawn this near to the vehicle, as a GPS may err, goes straight up, m."""
+
 
 class Course:
     """Follows the items in order, since each may take its place or its height from the last."""
@@ -43,7 +46,7 @@ class Course:
             rise = climb or (rise if is_stated else max(rise, self._least_climb))
             z = self._at[2] + rise if item.height is None or (is_stated and climb) else z
             takeoff = item if is_stated else Item("takeoff", "the take-off")
-            is_all = is_stated and math.dist(place, self._at[:2]) <= self._radius
+            is_all = is_stated and math.dist(place, self._at[:2]) <= SAME_SPOT
             takeoff = takeoff if is_all else replace(takeoff, hold=0.0)
             self._add(takeoff, (*self._at[:2], self._at[2] + rise))
             if is_all:

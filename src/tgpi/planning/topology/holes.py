@@ -55,7 +55,7 @@ def _barriers(world: World) -> list[Polygon]:
     """What each obstacle blocks at every height of the altitude band, seen from above."""
     floor, ceiling = world.geometry.low[2], world.geometry.high[2]
     shapes = []
-    for prism in world.prisms:
+    for prism in world.barriers:
         base, top = world.span(prism)
         gap = max(base - floor, ceiling - top, 0.0)
         if gap <= world.safety_distance:
@@ -67,21 +67,21 @@ def _stacks(world: World) -> list[Any]:
     """Where prisms that stand on one another block the whole band together."""
     floor, ceiling = world.geometry.low[2], world.geometry.high[2]
     reach = world.safety_distance / math.sqrt(2)  # this far both up and sideways is still blocked
-    spans = np.array([world.span(prism) for prism in world.prisms]).reshape(-1, 2)
+    spans = np.array([world.span(prism) for prism in world.barriers]).reshape(-1, 2)
     bases, tops = spans[:, 0] - reach - 1e-9, spans[:, 1] + reach + 1e-9
     raised = np.flatnonzero((floor < bases) & (bases < ceiling))
     if not len(raised):
         return []
-    boxes = np.array([prism.bounds for prism in world.prisms]) + reach * np.array([-1, -1, 1, 1])
+    boxes = np.array([prism.bounds for prism in world.barriers]) + reach * np.array([-1, -1, 1, 1])
     supports = (bases <= floor) & (floor <= tops) & (tops < ceiling)
     columns: dict[int, Any] = {}  # the part of a raised prism that is solid down to the floor
     for i in raised[np.argsort(bases[raised])].tolist():
         meets = ((boxes[:, :2] <= boxes[i, 2:]) & (boxes[i, :2] <= boxes[:, 2:])).all(axis=1)
         below = [
-            columns[j] if j in columns else _grown(world.prisms[j], reach)
+            columns[j] if j in columns else _grown(world.barriers[j], reach)
             for j in np.flatnonzero(supports & meets & (tops >= bases[i])).tolist()
         ]
-        column = _grown(world.prisms[i], reach).intersection(unary_union(below))
+        column = _grown(world.barriers[i], reach).intersection(unary_union(below))
         if column.area > 0:
             columns[i], supports[i] = unary_union(_parts(column)), tops[i] < ceiling
     return [column for i, column in columns.items() if tops[i] >= ceiling]
