@@ -119,6 +119,8 @@ class MissionSettings(Settings):
     """(lat, lon) of x = y = 0, if the mission or its map is on the globe."""
     sea_level: float | None = None
     """z of the sea, m, if the mission or its map tells."""
+    firmware: int = 0
+    """The `MAV_AUTOPILOT` that its file was drawn for."""
 
     def _complete(self) -> None:
         if (self.file is None) == (self.waypoints is None):

@@ -30,6 +30,8 @@ SKIPPED = {
 }
 """The commands that are known not to move the vehicle, by what they are for."""
 
+GENERIC, ARDUPILOT, PX4 = 0, 3, 12
+"""Of `MAV_AUTOPILOT`."""
 SEA, HOME, TERRAIN = 0, 3, 10
 FRAMES = {SEA: "sea", 5: "sea", HOME: "home", 6: "home", TERRAIN: "terrain", 11: "terrain"}
 """What the heights of each global `MAV_FRAME` are above."""
@@ -65,13 +67,12 @@ class Listing:
     home_altitude: float | None
     speed: float | None = None
     areas: tuple[Area, ...] = ()
-    is_ardupilot: bool | None = None
-    """None: the file does not say."""
+    firmware: int = GENERIC
 
 
 def place_at(lat: float, lon: float) -> GeoPosition:
     if math.isnan(lat) or math.isnan(lon):
-        raise TgpiError("has only one of lat and lon")
+        raise TgpiError("its lat or its lon is missing")
     if 1e5 < max(abs(lat), abs(lon)) <= 1.8e9:
         raise TgpiError(
             f"lat and lon are {lat:.10g} and {lon:.10g}; give degrees with a decimal point"

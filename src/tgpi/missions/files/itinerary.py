@@ -44,6 +44,7 @@ class Itinerary:
     speed: float | None = None
     """What its author reckoned with where no item says, m/s."""
     areas: tuple[Area, ...] = ()
+    firmware: int = 0
 
     def has_heights(self, above: str) -> bool:
         return any(item.above == above and item.height is not None for item in self.items)

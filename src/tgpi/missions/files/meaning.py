@@ -32,7 +32,7 @@ def itinerary_of(listing: Listing, heights: str | None, name: str) -> Itinerary:
     for row in listing.rows:
         with within(row.label):
             _check_command(row.command)
-    reader = _Reader(heights, listing.is_ardupilot)
+    reader = _Reader(heights, listing.firmware)
     for row in unrolled(listing.rows):
         if row.command in _MOVES and row.command not in reader.next_moves:
             log.warning("%s: it ends at %s; %s is never flown", name, reader.last, row.label)
@@ -45,12 +45,14 @@ def itinerary_of(listing: Listing, heights: str | None, name: str) -> Itinerary:
         log.warning("%s: skipped %s", name, skipped)
     altitude = listing.home_altitude
     altitude = altitude if altitude and math.isfinite(altitude) else None  # 0: it was not known
-    return Itinerary(tuple(reader.items), listing.home, altitude, listing.speed, listing.areas)
+    return Itinerary(
+        tuple(reader.items), listing.home, altitude, listing.speed, listing.areas, listing.firmware
+    )
 
 
 class _Reader:
-    def __init__(self, heights: str | None, is_ardupilot: bool | None) -> None:
-        self._heights, self._is_ardupilot = heights, is_ardupilot
+    def __init__(self, heights: str | None, firmware: int) -> None:
+        self._heights, self._firmware = heights, firmware
         self._speed: float | None = None
         self.items: list[Item] = []
         self.last = ""
@@ -82,7 +84,7 @@ class _Reader:
         return Item(
             "takeoff" if row.command == mav.TAKEOFF else "waypoint",
             row.label,
-            None if row.command == mav.TAKEOFF and self._is_ardupilot else place,
+            None if row.command == mav.TAKEOFF and self._firmware == mav.ARDUPILOT else place,
             None if is_kept else height,
             self._heights or mav.FRAMES.get(row.frame, "home"),
             self._speed,
@@ -92,7 +94,7 @@ class _Reader:
 
     def _keeps_height(self, row: Row, is_here: bool) -> bool:
         """To ArduPilot, a height of 0 is the present one. PX4 would fly into the ground."""
-        return row.command != mav.TAKEOFF and (is_here or self._is_ardupilot is not False)
+        return row.command != mav.TAKEOFF and (is_here or self._firmware != mav.PX4)
 
     def _place(self, row: Row) -> GeoPosition | None:
         is_stated = any(value and not math.isnan(value) for value in row.params[4:])

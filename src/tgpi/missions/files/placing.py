@@ -67,6 +67,7 @@ def _placed(
         home=site.home,
         origin=site.origin,
         sea_level=site.sea_level,
+        firmware=itinerary.firmware,
     )
     last = next((step for step in mission.steps[::-1] if step.kind != "land"), None)
     goal = Goal(last.position, last.radius) if last else replace(scenario.goal, position=start)

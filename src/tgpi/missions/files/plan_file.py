@@ -8,11 +8,10 @@ from typing import Any
 
 from tgpi.errors import TgpiError
 from tgpi.maps.map import number, within
-from tgpi.missions.files.commands import Listing, Row, parameter, place_at, whole
+from tgpi.missions.files.commands import GENERIC, Listing, Row, parameter, place_at, whole
 from tgpi.missions.files.itinerary import Area
 from tgpi.scenario.places import GeoPosition
 
-ARDUPILOT, PX4, GENERIC = 3, 12, 0
 QUADROTOR = 2
 HOVERING = frozenset({GENERIC, QUADROTOR, 3, 4, 13, 14, 15, 29, 35, 43})
 """Each `MAV_TYPE` whose plan a quadrotor can fly."""
@@ -54,7 +53,7 @@ def read_plan(text: str) -> Listing:
         stated[2] if len(stated) == 3 else None,
         speed if speed > 0 else None,
         areas,
-        {ARDUPILOT: True, PX4: False}.get(firmware),
+        firmware,
     )
 
 

@@ -19,7 +19,7 @@ def read_mission(path: Path, heights: str | None = None) -> Itinerary:
     with within(path):
         if not text.strip():
             raise TgpiError("the file is empty")
-        if text.lstrip().startswith(("{", "[")):
+        if text.lstrip().startswith(("{", "[")) or '"mission"' in text:
             listing = read_plan(text)
         elif HEADER.search(text):
             listing = read_list(text)

@@ -74,14 +74,16 @@ class Site:
 
     def place(self, place: Any) -> tuple[float, ...]:
         """(x, y) of an item's place."""
-        if (self.found and self.found.origin) or not isinstance(place, GeoPosition):
+        if not isinstance(place, GeoPosition):
             return _unkeyed(place, self.found)
         if self.origin is None:
             raise TgpiError("lat and lon need a geographic world.map, or mission.home: {lat, lon}")
         if (away := distance_on_earth((place.lat, place.lon), self.origin)) > REACH:
             swapped = distance_on_earth((place.lon, place.lat), self.origin) <= REACH
+            middle = "the map" if self.found and self.found.origin else "home"
+            where = "{}, which is at lat {:.5f}, lon {:.5f}".format(middle, *self.origin)
             hint = ": its lat and lon are swapped" * swapped
-            raise TgpiError(f"is {away / 1000:.0f} km from home{hint}")
+            raise TgpiError(f"is {away / 1000:.0f} km from {where}{hint}")
         return place.in_metres(self.origin)
 
     def height(self, item: Item, place: tuple[float, ...]) -> float:

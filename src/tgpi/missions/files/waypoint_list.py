@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import reprlib
 from collections.abc import Iterator
 
 from tgpi.errors import TgpiError
@@ -13,6 +12,7 @@ from tgpi.missions.files.itinerary import Area
 
 HEADER = re.compile(r"""^[\s"']*QGC[\s"',;|]+WPL[\s"',;|]+(\d+)[\s"',;|]*?$""", re.I | re.M)
 COLUMNS = 12
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|^```.*")  # but not a spreadsheet's #REF!
 _FENCE = range(commands.POLYGON_IN, commands.CIRCLE_OUT + 1)
 
 
@@ -24,7 +24,7 @@ def read_list(text: str) -> Listing:
     lines = [
         (count, line)
         for count, line in enumerate(text.split("\n")[skipped + 1 :], start=skipped + 2)
-        if line.partition("#")[0].strip(" \t\xa0,;|\"'")
+        if _COMMENT.sub("", line).strip(" \t\xa0,;|\"'")
     ]
     if not lines:
         raise TgpiError("the mission is empty: it has no rows")
@@ -51,11 +51,10 @@ def _is_home(row: Row) -> bool:
 
 
 def _row(line: str, is_last: bool) -> Row:
-    words = _words(line.partition("#")[0])
+    words = _words(_COMMENT.sub("", line))
     if len(words) != COLUMNS:
         cut = "; the file is cut off" * (is_last and len(words) < COLUMNS)
-        found = reprlib.repr(line.strip())
-        raise TgpiError(f"a row has {COLUMNS} values, and {found} has {len(words)}{cut}")
+        raise TgpiError(f"has {len(words)} values, and a row needs {COLUMNS}{cut}")
     index, _, frame, command = map(whole, words[:4])
     return Row(f"item {index}", index, command, frame, tuple(map(parameter, words[4:11])))
 
