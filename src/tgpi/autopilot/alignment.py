@@ -27,7 +27,8 @@ class Alignment:
     """
 
     def __init__(self, scenario: Scenario, settings: BridgeSettings, world: World) -> None:
-        self._map_origin = scenario.world.map and scenario.world.map.origin
+        on_map = scenario.world.map and scenario.world.map.origin
+        self._map_origin = scenario.origin if scenario.mission else on_map
         if self._map_origin and settings.map_yaw:
             raise TgpiError("map_yaw: a geographic map is aligned to north; leave it out")
         self._world, self._turn = world, about_z(settings.map_yaw)
@@ -40,6 +41,8 @@ class Alignment:
     def _default_offset(self, scenario: Scenario) -> tuple[float, ...]:
         if self._map_origin:
             return 0, 0, 0
+        if scenario.mission:
+            return scenario.mission.home
         ground = ground_below(self._world, np.array(scenario.start)) if self._world.shapes else 0.0
         if ground is None:
             raise TgpiError("map_offset: the map has no ground below `start`, so it must be given")

@@ -4,35 +4,27 @@ import math
 import time
 from dataclasses import replace
 
-import numpy as np
-
 from tgpi.autopilot import checks
-from tgpi.autopilot.alignment import Alignment
+from tgpi.autopilot.errands import Errands
 from tgpi.autopilot.frames import State
 from tgpi.autopilot.gaps import Gaps
-from tgpi.autopilot.jumps import jump_between
 from tgpi.autopilot.link.autopilot import Autopilot
-from tgpi.autopilot.link.discovery import Discovery
-from tgpi.autopilot.link.link import Link
 from tgpi.autopilot.link.requests import Schedule
 from tgpi.autopilot.mavlink import mavlink
 from tgpi.autopilot.report import Report, describe_bridge
 from tgpi.autopilot.settings import BridgeSettings
 from tgpi.autopilot.takeover import Phase, Takeover
-from tgpi.autopilot.wind import WindWatch
+from tgpi.autopilot.watch import RESTART, Watch
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.attitude import Setpoint, angles_of, rotation_of, setpoint_for
-from tgpi.world.world import World, describe
+from tgpi.world.world import describe
 
 PERIOD = 0.02
 """Call `Bridge.step` this often, s."""
-SETTLING_TIME = 2.0
-"""The estimate must have been steady for this long before a take-over, s."""
-INTRODUCTION_TIME = 0.5
-"""Until then, what the autopilot has not sent is no sign of trouble, s."""
 NEWS_TIME = 0.05
 """The controller knows of a take-over after this long, s."""
 CLOSE_TIMEOUT = 1.0
+UNFINISHED = "the last take-over has not ended: select a mode by hand"
 HEARTBEAT = mavlink.MAVLink_heartbeat_message(
     mavlink.MAV_TYPE_ONBOARD_CONTROLLER,
     mavlink.MAV_AUTOPILOT_INVALID,
@@ -55,21 +47,22 @@ class Bridge:
         self.veto: str | None = None
         """A reason not to fly that only the caller can know. It counts like any other fault."""
         self._vehicle, self._settings = scenario.vehicle, settings
-        self._world = World.of(scenario)
-        self._alignment = Alignment(scenario, settings, self._world)
-        self._world.clearance(scenario.start)  # compile it now, not in flight
-        self._link = Link(settings.connection, settings.system_id or 1)
-        self._discovery, self._schedule = Discovery(self._link, settings.system_id), Schedule()
-        self._wind, self._gaps = WindWatch(scenario.vehicle), Gaps(scenario.controller.period)
-        self._state: State | None = None
+        self._watch = Watch(scenario, settings)
+        self.errands = Errands(self.takeover, self._watch, settings.allow_arming)
+        self._schedule, self._gaps = Schedule(), Gaps(scenario.controller.period)
         self._setpoint: Setpoint | None = None
         self._hover_thrust: float | None = None
-        self._now, self._rewound, self._steady_since = -math.inf, 0.0, math.inf
+        self._now, self._rewound = -math.inf, 0.0
 
     @property
     def engaged(self) -> bool:
         """Whether the vehicle is following the controller."""
         return self.takeover.phase is Phase.ENGAGED
+
+    @property
+    def on_ground(self) -> bool | None:
+        """As the autopilot last said; None if it has not."""
+        return self._autopilot.on_ground if self._autopilot else None
 
     def step(self, now: float, setpoint: Setpoint | None, issued: float) -> State | None:
         """Read the link, check everything, and send what is due.
@@ -83,30 +76,42 @@ class Bridge:
             The newest state in the map's frame, if a trustworthy one has arrived.
         """
         self._set_clock(now)
-        now, self._setpoint, previous = self._now, setpoint, self._state
+        now, self._setpoint, previous = self._now, setpoint, self._watch.state
         self._gaps.note(setpoint is not None, now)
         self._listen()
         if self._schedule.due("heartbeat", 1.0, now):
-            self._link.send(HEARTBEAT)
-        if (autopilot := self._discovery.autopilot) is None:
+            self._watch.link.send(HEARTBEAT)
+        if (autopilot := self._autopilot) is None:
             return None
         if self.takeover.phase is not Phase.STANDBY:
             self._fly(autopilot, issued + self._rewound)
-        autopilot.keep_in_touch(now, watch_mode=self.takeover.phase is not Phase.STANDBY)
-        if self._state is None or self._state is previous or checks.state_fault(autopilot, now):
+        may_act = self.takeover.phase is not Phase.STANDBY or bool(autopilot.on_ground)
+        autopilot.keep_in_touch(now, watch_mode=may_act)
+        state = self._watch.state
+        if state is None or state is previous or checks.state_fault(autopilot, now):
             return None
-        return replace(self._state, time=self._state.time - self._rewound)
+        return replace(state, time=state.time - self._rewound)
 
     def engage(self) -> str | None:
-        """Begin to take over, or return the reason not to."""
-        if self.takeover.phase in (Phase.ENGAGING, Phase.ENGAGED):
+        """Begin to take over, or return the reason not to. A take-off ends in one by itself."""
+        if self.takeover.phase in (Phase.TAKING_OFF, Phase.ENGAGING, Phase.ENGAGED):
             return None
-        if reason := self._objection():
-            where = f" (it is at {describe(self._state.position.round(1))})" if self._state else ""
-            return reason + where
-        assert self._discovery.autopilot
-        self._hover_thrust = self._settings.hover_thrust or self._discovery.autopilot.hover_thrust
-        self.takeover.engage(self._discovery.autopilot, self._now)
+        return self._with_place(self._take_over())
+
+    def take_off(self) -> str | None:
+        """Begin to climb to `errands.top`, or return the reason not to. Only this ever arms."""
+        if self.takeover.phase is Phase.TAKING_OFF:
+            return None
+        if not (reason := self._takeoff_objection()) and self._autopilot:
+            self.errands.take_off(self._autopilot, self._now)
+        return self._with_place(reason)
+
+    def land(self) -> str | None:
+        """Begin to have the autopilot land where the vehicle is, or return the reason not to."""
+        if self.engaged and self._autopilot:
+            self.errands.land(self._autopilot)
+        elif self.takeover.phase is not Phase.LANDING:
+            return "tgpi is not flying the vehicle: call engage first, or land it by hand"
         return None
 
     def disengage(self) -> None:
@@ -121,7 +126,10 @@ class Bridge:
         Returns:
             False if the vehicle may still be in our mode, with nobody to fly it.
         """
-        autopilot, takeover = self._discovery.autopilot, self.takeover
+        autopilot, takeover = self._autopilot, self.takeover
+        if takeover.phase is Phase.LANDING:  # it ends better than a hover that nobody watches
+            self._watch.link.close()
+            return True
         if autopilot and takeover.phase is not Phase.STANDBY:
             self._listen()
             takeover.release("the bridge was closed", self._now, failed=False)
@@ -129,29 +137,32 @@ class Bridge:
                 self._hover(autopilot)
                 autopilot.ask_for(autopilot.firmware.hold_modes[0])
             self._step_until_released(timeout)
-        self._link.close()
+        self._watch.link.close()
         return takeover.phase is Phase.STANDBY
 
     def report(self) -> Report:
-        autopilot, standing_by = self._discovery.autopilot, self.takeover.phase is Phase.STANDBY
-        report = describe_bridge(
-            self.takeover,
-            autopilot,
-            self._objection() if standing_by else self._discovery.silence(self._now),
-            self._alignment.cautions(autopilot) if autopilot else [],
+        watch, autopilot = self._watch, self._autopilot
+        objection, thrust = watch.discovery.silence(self._now), self._hover_thrust
+        if self.takeover.phase is Phase.STANDBY:
+            objection = self._takeoff_objection() if self.on_ground else self._objection()
+            thrust = self._settings.hover_thrust or (autopilot.hover_thrust if autopilot else None)
+        return describe_bridge(self.takeover, watch, objection, thrust, self._now)
+
+    @property
+    def _autopilot(self) -> Autopilot | None:
+        return self._watch.discovery.autopilot
+
+    def _with_place(self, reason: str | None) -> str | None:
+        state = self._watch.state
+        return reason and reason + (
+            f" (it is at {describe(state.position.round(1))})" if state else ""
         )
-        report.values["bad_bytes"] = self._link.bad_bytes
-        if autopilot and self._state:
-            measured = self._settings.hover_thrust or autopilot.hover_thrust
-            error = self._state.position_error
-            report.values.update(
-                position=describe(self._state.position.round(2)),
-                position_error=describe(np.round(error, 2)) if error else "not reported",
-                push=self._wind.push,
-                state_age=self._now - self._state.time,
-                hover_thrust=(measured if standing_by else self._hover_thrust) or math.nan,
-            )
-        return report
+
+    def _take_over(self) -> str | None:
+        if not (reason := self._objection()) and self._autopilot:
+            self._hover_thrust = self._settings.hover_thrust or self._autopilot.hover_thrust
+            self.takeover.engage(self._autopilot, self._now)
+        return reason
 
     def _step_until_released(self, timeout: float) -> None:
         """On the wall clock, since the caller's may have stopped."""
@@ -165,42 +176,36 @@ class Bridge:
         elapsed = now + self._rewound - self._now
         if elapsed < -1e-6:
             self._rewound -= elapsed
-            self.takeover.release("the clock jumped back", self._now)
+            self._let_go("the clock jumped back")
         self._now = max(self._now, now + self._rewound)
         if elapsed > checks.STATE_TIMEOUT:
-            self.takeover.release("the bridge was held up; is the computer overloaded?", self._now)
+            self._let_go("the bridge was held up; is the computer overloaded?")
+
+    def _let_go(self, reason: str) -> None:
+        """For trouble of our own, which a landing is better off without."""
+        if self.takeover.phase is not Phase.LANDING:
+            self.takeover.release(reason, self._now)
 
     def _listen(self) -> None:
-        for peer, message in self._link.receive(self._now):
-            if (autopilot := self._discovery.admit(peer, message, self._now)) is None:
-                continue
-            local = autopilot.hear(message, self._now)
-            if autopilot.clock.restarted:
-                self.takeover.release("the autopilot restarted, or its clock jumped", self._now)
-                self._discovery.start_over(self._now)
-                self._state = None
-            elif local and (state := self._alignment.in_map(local, autopilot)):
-                self._accept(state, autopilot)
-
-    def _accept(self, state: State, autopilot: Autopilot) -> None:
-        old, self._state = self._state, state
-        if old is None or state.time - old.time > 2 * checks.STATE_TIMEOUT:
-            self._steady_since = self._now
-        elif jump := jump_between(old, state, self._settings.max_jump):
-            self._steady_since = self._now
-            self._wind.start_over()
-            self.takeover.release(jump, self._now)
-        if autopilot.estimator.valid is not False:
-            self._wind.add(state)
+        for trouble in self._watch.listen(self._now):
+            # An autopilot flies on through a reset of its own, and resets its heading as it climbs.
+            if trouble == RESTART or self.takeover.phase not in (Phase.TAKING_OFF, Phase.LANDING):
+                self.takeover.release(trouble, self._now)
 
     def _fly(self, autopilot: Autopilot, issued: float) -> None:
-        takeover, now = self.takeover, self._now
+        takeover, watch, now = self.takeover, self._watch, self._now
         takeover.step(autopilot, now)  # first, so that a pilot's choice outranks any fault
-        stray = self._state and checks.stray_fault(self._state.position, self._world)
-        late = self._setpoint is None and self._gaps.tolerable
-        unfit = None if late else checks.setpoint_fault(self._setpoint, self._vehicle)
-        if fault := self._fault(autopilot) or unfit or self._wind.fault or stray:
-            takeover.release(fault, now)
+        if takeover.phase is Phase.TAKING_OFF:
+            takeoff = self.errands.follow_takeoff(autopilot, self.veto, now)
+            if takeoff and (reason := self._take_over()) and takeoff.has_waited_too_long(now):
+                takeover.release(reason, now)
+        elif not self.errands.is_landing(autopilot):
+            stray = watch.state and checks.stray_fault(watch.state.position, watch.world)
+            late = self._setpoint is None and self._gaps.tolerable
+            unfit = None if late else checks.setpoint_fault(self._setpoint, self._vehicle)
+            if fault := self._fault(autopilot) or unfit or watch.wind.fault or stray:
+                takeover.release(fault, now)
+        self.errands.follow_landing(autopilot, now)
         if not takeover.may_steer(autopilot, now):
             return
         # An older setpoint comes from a controller that was not being obeyed, and may be wound up.
@@ -213,46 +218,47 @@ class Bridge:
         """Keep the heading, and lean into the wind."""
         if checks.vehicle_fault(autopilot) or autopilot.firmware.objection(autopilot.parameters):
             return  # on the ground it would start a take-off; as a climb rate it would sink
-        if self._state and self._hover_thrust:
-            yaw = angles_of(self._state.attitude.as_quat())[2]
-            self._steer(autopilot, setpoint_for(self._wind.hover, yaw, self._vehicle))
+        if self._watch.state and self._hover_thrust:
+            yaw = angles_of(self._watch.state.attitude.as_quat())[2]
+            self._steer(autopilot, setpoint_for(self._watch.wind.hover, yaw, self._vehicle))
 
     def _steer(self, autopilot: Autopilot, setpoint: Setpoint) -> None:
         assert self._hover_thrust
-        attitude = self._alignment.from_map(rotation_of(*setpoint[:3]))
+        attitude = self._watch.alignment.from_map(rotation_of(*setpoint[:3]))
         autopilot.steer(attitude, setpoint.thrust, self._hover_thrust, self._now)
 
     def _fault(self, autopilot: Autopilot) -> str | None:
         """Why the vehicle cannot be flown now, whatever the setpoint."""
         return (
-            self._discovery.silence(self._now)
+            self._watch.link_fault(autopilot, self._now)
             or self.veto
-            or autopilot.firmware.objection(autopilot.parameters)
             or checks.vehicle_fault(autopilot)
-            or checks.state_fault(autopilot, self._now)
-            or checks.glitch_fault(autopilot, self._now)
-            or self._alignment.missing(autopilot)
+            or self._watch.state_fault(autopilot, self._now)
         )
 
     def _objection(self) -> str | None:
         """Why the vehicle cannot be taken over now."""
-        autopilot, now = self._discovery.autopilot, self._now
-        if autopilot is None:
-            return self._discovery.silence(now)
-        if now - autopilot.found_at < INTRODUCTION_TIME:
-            return "the autopilot has only just been found: wait a moment"
+        watch, autopilot = self._watch, self._autopilot
+        if (reason := watch.absence(self._now)) or not autopilot:
+            return reason
         unfit = checks.setpoint_fault(self._setpoint, self._vehicle)
-        if reason := self._discovery.ambiguity(now) or self._fault(autopilot) or unfit:
+        if reason := self._fault(autopilot) or unfit:
             return reason
         if self.takeover.phase is Phase.RELEASING:
-            return "the last take-over has not ended: select a mode by hand"
-        if self._state is None or now - self._steady_since < SETTLING_TIME:
-            return f"the estimate is new or has just jumped: wait {SETTLING_TIME:g} s"
+            return UNFINISHED
+        if (reason := watch.unrest(autopilot, self._now)) or not watch.state:
+            return reason
         if not (self._settings.hover_thrust or autopilot.hover_thrust):
             return "the hover thrust is not known: hover for a few seconds, or set hover_thrust"
         return (
-            checks.glitch_fault(autopilot, now, tolerated=0.0)
-            or checks.mode_objection(autopilot)
-            or checks.place_objection(self._state.position, self._world)
-            or self._wind.objection()
+            checks.mode_objection(autopilot)
+            or checks.place_objection(watch.state.position, watch.world)
+            or watch.wind.objection()
         )
+
+    def _takeoff_objection(self) -> str | None:
+        if (reason := self._watch.absence(self._now) or self.veto) or not self._autopilot:
+            return reason
+        if self.takeover.phase is Phase.RELEASING:
+            return UNFINISHED
+        return self.errands.takeoff_objection(self._autopilot, self._now)

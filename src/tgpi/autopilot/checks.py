@@ -51,6 +51,17 @@ def vehicle_fault(autopilot: Autopilot) -> str | None:
     return None
 
 
+def ground_objection(autopilot: Autopilot, may_arm: bool) -> str | None:
+    """Why the vehicle is not one that can be told to take off."""
+    if not autopilot.on_ground:
+        if autopilot.on_ground is None:
+            return "the autopilot has not said whether the vehicle is on the ground"
+        return "the vehicle is in the air already: call engage"
+    if not (autopilot.armed or may_arm):
+        return "the vehicle is disarmed: arm it, or start autopilot_node with allow_arming:=true"
+    return failsafe_objection(autopilot)
+
+
 def setpoint_fault(setpoint: Setpoint | None, vehicle: VehicleSettings) -> str | None:
     """A setpoint beyond the vehicle's limits is a sign of trouble, and so is never clamped."""
     if setpoint is None:
@@ -99,10 +110,15 @@ def _beyond_band(position: Floats, world: World) -> float:
     return float(height - np.clip(height, least, most))
 
 
-def mode_objection(autopilot: Autopilot) -> str | None:
-    firmware = autopilot.firmware
+def failsafe_objection(autopilot: Autopilot) -> str | None:
     if autopilot.failsafe:
-        return f"{firmware.name} is in a failsafe: clear its cause, and select a mode by hand"
-    if autopilot.obeys_us and firmware.lead_time:  # a mode that lasts only while setpoints flow
-        return f"another program is flying the vehicle in {autopilot.mode}: stop it first"
+        name = autopilot.firmware.name
+        return f"{name} is in a failsafe: clear its cause, and select a mode by hand"
     return None
+
+
+def mode_objection(autopilot: Autopilot) -> str | None:
+    # A mode with a lead time lasts only while setpoints flow.
+    if autopilot.obeys_us and autopilot.firmware.lead_time and not autopilot.failsafe:
+        return f"another program is flying the vehicle in {autopilot.mode}: stop it first"
+    return failsafe_objection(autopilot)

@@ -1,10 +1,15 @@
 """The state of the bridge, in words."""
 
 import enum
+import math
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from tgpi.autopilot.link.autopilot import Autopilot
 from tgpi.autopilot.takeover import Phase, Takeover
+from tgpi.autopilot.watch import Watch
+from tgpi.world.world import describe
 
 
 class Level(enum.IntEnum):
@@ -21,6 +26,25 @@ class Report(NamedTuple):
 
 
 def describe_bridge(
+    takeover: Takeover, watch: Watch, objection: str | None, hover_thrust: float | None, now: float
+) -> Report:
+    autopilot, state = watch.discovery.autopilot, watch.state
+    cautions = watch.alignment.cautions(autopilot) if autopilot else []
+    report = _in_words(takeover, autopilot, objection, cautions)
+    report.values["bad_bytes"] = watch.link.bad_bytes
+    if autopilot and state:
+        error = state.position_error
+        report.values.update(
+            position=describe(state.position.round(2)),
+            position_error=describe(np.round(error, 2)) if error else "not reported",
+            push=watch.wind.push,
+            state_age=now - state.time,
+            hover_thrust=hover_thrust or math.nan,
+        )
+    return report
+
+
+def _in_words(
     takeover: Takeover, autopilot: Autopilot | None, objection: str | None, cautions: list[str]
 ) -> Report:
     """What is happening, why the last take-over ended, and what stands in the way of the next."""
@@ -37,7 +61,8 @@ def describe_bridge(
     )
     sentences = [f"Let go: {takeover.reason}"] if takeover.reason else []
     if takeover.phase is Phase.STANDBY:
-        readiness = f"not ready: {objection}" if objection else "ready to engage"
+        ready = "ready to take off" if autopilot.on_ground else "ready to engage"
+        readiness = f"not ready: {objection}" if objection else ready
         if objection and objection == takeover.reason:
             readiness = "still not ready"
         sentences.append(f"{firmware.name} is in {autopilot.mode or 'no known mode'}, {readiness}")
@@ -47,9 +72,9 @@ def describe_bridge(
         sentences.append(f"Asking {firmware.name} for {firmware.hold_modes[0].name}")
         sentences += [f"There is {objection}"] if objection else []
     else:
-        sentences.append(
-            f"{takeover.phase.value.title()}: {firmware.name}, {firmware.external_mode.name}"
-        )
+        modes = {Phase.TAKING_OFF: firmware.takeoff_mode, Phase.LANDING: firmware.land_mode}
+        mode = modes.get(takeover.phase, firmware.external_mode)
+        sentences.append(f"{takeover.phase.value.capitalize()}: {firmware.name}, {mode.name}")
     cautions = [*autopilot.cautions(), *cautions]
     sentences += [f"Caution: {caution}" for caution in cautions]
     level = Level.WARN if objection or cautions or takeover.reason else Level.OK

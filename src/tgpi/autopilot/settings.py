@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from tgpi.autopilot.link.address import Address, Connection
-from tgpi.scenario.fields import Number, Settings, setting, vector
+from tgpi.scenario.fields import Flag, Number, Settings, setting, vector
 
 
 @dataclass(frozen=True)
@@ -37,3 +37,4 @@ class BridgeSettings(Settings):
     max_jump: float = setting(
         Number(0.05, 100), "A larger step in the position estimate ends the take-over, m.", 0.5
     )
+    allow_arming: bool = setting(Flag(), "Let the service `takeoff` arm the vehicle.", False)

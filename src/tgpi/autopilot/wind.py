@@ -9,6 +9,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.autopilot.frames import State
+from tgpi.scenario.simulator import USUAL_DRAG
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.vehicles.lean import LeanMeter
 from tgpi.vehicles.reduced import GRAVITY, control_limit
@@ -25,8 +26,6 @@ CRUISE_TIME = 1.0
 MEMORY = 3.0
 """Under a weaker push, a new velocity becomes the vehicle's own, and lost ground is forgiven, in
 about this long, s."""
-ROTOR_DRAG = 0.3
-"""Of a typical multicopter, 1/s. The lean that only keeps up its speed is left out of a hover."""
 LEAST_PUSH = 0.1
 """Less is within the error of an attitude estimate, m/s^2."""
 
@@ -67,7 +66,8 @@ class WindWatch:
             return
         self._follow_drift(gust, state.velocity, elapsed)
         if (push := gust if self.fault else self._steady.push) is not None:
-            at_rest = push + ROTOR_DRAG * state.velocity * (1, 1, 0)
+            # The lean that only keeps up the vehicle's speed is left out of a hover.
+            at_rest = push + USUAL_DRAG * state.velocity * (1, 1, 0)
             size = float(np.linalg.norm(at_rest))
             self.hover = -at_rest * (min(self._limit / size, 1.0) if size > LEAST_PUSH else 0.0)
 
@@ -92,7 +92,7 @@ class WindWatch:
         drift = float(velocity @ push - max(self._cruise @ push, 0.0)) / size
         self._carried = max(self._carried + drift * elapsed, 0.0)
         if strong and drift > 0 and self._carried + HAND_BACK_TIME * drift > MAX_CARRIED:
-            needed = size + ROTOR_DRAG * drift
+            needed = size + USUAL_DRAG * drift
             self.fault = f"the wind is carrying the vehicle off: {self._advice(needed)}"
 
     def _advice(self, push: float) -> str:

@@ -12,6 +12,8 @@ CLIMB_SPEED, SINK_SPEED = 2.5, 1.5
 
 class ArduCopter(Emulator):
     kind, pilot_mode, external_mode, hold_mode = 3, LOITER, GUIDED, BRAKE
+    land_mode, unarmable_modes, arming_refusal = LAND, (RTL, LAND, BRAKE), FAILED
+    climb_speed, land_speed = CLIMB_SPEED, 0.5
     default_intervals = (("heartbeat", 1.0), ("timesync", 10.0))
     hover = 0.27
     """The truth. MOT_THST_HOVER has not been learnt yet."""
@@ -32,10 +34,26 @@ class ArduCopter(Emulator):
         self.target = None
 
     def set_mode(self, mode, _):
-        if mode in self.refused_modes or (mode != LAND and not self.position_valid):
+        if mode in self.refused_modes or (self.armed and mode != LAND and not self.position_valid):
             return FAILED
         if mode != self.mode:
             self.select(mode)
+        return ACCEPTED
+
+    @property
+    def disarm_delay(self):
+        return 0.5 if self.mode == LAND else 10.0
+
+    @property
+    def is_taking_off(self):
+        return self.climbing_to is not None and self.body.state[2] < self.climbing_to - 0.1
+
+    def take_off(self, message):
+        """It stays in Guided, and holds its position at the top."""
+        top = self.home_height + message.param7 - self.position_error[2]
+        if not (self.armed and self.landed and self.mode == GUIDED and top > self.body.state[2]):
+            return FAILED
+        self.climbing_to, self.target = top, None
         return ACCEPTED
 
     def set_interval(self, name, interval):
@@ -52,6 +70,7 @@ class ArduCopter(Emulator):
             self.select(GUIDED)
         else:
             self.target, self.target_at = message, self.uptime
+            self.climbing_to = None
             self.landed &= not message.thrust > 0
 
     def control(self):

@@ -58,13 +58,18 @@ class Hold:
     def __init__(self, body):
         self._body, self._trim = body, G * body.up[:2] / body.up[2]
         self._spot, self._velocity = body.state[:2].copy(), body.state[3:5].copy()
-        self._height = body.state[2] + body.state[5] / 2
+        self._height, self._climb = body.state[2] + body.state[5] / 2, 0.0
 
-    def acceleration(self, dt):
+    def acceleration(self, dt, height=None, speed=0.0):
+        """With a `height`, the point moves up or down to it at no more than `speed`."""
+        wanted = 0.0 if height is None else np.clip(height - self._height, -speed, speed)
+        self._climb += np.clip(wanted - self._climb, -2.5 * dt, 2.5 * dt)
+        self._height += self._climb * dt
         state, braking = self._body.state, -self._velocity / BRAKING_TIME
         self._spot += self._velocity * dt
         self._velocity += braking * dt
         error = at_most(self._spot - state[:2], 1.0) + self._velocity - state[3:5]
         self._trim = at_most(self._trim + error * dt, STEEPEST_HOLD)
         level = at_most(braking + 2 * error + self._trim, STEEPEST_HOLD)
-        return np.append(level, np.clip(4 * (self._height - state[2]) - 4 * state[5], -4, 4))
+        lift = 4 * (self._height - state[2]) + 4 * (self._climb - state[5])
+        return np.append(level, np.clip(lift, -4, 4))

@@ -9,11 +9,14 @@ from transforms3d.quaternions import mat2quat
 from tests.autopilot.firmware.emulator import ACCEPTED, FAILED, REJECTED, Emulator, G
 
 POSITION, OFFBOARD, HOLD, RETURN = 3 << 16, 6 << 16, 4 << 16 | 3 << 24, 4 << 16 | 5 << 24
+TAKEOFF, MISSION, LAND = (4 << 16 | sub << 24 for sub in (2, 4, 6))
 OFFBOARD_LOSS_MODES = {0: POSITION, 3: RETURN, 5: HOLD}
 
 
 class Px4(Emulator):
     kind, pilot_mode, external_mode, hold_mode = 12, POSITION, OFFBOARD, HOLD
+    land_mode, unarmable_modes, arming_refusal = LAND, (RETURN, LAND, OFFBOARD), REJECTED
+    climb_speed, land_speed = 1.5, 0.7
     # The rates of a normal link, which has no ODOMETRY.
     default_intervals = (
         *(("heartbeat", 1.0), ("timesync", 1.0), ("local_position_ned", 1.0)),
@@ -31,6 +34,9 @@ class Px4(Emulator):
             "COM_OF_LOSS_T": 1.0,
             "COM_OBL_RC_ACT": 0,
             "EKF2_GPS_CTRL": 7,
+            "COM_TAKEOFF_ACT": 0,
+            "MIS_TAKEOFF_ALT": 2.5,
+            "NAV_MC_ALT_RAD": 0.8,
         }
         self.filter_accuracy = (0.01, 0.01)
         self.velocity_frame = 1  # older releases use 12, the body frame
@@ -39,13 +45,39 @@ class Px4(Emulator):
 
     def select(self, mode):
         super().select(mode)
-        self.intention, self.failsafe = mode, False
+        self.intention, self.failsafe, self.is_taking_off = mode, False, False
+        if mode not in (TAKEOFF, LAND, RETURN):
+            self._mode_after_disarming = mode
+
+    def disarm(self):
+        super().disarm()
+        self.select(self._mode_after_disarming)
+
+    @property
+    def disarm_delay(self):
+        return 2.0 if self.has_flown else 10.0
+
+    def take_off(self, message):
+        """It sets the mode, armed or not. The height is above the sea."""
+        assert math.isnan(message.param5), "it would fly to that latitude"
+        assert math.isnan(message.param4), "it would turn to that heading"
+        if TAKEOFF in self.refused_modes or (self.armed and not self.position_valid):
+            return REJECTED
+        self.select(TAKEOFF)
+        here, self.is_taking_off = self.body.state[2], True
+        self.climbing_to = here + self.parameters["MIS_TAKEOFF_ALT"]
+        if math.isfinite(message.param7):
+            self.climbing_to = max(message.param7 - self.origin[2] - self.position_error[2], here)
+        return ACCEPTED
 
     def set_mode(self, main, sub):
         mode = main << 16 | sub << 24
         no_signal = self._signal_lost() or self.uptime - self._flowing_since < 1
         no_position = mode != OFFBOARD and not self.position_valid
-        if mode in self.refused_modes or no_position or (mode == OFFBOARD and no_signal):
+        unfit = (
+            no_position or (mode == OFFBOARD and no_signal) or (mode == HOLD and not self.origin)
+        )
+        if mode in self.refused_modes or (self.armed and unfit):
             return REJECTED
         self.select(mode)
         return ACCEPTED
@@ -64,6 +96,8 @@ class Px4(Emulator):
             self.target, self.target_at = message, self.uptime
 
     def control(self):
+        if self.is_taking_off:
+            self._end_takeoff()
         # The failsafe leaves the user's intention alone, so Offboard resumes with the setpoints.
         if self.intention == OFFBOARD:
             self.failsafe = self._signal_lost()
@@ -104,6 +138,15 @@ class Px4(Emulator):
         north = math.cos(lat0) * math.sin(lat) - math.sin(lat0) * math.cos(lat) * math.cos(turn)
         sine = math.hypot(east, north)
         return np.array([east, north]) * 6_371_000 * math.asin(sine) / sine
+
+    def _end_takeoff(self):
+        """Hold needs a global position. Without one, it hovers in Takeoff."""
+        top = self.climbing_to
+        if self.body.state[2] > top - min(self.parameters["NAV_MC_ALT_RAD"], top / 2):
+            hold, self.is_taking_off = self._hold, False
+            if self.origin:
+                self.select(MISSION if self.parameters["COM_TAKEOFF_ACT"] else HOLD)
+                self._hold, self.climbing_to = hold, top
 
     def _signal_lost(self):
         return self.uptime - self.target_at > self.parameters["COM_OF_LOSS_T"]

@@ -3,7 +3,7 @@
 import math
 from types import MappingProxyType
 
-from tgpi.autopilot.firmware.firmware import MULTICOPTERS, Firmware, Mode, Parameters
+from tgpi.autopilot.firmware.firmware import MULTICOPTERS, Firmware, Mode, Parameters, Request
 from tgpi.autopilot.frames import State
 from tgpi.autopilot.mavlink import Message, mavlink
 
@@ -24,6 +24,8 @@ class ArduCopter(Firmware):
     external_mode = Mode("Guided", (4, 0))
     # Not Loiter: it obeys the throttle stick, and would sink if that is down.
     hold_modes = (Mode("Brake", (17, 0)),)
+    takeoff_mode, mode_after_takeoff, takes_off_on_arming = external_mode, "Guided", False
+    land_mode = Mode("Land", (9, 0))
     lead_time = 0.0
     streams = MappingProxyType(
         {"LOCAL_POSITION_NED": 30, "ATTITUDE_QUATERNION": 50, "EKF_STATUS_REPORT": 5}
@@ -77,6 +79,10 @@ class ArduCopter(Firmware):
         if (wait := parameters.get("GUID_TIMEOUT", 0)) > 1:
             return [f"a lost link keeps the last tilt for {wait:g} s: set GUID_TIMEOUT to 0.5"]
         return []
+
+    def takeoff(self, climb: float, altitude: float | None) -> Request:
+        """The height counts from home, which arming has moved to the vehicle."""
+        return Request(mavlink.MAV_CMD_NAV_TAKEOFF, (0, 0, 0, 0, 0, 0, climb))
 
     def uses_gps(self, parameters: Parameters) -> bool:
         return parameters.get("EK3_SRC1_POSXY", GPS_SOURCE) == GPS_SOURCE

@@ -17,12 +17,28 @@ MULTICOPTERS = (
 )
 
 
+class Request(NamedTuple):
+    """A MAV_CMD and its first parameters. The rest are zero."""
+
+    command: int
+    values: tuple[float, ...]
+
+
+ARM = Request(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, (1,))
+"""Never forced, so all of the autopilot's own checks apply."""
+
+
 class Mode(NamedTuple):
     """A flight mode."""
 
     name: str
     request: tuple[int, int]
     """The second and third parameters of MAV_CMD_DO_SET_MODE."""
+
+    @property
+    def command(self) -> Request:
+        custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+        return Request(mavlink.MAV_CMD_DO_SET_MODE, (custom, *self.request))
 
 
 class Firmware(abc.ABC):
@@ -35,6 +51,12 @@ class Firmware(abc.ABC):
     """The mode that obeys our setpoints."""
     hold_modes: ClassVar[tuple[Mode, ...]]
     """Modes that hold the position, best first."""
+    takeoff_mode: ClassVar[Mode]
+    mode_after_takeoff: ClassVar[str]
+    """The mode in which the autopilot hovers when its take-off is over."""
+    takes_off_on_arming: ClassVar[bool]
+    """Whether the order to take off sets the mode and comes before arming, rather than after."""
+    land_mode: ClassVar[Mode]
     lead_time: ClassVar[float]
     """How long setpoints must flow before the external mode is asked for, s."""
     streams: ClassVar[Mapping[str, float]]
@@ -66,6 +88,22 @@ class Firmware(abc.ABC):
     @abc.abstractmethod
     def cautions(self, parameters: Parameters) -> list[str]:
         """Parameters that would make a lost link worse than it need be."""
+
+    @abc.abstractmethod
+    def takeoff(self, climb: float, altitude: float | None) -> Request:
+        """The order to climb straight up, from an `altitude` above the sea if that is known, m."""
+
+    def takeoff_climb(self, wanted: float, parameters: Parameters, on_globe: bool) -> float:
+        """How far that order will make it climb, m.
+
+        Raises:
+            ValueError: The take-off would not be the one that was checked. It says what to change.
+        """
+        return wanted
+
+    def takeoff_tolerance(self, parameters: Parameters) -> float:
+        """A take-off may end this far under its top, m."""
+        return 0.0
 
     @abc.abstractmethod
     def uses_gps(self, parameters: Parameters) -> bool:

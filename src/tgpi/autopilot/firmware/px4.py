@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 import pyproj
 
-from tgpi.autopilot.firmware.firmware import MULTICOPTERS, Firmware, Mode, Parameters
+from tgpi.autopilot.firmware.firmware import MULTICOPTERS, Firmware, Mode, Parameters, Request
 from tgpi.autopilot.frames import State
 from tgpi.autopilot.mavlink import Message, mavlink
 
@@ -17,6 +17,8 @@ MOTOR_STOPPING_ACTIONS = (6, 7)
 """The values of COM_OBL_RC_ACT for Terminate and Disarm."""
 GPS_POSITION = 1
 """The bit of EKF2_GPS_CTRL that fuses longitude and latitude."""
+HEIGHT_SLACK = 0.2
+"""For a height that has changed since PX4 or the controller judged it, m."""
 LOCAL_FRAMES = (mavlink.MAV_FRAME_LOCAL_NED, mavlink.MAV_FRAME_LOCAL_FRD)
 EARTH = pyproj.Geod(a=6_371_000, f=0)
 
@@ -27,6 +29,8 @@ class Px4(Firmware):
     external_mode = Mode("Offboard", (6, 0))
     # Hold needs no pilot, but may need a global position. Position is the other way round.
     hold_modes = (Mode("Hold", (AUTO, 3)), Mode("Position", (3, 0)))
+    takeoff_mode, mode_after_takeoff, takes_off_on_arming = Mode("Takeoff", (AUTO, 2)), "Hold", True
+    land_mode = Mode("Land", (AUTO, 6))
     lead_time = 1.1
     streams = MappingProxyType({"ODOMETRY": 30, "ESTIMATOR_STATUS": 5})
     hover_parameter = "MPC_THR_HOVER"
@@ -36,6 +40,9 @@ class Px4(Firmware):
         "COM_OF_LOSS_T",
         "COM_OBL_RC_ACT",
         "EKF2_GPS_CTRL",
+        "COM_TAKEOFF_ACT",
+        "MIS_TAKEOFF_ALT",
+        "NAV_MC_ALT_RAD",
     )
 
     def mode_name(self, custom_mode: int) -> str:
@@ -79,6 +86,26 @@ class Px4(Firmware):
         if parameters.get("COM_OBL_RC_ACT") in MOTOR_STOPPING_ACTIONS:
             cautions.append("a lost link stops the motors: set COM_OBL_RC_ACT to 5 (Hold)")
         return cautions
+
+    def takeoff(self, climb: float, altitude: float | None) -> Request:
+        """NaN stands for here, and for MIS_TAKEOFF_ALT. Zeros would be a place, and fly to it."""
+        top = math.nan if altitude is None else altitude + climb
+        return Request(mavlink.MAV_CMD_NAV_TAKEOFF, (0, 0, 0, math.nan, math.nan, math.nan, top))
+
+    def takeoff_climb(self, wanted: float, parameters: Parameters, on_globe: bool) -> float:
+        if parameters.get("COM_TAKEOFF_ACT"):
+            raise ValueError("PX4 would go on to its own mission: set COM_TAKEOFF_ACT to 0")
+        if on_globe:
+            return wanted
+        if not 0 < (climb := parameters.get("MIS_TAKEOFF_ALT", 0)) <= wanted + HEIGHT_SLACK:
+            raise ValueError(
+                "with no global position, PX4 climbs by MIS_TAKEOFF_ALT: "
+                f"set that to {wanted:.1f} or less"
+            )
+        return climb
+
+    def takeoff_tolerance(self, parameters: Parameters) -> float:
+        return parameters.get("NAV_MC_ALT_RAD", 0.8) + HEIGHT_SLACK
 
     def uses_gps(self, parameters: Parameters) -> bool:
         return bool(int(parameters.get("EKF2_GPS_CTRL", GPS_POSITION)) & GPS_POSITION)

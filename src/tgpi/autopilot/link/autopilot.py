@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scipy.spatial.transform import Rotation
 
-from tgpi.autopilot.firmware.firmware import Firmware, Mode
+from tgpi.autopilot.firmware.firmware import Firmware, Mode, Request
 from tgpi.autopilot.frames import State, ned_quaternion, uprightness
 from tgpi.autopilot.hover import PLAUSIBLE, HoverMeter
 from tgpi.autopilot.link.clock import Timesync
@@ -31,6 +31,7 @@ class Autopilot:
         self.armed = self.failsafe = False
         self.flying: bool | None = None
         """In the air, and neither taking off nor landing."""
+        self.on_ground: bool | None = None
         self.state: State | None = None
         """The newest, in east-north-up from the autopilot's origin, and in our time."""
         self.state_problem: str | None = None
@@ -40,12 +41,14 @@ class Autopilot:
         """Likewise."""
         self.parameters: dict[str, float] = {}
         self.estimator = Estimator(firmware, self.parameters)
-        self.mode_accepted: bool | None = None
-        """The answer to the last `ask_for`."""
+        self.accepted: bool | None = None
+        """The answer to the last `order` or `ask_for`."""
+        self.complaint = ""
+        """The first warning or error that it has sent since then."""
         self.reports_thrust = False
         self.hover, self.clock = HoverMeter(), Timesync()
         self._link, self._requests, self._schedule = link, Requests(firmware, ids), Schedule()
-        self._steered_at = -math.inf
+        self._steered_at, self._ordered = -math.inf, 0
 
     @property
     def obeys_us(self) -> bool:
@@ -85,6 +88,9 @@ class Autopilot:
                 self.failsafe = message.system_status >= mavlink.MAV_STATE_CRITICAL
             case "EXTENDED_SYS_STATE" if message.landed_state:
                 self.flying = message.landed_state == mavlink.MAV_LANDED_STATE_IN_AIR
+                self.on_ground = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
+            case "STATUSTEXT" if message.severity <= mavlink.MAV_SEVERITY_WARNING:
+                self.complaint = self.complaint or message.text.strip()
             case "ESTIMATOR_STATUS" | "EKF_STATUS_REPORT":
                 self.estimator.hear_status(message, now)
             case "GPS_RAW_INT":
@@ -96,10 +102,10 @@ class Autopilot:
             case "PARAM_VALUE" if message.param_id in self.firmware.parameters:
                 if math.isfinite(value := self.firmware.parameter_value(message)):
                     self.parameters[message.param_id] = value
-            case "COMMAND_ACK" if message.command == mavlink.MAV_CMD_DO_SET_MODE:
+            case "COMMAND_ACK" if message.command == self._ordered:
                 final = message.result != mavlink.MAV_RESULT_IN_PROGRESS
                 if final and self._link.is_for_us(message):
-                    self.mode_accepted = message.result == mavlink.MAV_RESULT_ACCEPTED
+                    self.accepted = message.result == mavlink.MAV_RESULT_ACCEPTED
             case "TIMESYNC":
                 self.clock.answer(message, now)
             case "ATTITUDE_TARGET":
@@ -119,9 +125,11 @@ class Autopilot:
             self._link.send(self._requests.single("HEARTBEAT"))
 
     def ask_for(self, mode: Mode) -> None:
-        self.mode_accepted = None
-        custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-        self._link.send(self._requests.command(mavlink.MAV_CMD_DO_SET_MODE, custom, *mode.request))
+        self.order(mode.command)
+
+    def order(self, request: Request) -> None:
+        self.accepted, self.complaint, self._ordered = None, "", request.command
+        self._link.send(self._requests.command(request.command, *request.values))
 
     def steer(self, attitude: Rotation, thrust: float, hover: float, now: float) -> None:
         """Send an attitude in east-north-up and a thrust over mass, m/s^2."""
