@@ -28,6 +28,8 @@ class Status(enum.Enum):
     """The wind is more than the vehicle can hold against. It leans into it as far as it may."""
     BLIND = "blind"
     """The sensor is silent, late or covered. Stopping inside the space that has been seen free."""
+    GROUNDED = "on the ground"
+    """In a mission: standing, before a take-off."""
 
 
 @dataclass(frozen=True, eq=False)

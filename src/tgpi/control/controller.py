@@ -46,20 +46,38 @@ class Controller(ControlLoop):
         self._sight = (
             Sight(scenario.sensor, scenario.vehicle, self._traffic) if scenario.sensor else None
         )
-        self.retarget(scenario, tree)
+        self._steer(scenario, tree)
 
     def _method_for(self, scenario: Scenario) -> Method:
         return METHODS[scenario.controller.method]
 
     def retarget(self, scenario: Scenario, tree: Tree) -> None:
         """Fly the same vehicle to another goal, keeping what has been learned and seen."""
-        extractor = extractor_for(scenario, tree)
         if ReducedModel.of(scenario) != self._model or scenario.controller.period != self._period:
             raise scenario.error(
                 "vehicle", "the vehicle, noise or period differs; make a new Controller"
             )
-        if scenario.sensor != (self._sight.sensor if self._sight else None):
+        self._check_sensor(scenario)
+        self._steer(scenario, tree)
+
+    def _check_sensor(self, scenario: Scenario) -> None:
+        own = self._target[0]
+        if scenario.sensor != own.sensor:
             raise scenario.error("sensor", "differs; make a new Controller")
+        if own.sensor and scenario.vehicle.safety_distance != own.vehicle.safety_distance:
+            problem = "differs, and what the sensor has seen is kept for one; make a new Controller"
+            raise scenario.error("vehicle.safety_distance", problem)
+
+    def _inherit(self, old: ControlLoop) -> None:
+        if isinstance(old, Controller):
+            old._check_sensor(self._target[0])
+            self._sight, self._traffic = old._sight, old._traffic
+            self._has_movers = old._has_movers
+            self._steer(*self._target)
+        super()._inherit(old)
+
+    def _steer(self, scenario: Scenario, tree: Tree) -> None:
+        extractor = extractor_for(scenario, tree)
         self._target = scenario, tree
         if self._has_movers:
             scenario = replace(scenario, controller=replace(scenario.controller, routes="fast"))
@@ -100,7 +118,7 @@ class Controller(ControlLoop):
             if not scenario.vehicle.is_quadrotor or scenario.controller.method != "tgpi":
                 raise TgpiError("expect needs a quadrotor, and controller.method tgpi")
             self._has_movers, self._in_flight = True, False  # the first way is found at once
-            self.retarget(scenario, tree)
+            self._steer(scenario, tree)
         self._traffic.given.replace(report, time)
 
     def remembered(self, most: int = 50_000) -> Floats:
@@ -119,9 +137,14 @@ class Controller(ControlLoop):
 
     def _decide(self, state: Floats, time: float, conditions: Conditions, wind: Wind) -> Command:
         if isinstance(execution := self._execution, LiveExecution):
-            if self._sight:
-                self._sight.follow(state[0], state[1], time)
-                execution.blindness = self._sight.why_blind(time)
+            execution.blindness = self._why_blind(state, time)
             speed = self._target[0].vehicle.speed
             execution.forecast = self._traffic.forecast(state[0], speed, time + self._model.delay)
         return self._execution.run(state, conditions, wind, self._share, self._in_flight)
+
+    def _why_blind(self, state: Floats, time: float) -> str:
+        """Call it once in each cycle."""
+        if self._sight is None:
+            return ""
+        self._sight.follow(state[0], state[1], time)
+        return self._sight.why_blind(time)

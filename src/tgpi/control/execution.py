@@ -79,6 +79,14 @@ class Execution:
         """Of the routes on offer, as the last decision judged them."""
         self._retune()
 
+    @property
+    def references(self) -> RoutesOnOffer:
+        return self._references
+
+    @property
+    def tuning(self) -> Tuning:
+        return self._tuning
+
     def run(
         self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
     ) -> Command:

@@ -103,6 +103,9 @@ class ControlLoop(abc.ABC):
         """Say that the last tape went out this long after its time, which is then no wind."""
         self._observer.note_lateness(checked_seconds("seconds", seconds))
 
+    def _inherit(self, old: "ControlLoop") -> None:
+        self._observer, self._in_flight = old._observer, old._in_flight
+
     def _take(self, state: Any, time: float, measured_at: Any) -> None:
         measured = _vector("the state", state, self._model.state_names)
         if not 0 <= (age := time - checked_seconds("measured_at", measured_at)) <= MAX_AGE:
@@ -113,8 +116,14 @@ class ControlLoop(abc.ABC):
 
 
 def hand_over(old: ControlLoop, new: ControlLoop) -> None:
-    """Let a pilot of the same vehicle go on from another's estimate, wind and tapes under way."""
-    new._observer, new._in_flight = old._observer, old._in_flight
+    """Let a pilot of the same vehicle go on from another's estimate, wind and tapes under way.
+
+    Between two controllers, all that has been seen and all tracks are handed over too.
+
+    Raises:
+        TgpiError: Their sensors differ, and nothing is changed.
+    """
+    new._inherit(old)
 
 
 def _vector(name: str, value: Any, names: Any) -> Floats:

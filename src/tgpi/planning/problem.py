@@ -38,12 +38,13 @@ class Problem:
     """(3,): where every route ends. The goal's centre, unless that is close to an obstacle."""
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Problem":
-        """Raises a `TgpiError` if the goal is not free."""
-        world, goal, margin = World.of(scenario), scenario.goal, TrackingError.of(scenario).margin
+    def of(cls, scenario: Scenario, known: tuple[World, Holes] | None = None) -> "Problem":
+        """Raises a `TgpiError` if the goal is not free. Many goals can share a `known` world."""
+        world = known[0] if known else World.of(scenario)
+        goal, margin = scenario.goal, TrackingError.of(scenario).margin
         if problem := world.why_not_free(goal.position):
             raise scenario.error("goal.position", problem)
-        holes = Holes(world)
+        holes = known[1] if known else Holes(world)
         rays = cast_rays(holes.points, goal.position)
 
         centre = in_3d(goal.position)

@@ -9,7 +9,7 @@ from tgpi.control.references.packed import advance_all, pack, unpack
 from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Reference
 from tgpi.control.references.track import SpeedLimits
-from tgpi.control.references.ways import MOVING, Fitter, Way
+from tgpi.control.references.ways import MOVING, Fitter, Onward, Way
 from tgpi.planning.detours.scout import Scout, Situation
 from tgpi.planning.paths import are_twins, part_of
 from tgpi.planning.routes.extraction import Extractor
@@ -48,6 +48,7 @@ class LiveSet(RoutesOnOffer):
         self.scout = Scout(extractor, world)
         self._fitted_to: dict[int, tuple[int, int]] = {}
         self._tunings, self._is_halted, self._must_halt, self._is_due = 0, False, False, False
+        self._is_new = True
 
     @property
     def flown(self) -> Way | None:
@@ -65,10 +66,17 @@ class LiveSet(RoutesOnOffer):
         """Say what the next `update` needs to know beside the position."""
         self._velocity, self._must_halt = velocity, must_halt
 
+    def go_on(self, onward: Onward | None) -> None:
+        """Fly through the goal and on into this, where that is safe. With None, stop at it."""
+        if onward is not self._fitter.onward:
+            self._fitter.onward, self._tunings = onward, self._tunings + 1
+
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
         self.progress.move_to(position)
         self._fitter.move(position, self._velocity, self.flown)
-        chosen, was_halted = self.flown_key, self._is_halted
+        if gradual and self._is_new:
+            self._take_the_guide()
+        chosen, was_halted, self._is_new = self.flown_key, self._is_halted, False
         if self._must_halt and chosen in self.ways:
             self._keep([chosen])
             if not was_halted or self.packed.entries["offset"][0] > self._fitter.wishes.comfort:
@@ -94,6 +102,11 @@ class LiveSet(RoutesOnOffer):
             self._refit(key)
             self._pack()
         return is_behind
+
+    def _take_the_guide(self) -> None:
+        """A vehicle in flight cannot wait for a search. If this way is cut, it is mended on it."""
+        if (path := self.scout.first_guide(self._situation())) is not None:
+            self._consider(self._fitter.fit(path, path[0], 3, self._must_halt), next(self._serials))
 
     def _is_behind(self, key: int) -> bool:
         moved = math.dist(self.ways[key].fitted_at, self._fitter.position)

@@ -9,6 +9,7 @@ from tgpi.arrays import Floats
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, Reference, make_reference
 from tgpi.control.references.timing import stopping_at, stopping_distance
 from tgpi.control.references.track import SpeedLimits, segment_at
+from tgpi.planning.detours.corners import round_corner
 from tgpi.planning.detours.slopes import missing_runs
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
@@ -43,6 +44,16 @@ COMMITTED = 0.5
 """The tracker already steers for where it will be this share of its response time later."""
 BACKWARDS = -0.3
 """A way turns back if the cosine between it and the velocity is below this."""
+
+
+class Onward(NamedTuple):
+    """What follows a goal that the vehicle is to fly through."""
+
+    path: Floats
+    """(n, 3), from the goal."""
+    speed: float
+    reach: float
+    """The corner is rounded from this far before the goal, m."""
 
 
 class Way(NamedTuple):
@@ -91,6 +102,7 @@ class Fitter:
         self._mapped, self._scenario = problem.world.geometry if sight else None, scenario
         self._world, self._sight = world, sight
         self._top: Floats | None = None
+        self.onward: Onward | None = None
 
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         sight, self._error, self._limits = self._sight, error, limits
@@ -112,7 +124,7 @@ class Fitter:
 
         committed = COMMITTED * self._limits.response
         segment, arc, offset = self._place_on(flown.path, flown.fitted_at) if flown else (0, 0, 1e9)
-        self._onward: tuple[Floats, Floats] | None = None
+        self._kept: tuple[Floats, Floats] | None = None
         if self._top is not None:
             self._head = np.array([[*self._top[:2], position[2]], self._top])
         elif flown and offset < 1.5 * self.wishes.margin:
@@ -127,7 +139,7 @@ class Fitter:
             else:  # never past its stop, or noise would ratchet the vehicle on
                 arc = min(arc, flown.reference.track.arc[-1])
                 self._head = point_at(flown.path, arc)[None]
-            self._onward = flown.path, rest_of(flown.path, arc)[1:]
+            self._kept = flown.path, rest_of(flown.path, arc)[1:]
         else:
             shares = [-0.5, 0.0, 0.5, 1.0] if self.speed >= MOVING else [0.0]
             self._head = position + committed * np.outer(shares, velocity)
@@ -139,8 +151,8 @@ class Fitter:
             rounds: Of smoothing.
             halt: Stop as soon as the vehicle can.
         """
-        if self._onward and path is self._onward[0]:
-            head, rest, is_smooth = self._head, self._onward[1], True
+        if self._kept and path is self._kept[0]:
+            head, rest, is_smooth = self._head, self._kept[1], True
         else:
             head, rest, is_smooth = self._joined(rest_of(path, self._place_on(path, began_at)[1]))
         path = np.concatenate([head, rest])
@@ -174,9 +186,14 @@ class Fitter:
         near = max(self._sight.near if self._sight else 0, self._world.keep_out + wishes.margin)
         stop = min(free - wishes.comfort, seen - near, braking if halt else math.inf)
 
-        route = Route(part_of(path, 0.0, arc + max(free - wishes.least, 0.0)), ())
+        through = self._run_out(path, arc, near) if stop == math.inf else None
+        flown = part_of(path, 0.0, arc + max(free - wishes.least, 0.0))
+        route = Route(flown if through is None else through, ())
         setting = self._scenario, self._world, self._error, limits
         track, profile, *_ = make_reference(route, *setting, True, self._mapped)
+        if through is not None:  # all ways are priced up to the goal's edge
+            edge = arcs_of(path)[-1] - self._scenario.goal.radius
+            profile[:, COST] -= np.interp(edge, track.arc, profile[:, COST])
         if seen < math.inf:
             missing = missing_runs(wishes, rest_of(ahead, seen)).sum()
             delay = STEEP[0] * missing / wishes.speed + min(missing, STEEP[1])
@@ -196,6 +213,25 @@ class Fitter:
         return Way(
             path, self.position, ahead, free, seen, reference, whole, is_smooth and is_slow_enough
         )
+
+    def _run_out(self, path: Floats, arc: float, near: float) -> Floats | None:
+        """A whole path, led on past the goal to a stop in seen space; None if there is no room.
+
+        It is just long enough to pass the goal at the speed of the slower leg.
+        """
+        if self.onward is None:
+            return None
+        length, limits = arcs_of(path)[-1], self._limits
+        needed = stopping_distance(limits, min(limits.speed, self.onward.speed))
+        for reach in self.onward.reach * np.array([1.0, 0.3]):
+            beyond = part_of(self.onward.path, 0.0, needed + near)
+            through = round_corner(path, beyond, min(reach, length - arc))
+            ahead = rest_of(through, arc)
+            free = free_length(self._world, ahead)
+            safe = min(free - self.wishes.comfort, self._seen_length(ahead, free) - near)
+            if safe > length - arc:
+                return part_of(through, 0.0, min(arc + safe, length + needed))
+        return None
 
     def _seen_length(self, ahead: Floats, free: float) -> float:
         if self._sight is None:

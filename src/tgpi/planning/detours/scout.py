@@ -61,6 +61,15 @@ class Scout:
             self._running = self._searches.in_turn()
         return next(self._running)
 
+    def first_guide(self, now: Situation) -> Floats | None:
+        """The tree's best path, in one go, whatever has been seen on it."""
+        self._searches.now, search = now, self._searches.guide(0)
+        try:
+            while True:
+                next(search)
+        except StopIteration as end:
+            return end.value
+
 
 class _Searches:
     now: Situation
@@ -93,7 +102,11 @@ class _Searches:
         return (yield from self._detour(way, ENDLESS, cell))
 
     def _by_the_tree(self, turn: int, steps: int, cell: float | None = None) -> Search:
-        """Along its best branch every other time, and otherwise along each of the rest."""
+        guide = yield from self.guide(turn)
+        return None if guide is None else (yield from self._detour(guide, steps, cell))
+
+    def guide(self, turn: int) -> Search:
+        """Along the tree's best branch every other time, and otherwise along each of the rest."""
         problem, position, wishes = self._problem, self.now.position, self.now.wishes
         mapped, room = problem.world.geometry, wishes.margin + wishes.drift
         guide = np.array([position, problem.rest])
@@ -105,7 +118,7 @@ class _Searches:
             for stage in stages_of_shape():
                 yield None
                 guide = stage(mapped, problem.rays, guide, room)
-        return (yield from self._detour(guide, steps, cell))
+        return guide
 
     def _less_steep(self) -> Floats | None:
         _, _, wishes, way, _ = self.now
