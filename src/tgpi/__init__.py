@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from tgpi.control.controller import Controller
     from tgpi.errors import NoRouteError, TgpiError
     from tgpi.loading import load_scenario
-    from tgpi.planning.planner import plan
+    from tgpi.missions.pilot import MissionPilot
+    from tgpi.missions.plans import plan
+    from tgpi.missions.progress import Fate, Phase, Visit
     from tgpi.planning.storage import load_tree, save_tree
     from tgpi.planning.tree import Route, Tree
     from tgpi.plots.figure import plot
@@ -21,15 +23,19 @@ __version__ = "0.1.0"
 __all__ = [
     "Command",
     "Controller",
+    "Fate",
     "Flight",
+    "MissionPilot",
     "Mover",
     "NoRouteError",
     "Outcome",
+    "Phase",
     "Route",
     "Scenario",
     "Status",
     "TgpiError",
     "Tree",
+    "Visit",
     "export_geojson",
     "load_scenario",
     "load_tree",
@@ -45,7 +51,9 @@ _HOMES = {
     "control.controller": ("Controller",),
     "errors": ("NoRouteError", "TgpiError"),
     "loading": ("load_scenario",),
-    "planning.planner": ("plan",),
+    "missions.pilot": ("MissionPilot",),
+    "missions.plans": ("plan",),
+    "missions.progress": ("Fate", "Phase", "Visit"),
     "planning.storage": ("load_tree", "save_tree"),
     "planning.tree": ("Route", "Tree"),
     "plots.figure": ("plot",),

@@ -53,12 +53,15 @@ class Controller(ControlLoop):
 
     def retarget(self, scenario: Scenario, tree: Tree) -> None:
         """Fly the same vehicle to another goal, keeping what has been learned and seen."""
+        self._check_vehicle(scenario)
+        self._steer(scenario, tree)
+
+    def _check_vehicle(self, scenario: Scenario) -> None:
         if ReducedModel.of(scenario) != self._model or scenario.controller.period != self._period:
             raise scenario.error(
                 "vehicle", "the vehicle, noise or period differs; make a new Controller"
             )
         self._check_sensor(scenario)
-        self._steer(scenario, tree)
 
     def _check_sensor(self, scenario: Scenario) -> None:
         own = self._target[0]

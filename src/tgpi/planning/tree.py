@@ -93,7 +93,7 @@ def extractor_for(scenario: Scenario, tree: Tree) -> Extractor:
     """`extractor_of`, once the tree is known to be for this scenario's world and goal."""
     problem = extractor_of(tree).problem
     if scenario is not problem.scenario:
-        if scenario.goal != problem.scenario.goal:
+        if scenario.mission is None and scenario.goal != problem.scenario.goal:
             raise scenario.error("goal", "the tree was planned for another goal; plan again")
         if World.of(scenario).fingerprint != problem.world.fingerprint:
             raise scenario.error(

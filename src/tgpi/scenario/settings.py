@@ -127,7 +127,7 @@ class Scenario(Settings):
             )
         if self.mission and not flies:
             raise SettingError("mission", "needs a quadrotor, and a height for any start")
-        if self.sensor or self.simulator.movers:
+        if self.sensor or self.simulator.movers or self.mission:
             self._fill("controller", time_step=0.05, tape_steps=1, routes="fast")
         self._fill(
             "controller",

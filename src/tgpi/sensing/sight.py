@@ -59,12 +59,17 @@ class Sight:
         self._early: CheckedScan | None = None
         self._motion: tuple[Floats, Floats, float] | None = None
         self._problem = ""
+        self.looks_down = False
+        """Whether to remember what stands on the ground under the fence too, for landings."""
 
     def join(self, world: World) -> World:
         """The world with all that is remembered, now and later. Its fence bounds the memory."""
         geometry, self._mapped = world.geometry, world.without_zones.geometry
         self._box = np.add([geometry.low, geometry.high], [[-self._radius], [self._radius]])
-        if reaches_ground(geometry) and not world.shapes.terrain:  # which needs no remembering
+        is_solid = reaches_ground(geometry) or (self.looks_down and geometry.low[2] >= 0)
+        if self.looks_down:
+            self._box[0, 2] = -math.inf
+        if is_solid and not world.shapes.terrain:  # the ground needs no remembering
             self._box[0, 2] = max(self._box[0, 2], 3 * self.sensor.noise + 0.02)
         return world.with_layer(self.memory.layer)
 

@@ -1,6 +1,5 @@
 """One closed-loop flight."""
 
-import enum
 import math
 import time
 from dataclasses import dataclass, replace
@@ -8,34 +7,27 @@ from typing import Protocol
 
 import numpy as np
 
-from tgpi.arrays import Floats, path_length
-from tgpi.control.command import Command
+from tgpi.arrays import Floats, Ints, path_length
+from tgpi.control.command import Command, Status
 from tgpi.control.controller import Controller
-from tgpi.planning.tree import Tree, extractor_for
+from tgpi.errors import TgpiError
+from tgpi.missions.pilot import MissionPilot
+from tgpi.missions.plans import first_in_the_air, plan, world_of
+from tgpi.missions.progress import Phase, Visit
+from tgpi.planning.tree import Tree
 from tgpi.progress import progress_bar
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
-from tgpi.simulation.ground import GroundContact
+from tgpi.simulation.referees import GoalReferee, MissionReferee, Outcome
 from tgpi.simulation.scanner import Scanner
 from tgpi.simulation.sightings import SightingLog, Sightings
 from tgpi.simulation.surroundings import Surroundings
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.single_integrator import SingleIntegrator
-from tgpi.world.ground import reaches_ground
 from tgpi.world.world import World
 
 OFFERS_EVERY = 0.25
 """A flight keeps the offers of one command in so many seconds."""
-
-
-class Outcome(enum.Enum):
-    """How a flight ended."""
-
-    ARRIVED = "arrived"
-    COLLIDED = "collided"
-    """It came within the safety distance of an obstacle, or hit the ground."""
-    LEFT_FENCE = "left the fence"
-    TIMED_OUT = "timed out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +51,30 @@ class Flight:
     """How long each cycle took to compute, with the scans that it answered."""
     seen: Sightings | None = None
     """What the pilot had seen by its sensor, and when."""
+    steps: Ints | None = None
+    """(n + 1,), in a mission: the place in its steps of the one under way at each time. It is -1
+    after the pilot's `land` or `return_home`."""
+    phases: tuple[Phase, ...] = ()
+    """In a mission: what the pilot was doing at each time."""
+    visits: tuple[Visit, ...] = ()
+    """In a mission: what became of each step that ended."""
+    touchdown_speed: float | None = None
+    """At which a mission last met the ground, m/s."""
+
+    @property
+    def risk(self) -> float:
+        """The chance of a collision, as stated at the start. In a mission: that of all its parts
+        together, each as stated when it began."""
+        if self.steps is None:
+            return self.commands[0].risk if self.commands else 0.0
+        stride = math.ceil(len(self.controls) / len(self.commands))
+        parts: dict[tuple[int, Phase], float] = {}
+        for step, phase, command in zip(
+            self.steps[::stride], self.phases[::stride], self.commands, strict=False
+        ):
+            if command.status in (Status.FLYING, Status.RISKY):
+                parts.setdefault((step, phase), command.risk)
+        return 1 - math.prod(1 - risk for risk in parts.values())
 
     @property
     def success(self) -> bool:
@@ -112,7 +128,7 @@ def make_scanner(scenario: Scenario, world: World, seed: int) -> Scanner | None:
 
 def simulate(
     scenario: Scenario,
-    tree: Tree,
+    tree: Tree | None = None,
     seed: int = 0,
     *,
     controller: Pilot | None = None,
@@ -121,12 +137,20 @@ def simulate(
     """Fly the full model from the start, disturbed at the scenario's noise, until it ends.
 
     A `controller` of your own replaces `Controller(scenario, tree, seed)`. It is shown the scans
-    if it has a method `see`, and the given movers if it has `expect`.
+    if it has a method `see`, and the given movers if it has `expect`. A mission takes off at
+    once, and needs a `MissionPilot`. With no `tree`, one is planned from the seed.
     """
-    world = extractor_for(scenario, tree).problem.world
+    tree = plan(scenario, seed) if tree is None else tree
+    world = world_of(scenario, tree)
     if scenario.simulator.unmapped:
         world = World.of(scenario.as_it_is())
-    if reason := world.why_not_free(scenario.start):
+    if scenario.mission:
+        first_in_the_air(scenario, world)
+        controller = controller or MissionPilot(scenario, tree, seed)
+        if not isinstance(controller, MissionPilot):
+            raise TgpiError(f"a mission needs a MissionPilot, not a {type(controller).__name__}")
+        controller.takeoff()
+    elif reason := world.why_not_free(scenario.start):
         raise scenario.error("start", reason)
     controller = controller or Controller(scenario, tree, seed)
     return fly(
@@ -149,15 +173,19 @@ def fly(
 ) -> Flight:
     """Close the loop round any vehicle. One that has a `scanner` has a quadrotor's 12 states."""
     settings, d = scenario.controller, scenario.dimensions
-    dt, distance = settings.time_step, math.dist(vehicle.state[:d], scenario.goal.position)
+    dt = settings.time_step
     times, states, controls = [0.0], [vehicle.state.copy()], []
     commands: list[Command] = []
     cycle_seconds, step = [], 0
-    outcome = Outcome.ARRIVED if distance <= scenario.goal.radius else None
-    ground, surroundings = GroundContact(world, vehicle.state[:d]), Surroundings(scenario, scanner)
+    referee = (
+        MissionReferee(scenario, world, vehicle.state, controller)
+        if isinstance(controller, MissionPilot)
+        else GoalReferee(scenario, world, vehicle.state)
+    )
+    outcome, surroundings = referee.outcome, Surroundings(scenario, scanner)
     seeing, log = 0.0, SightingLog(scenario, controller)
 
-    with progress_bar("flying", math.ceil(distance), "m", progress) as bar:
+    with progress_bar("flying", referee.total, referee.unit, progress) as bar:
         while outcome is None:
             seeing += surroundings.show(
                 controller, vehicle, step * dt, step % settings.tape_steps == 0
@@ -171,13 +199,11 @@ def fly(
                     vehicle.heading = command.yaw
                 commands.append(_as_kept(command, step, dt, settings.period))
                 log.look(step * dt)
-                left = math.dist(vehicle.state[:d], scenario.goal.position)
-                bar.update(max(int(distance - left) - bar.n, 0))
+                bar.update(max(referee.done(vehicle.state) - bar.n, 0))
             controls.append(command.controls[step % settings.tape_steps])
             passed = vehicle.apply(controls[-1], dt)
-            ground.bear(vehicle.state, passed)
-            count, outcome = _judge(scenario, world, states[-1], passed)
-            if movers := surroundings.movers:
+            count, outcome = referee.judge(states[-1], passed, vehicle.state), referee.outcome
+            if (movers := surroundings.movers) and not referee.is_parked:
                 gaps = movers.clearances(passed[:, :3], step * dt, (step + 1) * dt)[:count]
                 if len(hits := np.flatnonzero(gaps <= world.safety_distance)):
                     count, outcome = int(hits[0]) + 1, Outcome.COLLIDED
@@ -199,6 +225,7 @@ def fly(
         commands=tuple(commands),
         cycle_seconds=np.array(cycle_seconds),
         seen=log.sightings,
+        **referee.record(),
     )
 
 
@@ -209,22 +236,3 @@ def _as_kept(command: Command, step: int, dt: float, period: float) -> Command:
     movers = command.movers if step % 10 == 0 else ()
     offers = command.offers if (step * dt + 1e-9) % OFFERS_EVERY < period else ()
     return replace(command, rollouts=(), movers=movers, offers=offers)
-
-
-def _judge(
-    scenario: Scenario, world: World, before: Floats, passed: Floats
-) -> tuple[int, Outcome | None]:
-    """How many of the `passed` states the flight lasted for, and how it ended if it did."""
-    points = np.vstack([before, passed])[:, : world.dimensions]
-    failed = ~world.is_free(points[:-1], points[1:])
-    ended = failed | (
-        np.linalg.norm(points[1:] - scenario.goal.position, axis=1) <= scenario.goal.radius
-    )
-    if not ended.any():
-        return len(passed), None
-    last = int(ended.argmax())
-    if not failed[last]:
-        return last + 1, Outcome.ARRIVED
-    end = points[last + 1]
-    collided = world.in_fence(end) or (reaches_ground(world.geometry) and end[2] < world.low[2])
-    return last + 1, Outcome.COLLIDED if collided else Outcome.LEFT_FENCE

@@ -9,6 +9,7 @@ from statistics import fmean, stdev
 from scipy.special import stdtrit
 
 from tgpi.control.safety.risk import wilson_interval
+from tgpi.missions.progress import Fate
 from tgpi.simulation.flight import Flight, Outcome
 
 Interval = tuple[float, float]
@@ -25,11 +26,14 @@ class Result:
     """What the controller predicted at the start."""
     time: float = 0.0
     """How long it lasted, s."""
+    blocked: int = 0
+    """How many steps of a mission were only approached, or skipped."""
 
     @classmethod
     def of(cls, flight: Flight) -> "Result":
-        risk = flight.commands[0].risk if flight.commands else 0.0
-        return cls(flight.outcome, flight.cost, flight.length, risk, float(flight.times[-1]))
+        blocked = sum(visit.fate is not Fate.MET for visit in flight.visits)
+        seconds = float(flight.times[-1])
+        return cls(flight.outcome, flight.cost, flight.length, flight.risk, seconds, blocked)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,106 @@
+"""Places to take off from and to land on."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.missions.ground import LEVEL, STEEPEST, Ground, clearances_beside
+from tgpi.scenario.world import STANDING
+from tgpi.sensing.movers.mover import Mover
+from tgpi.vehicles.tracking_error import TrackingError
+from tgpi.world.queries import room_at, side_room
+from tgpi.world.world import World
+
+FIT, WANTED = 0.75, 1.5
+"""In margins: the room that a place must keep, and that another in its stead must have."""
+FARTHEST = 40.0
+"""Another place is sought within this, m."""
+PARKED = 0.3
+"""A mover that is slower than this is not waited for, m/s."""
+GATES = 2.0, 3.0, 5.0, 8.0, 1.0, 0.3
+"""The heights to try for a gate, in margins above the lowest that a leg may fly."""
+
+
+class Pad(NamedTuple):
+    """The two ends of a take-off or a landing."""
+
+    foot: Floats
+    """(3,), on the ground."""
+    gate: Floats
+    """(3,), straight above: about the lowest point that is free, where legs begin and end."""
+
+
+class Pads:
+    """Judges places by a world that may grow as a sensor sees more of it."""
+
+    def __init__(self, world: World, ground: Ground) -> None:
+        self.world, self.ground = world, ground
+
+    def at(self, point: Any, margin: float) -> Pad | None:
+        """The pad at the x and y of a point, if it has a gate. What is beside it is not asked."""
+        world, x, y = self.world, float(point[0]), float(point[1])
+        if math.isnan(z := self.ground.under(point)):
+            return None
+        least = max(STANDING + world.safety_distance, (world.above_ground or (0.0,))[0])
+        margin = max(margin, 0.15)
+        heights = max(z + least, world.low[2]) + margin * np.array(GATES)
+        rooms = [room_at(world.geometry, (x, y, h), 1.4 * margin) for h in heights.tolist()]
+        if max(rooms) <= 0:
+            return None
+        return Pad(np.array([x, y, z]), np.array([x, y, heights[np.argmax(rooms)]]))
+
+    def rooms(
+        self, pad: Pad, top: float, error: TrackingError, bottom: float = -math.inf
+    ) -> tuple[float, float]:
+        """The room on two sides of a pad, from the ground or the z `bottom` up to the z `top`."""
+        world, safety = self.world, self.world.safety_distance
+        reach = safety + 2 * error.margin + 0.2
+        rough = max(standing_height(error), bottom - pad.foot[2])
+        sides = clearances_beside(world, pad.foot, top, reach, rough)
+        near, far = (side - safety if side < reach else math.inf for side in sides)
+        return min(near, side_room(world.geometry, tuple(pad.gate.tolist()))), far
+
+    def is_fit(
+        self, pad: Pad, error: TrackingError, movers: Sequence[Mover], share: float = FIT
+    ) -> bool:
+        """Whether a pad has room, and nothing stands on it."""
+        room = share * error.margin
+        reach = self.world.safety_distance + room
+        for mover in movers:
+            low, high = np.add(mover.position, np.outer((-0.5, 0.5), mover.size))
+            nearest = np.clip(pad.foot, low, high)
+            is_parked = np.linalg.norm(mover.velocity) < PARKED
+            is_low = low[2] < pad.gate[2] + reach
+            if is_parked and is_low and math.dist(nearest[:2], pad.foot[:2]) < reach:
+                return False
+        return self.rooms(pad, pad.gate[2], error)[0] >= room and self._is_wide(pad, room)
+
+    def nearest(
+        self, wanted: Any, vehicle: Floats, error: TrackingError, movers: Sequence[Mover]
+    ) -> Pad | None:
+        """The fit pad under a point, or else about the nearest, on the side of the vehicle."""
+        if (pad := self.at(wanted, error.margin)) and self.is_fit(pad, error, movers):
+            return pad
+        turns = np.outer(np.arange(9), (1, -1)).ravel()[1:-1] * math.tau / 16
+        angles = math.atan2(vehicle[1] - wanted[1], vehicle[0] - wanted[0]) + turns
+        for radius in np.geomspace(0.5, FARTHEST, 20):
+            for point in wanted[:2] + radius * np.column_stack([np.cos(angles), np.sin(angles)]):
+                pad = self.at((*point, 0.0), error.margin)
+                if pad and self.is_fit(pad, error, movers, WANTED):
+                    return pad
+        return None
+
+    def _is_wide(self, pad: Pad, room: float) -> bool:
+        """Whether the ground goes on all round it, as it does not at the edge of a roof."""
+        reach = room + min(self.world.safety_distance, 1.0)
+        around = pad.foot + reach * np.array([(1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])
+        drops = [abs(self.ground.under(point) - pad.foot[2]) for point in around]
+        return all(drop <= min(STEEPEST * reach, LEVEL + reach / 4) for drop in drops)
+
+
+def standing_height(error: TrackingError) -> float:
+    """What seems to be no higher above the ground than this may be on it, m."""
+    return STANDING + 3 * error.drift[1]
