@@ -6,8 +6,8 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/installed
 	mkdir -p out
-	$(BIN)/tgpi run quadrotor_urban --set noise=0.1 --plot out/demo.png
-	@echo "The picture is out/demo.png"
+	$(BIN)/tgpi run quadrotor_urban --set noise=0.1 --plot out/demo.png --replay out/demo.html
+	@echo "The picture is out/demo.png. To play the flight, open out/demo.html in a browser."
 
 demo-ros: $(VENV)/installed
 	$(BIN)/tgpi ros quadrotor_urban --set noise=0.1 --real-time-factor 10

@@ -37,7 +37,7 @@ setup(
     python_requires=">=3.10",
     package_dir={"": "src"},
     packages=find_packages("src"),
-    package_data={"tgpi": ["py.typed"]},
+    package_data={"tgpi": ["py.typed"], "tgpi.replay": ["viewer/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/tgpi"]),
         ("share/tgpi", ["package.xml"]),
@@ -63,6 +63,7 @@ setup(
         "mavlink": ["pymavlink", "pyserial"],
         "ros": [f"{wheel}; {HAS_WHEELS}" for wheel in ROS_WHEELS],
         "test": [
+            "playwright",
             "pytest",
             "pytest-timeout",
             "pytest-xdist",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tgpi.planning.tree import Route, Tree
     from tgpi.plots.figure import plot
     from tgpi.plots.geojson import export_geojson
+    from tgpi.replay.page import export_replay
     from tgpi.scenario.settings import Scenario
     from tgpi.sensing.movers.mover import Mover
     from tgpi.simulation.flight import Flight, Outcome, simulate
@@ -37,6 +38,7 @@ __all__ = [
     "Tree",
     "Visit",
     "export_geojson",
+    "export_replay",
     "load_scenario",
     "load_tree",
     "plan",
@@ -58,6 +60,7 @@ _HOMES = {
     "planning.tree": ("Route", "Tree"),
     "plots.figure": ("plot",),
     "plots.geojson": ("export_geojson",),
+    "replay.page": ("export_replay",),
     "scenario.settings": ("Scenario",),
     "sensing.movers.mover": ("Mover",),
     "simulation.flight": ("Flight", "Outcome", "simulate"),

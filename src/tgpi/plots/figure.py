@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from tgpi.errors import TgpiError
 from tgpi.files import check_writable, write_atomically
-from tgpi.planning.tree import Tree, extractor_for
+from tgpi.planning.tree import Tree
 from tgpi.plots.above import draw_from_above
 from tgpi.plots.perspective import draw_in_3d
 from tgpi.plots.picture import Picture
@@ -39,9 +39,8 @@ def plot(
     """
     if file is not None:
         check_picture_path(Path(file))
-    world = extractor_for(scenario, tree).problem.world
-    picture = Picture(scenario, world, tree.routes(scenario.start), flight)
-    in_3d = world.dimensions == 3
+    picture = Picture.of(scenario, tree, flight)
+    in_3d = scenario.dimensions == 3
     figure = _long_figure(picture) if in_3d and _shape_of(picture) < LONG else _figure(picture)
 
     title = f"{Path(scenario.source).stem}, noise {scenario.noise:g}"

@@ -11,7 +11,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, check_writable, write_atomically
-from tgpi.planning.tree import Tree, extractor_for
+from tgpi.planning.tree import Tree
 from tgpi.plots.picture import FLIGHT, UNMAPPED, Picture, outlines
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import unproject
@@ -52,8 +52,7 @@ def export_geojson(
     to count from, so on one they are in the file's own datum.
     """
     origin = check_export(scenario, as_path(file))
-    world = extractor_for(scenario, tree).problem.world
-    picture = Picture(scenario, world, tree.routes(scenario.start), flight)
+    picture = Picture.of(scenario, tree, flight)
     shapes = scenario.as_it_is().shapes
     terrain = shapes.terrain
     datum = maps_of(scenario)[0].z_origin if shapes and not terrain else None
@@ -70,7 +69,7 @@ def export_geojson(
         geometry = {"type": "LineString", "coordinates": listed}
         if len(listed) == 1:
             geometry = {"type": "Point", "coordinates": listed[0]}
-        if world.dimensions == 3:
+        if scenario.dimensions == 3:
             properties["altitudeMode"] = "relativeToGround" if datum is None else "absolute"
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 

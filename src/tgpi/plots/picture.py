@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from tgpi.arrays import Floats
-from tgpi.planning.tree import Route
+from tgpi.planning.tree import Route, Tree, extractor_for
 from tgpi.plots.passes import Passes
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
@@ -44,6 +44,11 @@ class Picture:
     world: World
     routes: list[Route]
     flight: Flight | None
+
+    @classmethod
+    def of(cls, scenario: Scenario, tree: Tree, flight: Flight | None) -> "Picture":
+        world = extractor_for(scenario, tree).problem.world
+        return cls(scenario, world, tree.routes(scenario.start), flight)
 
     @cached_property
     def unmapped(self) -> World | None:

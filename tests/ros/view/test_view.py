@@ -17,13 +17,13 @@ from tests.landscapes import hall, hill, slab, slope
 from tests.ros.stack import xyz
 from tests.ros.stranger import Stranger
 from tests.worlds import ROOT, scenario_3d
+from tgpi.plots.mesh import prism_triangles
 from tgpi.ros.nodes.controller_node import ControllerNode
 from tgpi.ros.nodes.planner_node import PlannerNode
 from tgpi.ros.nodes.simulator_node import SimulatorNode
 from tgpi.ros.view import markers
 from tgpi.ros.view.camera import camera_for
 from tgpi.ros.view.city import draw_city
-from tgpi.ros.view.mesh import prism_triangles
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.shapes import Cloud, Shapes
 from tgpi.world.world import World

@@ -21,6 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_flight_options(parser)
     add_report_options(parser)
     parser.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="save the first flight")
+    parser.add_argument(
+        "--replay",
+        type=Path,
+        metavar="FILE.html",
+        help="save the first flight, to play in a browser",
+    )
     parser.add_argument("--tree", type=Path, metavar="FILE", help="fly a tree from plan --save")
 
 
@@ -34,6 +40,11 @@ def execute(arguments: Namespace) -> int:
         if arguments.trajectory.suffix.lower() != ".csv":
             raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
         check_output(scenario, arguments.trajectory)
+    if arguments.replay:
+        from tgpi.replay.page import check_replay_path
+
+        check_replay_path(arguments.replay)
+        check_output(scenario, arguments.replay)
     if scenario.simulator.movers:
         SimulatedMovers(scenario)  # a bad file of tracks must not wait for the planner
     if arguments.tree:
@@ -45,4 +56,6 @@ def execute(arguments: Namespace) -> int:
     if flight and arguments.trajectory:
         write_trajectory(flight, arguments.trajectory)
     save_reports(scenario, tree, flight, arguments)
+    if flight and arguments.replay:
+        tgpi.export_replay(scenario, tree, flight, file=arguments.replay)
     return status

@@ -7,6 +7,7 @@ from matplotlib.colors import to_hex
 from visualization_msgs.msg import Marker
 
 from tgpi.arrays import Floats
+from tgpi.plots.mesh import prism_triangles
 from tgpi.plots.picture import (
     EDGE,
     MAPPED,
@@ -20,7 +21,6 @@ from tgpi.plots.scenery import Scenery, box_below
 from tgpi.ros import messages
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
 from tgpi.ros.view.markers import Display, marker, pen, segments
-from tgpi.ros.view.mesh import prism_triangles
 from tgpi.ros.worker import Worker
 from tgpi.world.world import World
 

@@ -1,0 +1,94 @@
+"""What stands still in a replay: the obstacles, the ground, the fence and the places to go."""
+
+from typing import Any
+
+import numpy as np
+
+from tgpi.arrays import Floats
+from tgpi.plots.lines import cage
+from tgpi.plots.mesh import prism_triangles
+from tgpi.plots.picture import (
+    FLIGHT,
+    GOAL,
+    Palette,
+    Picture,
+    has_flat_ground,
+    outlines,
+    visible_span,
+)
+from tgpi.plots.scenery import Scenery, box_below
+from tgpi.replay.space import Space
+from tgpi.world.world import World
+
+MOST_PIECES = 120_000
+"""Of each kind of shape. Deflated, a triangle takes about 20 bytes and a point about 5."""
+SURROUND = 0.1
+"""What lies within this share of the fence's width outside it is shown too."""
+
+
+def stage_of(picture: Picture, space: Space) -> dict[str, Any]:
+    world, (x0, y0, floor), (x1, y1, ceiling) = picture.world, space.low, space.high
+    sceneries = [_scenery_of(layer) for layer, _ in picture.layers]
+    is_flat = any(has_flat_ground(layer) or not layer.shapes for layer, _ in picture.layers)
+    has_terrain = any(layer.shapes.terrain for layer, _ in picture.layers)
+    ground = min(floor, 0.0) if is_flat and not has_terrain else floor
+    ground = float(np.concatenate([[ground], *(each.heights for each in sceneries)]).min())
+    lid = ceiling + (ceiling - ground) / 20
+    cut, level = picture.cut if world.dimensions == 3 else lid, float(space.origin[2])
+    corners = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+    return {
+        "layers": [
+            _layer(layer, palette, scenery, space, (ground, cut, lid))
+            for (layer, palette), scenery in zip(picture.layers, sceneries, strict=True)
+        ],
+        "low": space((x0, y0, ground)),
+        "high": space(space.high),
+        "hasTerrain": has_terrain,
+        "cut": cut - level,
+        "lid": float(lid) - level,
+        "fence": space(cage(corners, floor, ceiling)),
+        "marks": [
+            {"label": "start", "colour": FLIGHT, "at": space(picture.scenario.start)},
+            {"label": "goal", "colour": GOAL, "at": space(picture.scenario.goal.position)},
+        ],
+    }
+
+
+def _scenery_of(world: World) -> Scenery:
+    if not world.shapes:
+        return Scenery(np.empty((0, 3, 3)), np.empty((0, 3, 3)), np.empty((0, 3)), 0.0)
+    return Scenery.of(
+        world.shapes, *box_below(world.shapes, world.low, world.high, np.inf), MOST_PIECES
+    )
+
+
+def _layer(
+    world: World, palette: Palette, scenery: Scenery, space: Space, heights: tuple[float, ...]
+) -> dict[str, Any]:
+    """To show the flight, the viewer lowers what is `standing`, and cuts what is `loose`."""
+    ground, cut, lid = heights
+    parts: dict[bool, list[Floats]] = {True: [np.empty((0, 3, 3))], False: [scenery.faces]}
+    rims = [np.empty((0, 2, 3))]
+    reach = SURROUND * (space.high - space.low)[:2].max()
+    for prism in world.prisms:
+        bounds, rings = prism.bounds, outlines(prism)
+        if (bounds[:2] > space.high[:2] + reach).any() or (
+            bounds[2:] < space.low[:2] - reach
+        ).any():
+            continue
+        base, top = visible_span(prism, world, ground)
+        top = top if top < prism.top + 1 < np.inf and world.dimensions == 3 else max(lid, base)
+        parts[base < cut].append(prism_triangles(rings, base, top))
+        if base < cut:
+            rims += [cage(ring, base, top) for ring in rings]
+    return {
+        "colour": palette.low,
+        "edge": palette.edge,
+        "standing": space(np.concatenate(parts[True])),
+        "rims": space(np.concatenate(rims)),
+        "loose": space(np.concatenate(parts[False])),
+        "terrain": space(scenery.ground),
+        "relief": float(np.ptp(scenery.ground[..., 2])) if len(scenery.ground) else 0.0,
+        "cells": space(scenery.cells),
+        "cell": float(scenery.edge),
+    }
