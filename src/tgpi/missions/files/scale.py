@@ -75,7 +75,8 @@ def mission_altitude(scenario: Scenario, found: Map | None) -> tuple[float, ...]
     lowest, highest = points[points[:, 2].argmin()], points[np.nan_to_num(heights).argmax()]
     ends = replace(scenario, start=lowest, goal=replace(scenario.goal, position=highest))
     floor, ceiling = default_altitude(found, ends)
-    if scenario.world.above_ground or (found and found.shapes and not terrain):
+    may_have_roof = found and found.shapes and not (terrain or found.is_whole_world)
+    if scenario.world.above_ground or may_have_roof:
         return floor, ceiling
     top = float(points[:, 2].max()) + 4 * scenario.vehicle.safety_distance
-    return floor if terrain else 0.0, max(ceiling, top)
+    return floor if terrain else min(floor, 0.0), max(ceiling, top)

@@ -43,6 +43,8 @@ class Site:
         with within("home"):
             x, y, z = site.point(home or itinerary.home or (0.0, 0.0))
             _check_near((x, y), found)
+            if origin and itinerary.home and not isinstance(home, GeoPosition):
+                _check_near(site.place(itinerary.home), found)  # metres do not move a file there
             if math.isnan(z):  # indoors, the ground is not the roof
                 z = first.height if first.height and first.above == "zero" else math.inf
             site = replace(site, home=site.on_the_ground((x, y, z + STANDING)))
@@ -110,13 +112,13 @@ class Site:
         return point[0], point[1], z
 
 
-def _check_near(home: tuple[float, float], found: Map | None) -> None:
+def _check_near(home: tuple[float, ...], found: Map | None) -> None:
     if found:
         low, high = found.bounds[:2], found.bounds[2:]
         if (away := math.dist(home, np.clip(home, low, high))) > max(
             FAR_FROM_MAP, math.dist(low, high)
         ):
-            raise TgpiError(f"is {away / 1000:.1f} km from the map; give its map, or mission.home")
+            raise TgpiError(f"is {away / 1000:.1f} km from the map; is it the right map?")
 
 
 def _origin_by_home(found: Map | None, itinerary: Itinerary, home: Any) -> tuple[float, ...] | None:
