@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from tgpi.control.controller import Controller
     from tgpi.errors import NoRouteError, TgpiError
     from tgpi.loading import load_scenario
+    from tgpi.missions.check import CheckedLeg, check_mission
+    from tgpi.missions.export import export_plan
     from tgpi.missions.pilot import MissionPilot
     from tgpi.missions.plans import plan
     from tgpi.missions.progress import Fate, Phase, Visit
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "CheckedLeg",
     "Command",
     "Controller",
     "Fate",
@@ -37,7 +40,9 @@ __all__ = [
     "TgpiError",
     "Tree",
     "Visit",
+    "check_mission",
     "export_geojson",
+    "export_plan",
     "export_replay",
     "load_scenario",
     "load_tree",
@@ -53,6 +58,8 @@ _HOMES = {
     "control.controller": ("Controller",),
     "errors": ("NoRouteError", "TgpiError"),
     "loading": ("load_scenario",),
+    "missions.check": ("CheckedLeg", "check_mission"),
+    "missions.export": ("export_plan",),
     "missions.pilot": ("MissionPilot",),
     "missions.plans": ("plan",),
     "missions.progress": ("Fate", "Phase", "Visit"),

@@ -58,7 +58,7 @@ class Column:
         would come near at any time before the move is over.
         """
         state, error, forecast = now.state, now.tuning.error, now.forecast
-        seconds = self._seconds(move, state[0, 2], error)
+        seconds = self.seconds(move, state[0, 2], error)
         if -math.expm1(-self._hazard(move, now)) > self._settings.hold_risk:
             return TOO_NEAR
         if not forecast.names:
@@ -118,7 +118,8 @@ class Column:
     def _flare(self, error: TrackingError) -> float:
         return self.pad.foot[2] + FLARE + standing_height(error)
 
-    def _seconds(self, move: Move, z: float, error: TrackingError) -> float:
+    def seconds(self, move: Move, z: float, error: TrackingError) -> float:
+        """How long the rest of a move takes, from the height z."""
         if move is Move.DOWN:
             slow = min(z, self._flare(error) + FLARE) - self.pad.foot[2]
             return max(z - self.pad.foot[2] - slow, 0.0) / DESCENT + max(slow, 0.0) / TOUCH
@@ -140,7 +141,7 @@ class Column:
     def _hazard(self, move: Move, now: Moment) -> float:
         """The expected number of collisions with what stands beside the column, and the ground."""
         state, error, rooms = now.state, now.tuning.error, self._rooms(move, now)
-        seconds = self._seconds(move, state[0, 2], error)
+        seconds = self.seconds(move, state[0, 2], error)
         hazard = sum(hazard_beside(error, room, seconds) for room in rooms)
         # Until the tracker has closed it, the vehicle's offset may be towards the obstacle.
         offset = math.dist(state[0, :2], self.pad.foot[:2])

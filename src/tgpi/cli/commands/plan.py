@@ -1,4 +1,4 @@
-"""Find the best route of each homology class."""
+"""Find the best route of each homology class, or check each leg of a mission."""
 
 import json
 import logging
@@ -15,17 +15,33 @@ from tgpi.cli.options import (
     save_reports,
     scenario_of,
 )
+from tgpi.errors import TgpiError
+
+log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario_options(parser)
     add_report_options(parser)
     parser.add_argument("--save", type=Path, metavar="FILE", help="save the tree, for run --tree")
+    parser.add_argument(
+        "--export",
+        type=Path,
+        metavar="FILE.plan",
+        help="save a mission's route as plain waypoints, for QGroundControl",
+    )
 
 
 def execute(arguments: Namespace) -> int:
     scenario = scenario_of(arguments)
     check_reports(scenario, arguments)
+    if arguments.export:
+        from tgpi.missions.export import check_export
+
+        check_export(scenario, arguments.export)
+        check_output(scenario, arguments.export)
+    if scenario.mission:
+        return _check_mission(scenario, arguments)
     if arguments.save:
         check_output(scenario, arguments.save)
     began = time.perf_counter()
@@ -46,21 +62,42 @@ def execute(arguments: Namespace) -> int:
         for number, route in enumerate(routes, start=1):
             crossings = " ".join(f"{i}:{n:+d}" for i, n in enumerate(route.signature) if n)
             print(f"{number:5d}  {route.length:10.2f}  {crossings or 'none'}")
-    _warn_of_risk(scenario, tree)
+    from tgpi.control.forecast import least_risk
+
+    _warn_of_risk(scenario, "the safest route", least_risk(scenario, tree))
     save_reports(scenario, tree, None, arguments)
     return 0
 
 
-def _warn_of_risk(scenario: "tgpi.Scenario", tree: "tgpi.Tree") -> None:
-    from tgpi.control.forecast import least_risk
+def _check_mission(scenario: "tgpi.Scenario", arguments: Namespace) -> int:
+    """The status is 1 if a step cannot be reached, though its point is free."""
+    from tgpi.cli.legs import as_json, as_table, problem_of
 
-    risk, limits = least_risk(scenario, tree), scenario.controller
+    if arguments.save:
+        raise TgpiError("--save: a mission has no one tree; --export saves its route")
+    began = time.perf_counter()
+    legs = tgpi.check_mission(scenario, arguments.seed, progress=True)
+    seconds = time.perf_counter() - began
+    if arguments.json:
+        print(json.dumps({**as_json(legs), "seconds": seconds}))
+    else:
+        print(f"Planned in {seconds:.2f} s.\n{as_table(legs)}", flush=True)
+    for leg in legs:
+        if leg.problem:
+            log.warning("%s", problem_of(leg, scenario))
+        _warn_of_risk(scenario, f"the leg to {leg.step.label}", leg.risk)
+    if arguments.export:
+        tgpi.export_plan(scenario, legs, file=arguments.export)
+    if arguments.plot or arguments.geojson:
+        save_reports(scenario, tgpi.plan(scenario, arguments.seed), None, arguments)
+    return int(any(leg.is_cut_off for leg in legs))
+
+
+def _warn_of_risk(scenario: "tgpi.Scenario", route: str, risk: float) -> None:
+    limits = scenario.controller
     if risk <= limits.max_risk:
         return
-    text = (
-        f"the safest route has a risk of {risk:.1%}, above controller.max_risk "
-        f"({limits.max_risk:g})"
-    )
+    text = f"{route} has a risk of {risk:.1%}, above controller.max_risk ({limits.max_risk:g})"
     if scenario.vehicle.is_quadrotor and risk > limits.hold_risk:
         text += f"; above controller.hold_risk ({limits.hold_risk:g}), the vehicle will hold"
-    logging.getLogger(__name__).warning(text)
+    log.warning("%s", text)
