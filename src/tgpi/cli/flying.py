@@ -41,6 +41,8 @@ def with_method(scenario: tgpi.Scenario, arguments: Namespace) -> tgpi.Scenario:
     if arguments.method is None:
         return scenario
     if parse_at("--method", Choice((*METHODS, *CONTROLLERS)), arguments.method) in CONTROLLERS:
+        if scenario.mission:
+            raise TgpiError(f"--method: {arguments.method} cannot fly a mission; only tgpi does")
         if scenario.sensor:
             raise TgpiError(f"--method: {arguments.method} cannot see; only tgpi flies by a sensor")
         return scenario
@@ -62,8 +64,12 @@ def fly_and_report(
         keep=1,
     )
     summary, first = campaign.summary, next(iter(campaign.flights), None)
+    blocked_flights = sum(result.blocked > 0 for result in campaign.results)
     if arguments.json:
-        print(json.dumps({**asdict(summary), "partial": campaign.stopped is not None}))
+        steps = {"steps": _steps_of(first)} if first and scenario.mission else {}
+        blocked = {"blocked": blocked_flights} if scenario.mission else {}
+        partial = campaign.stopped is not None
+        print(json.dumps({**asdict(summary), "partial": partial, **blocked, **steps}))
     else:
         if campaign.stopped:
             print(f"Partial: {campaign.stopped} after {summary.runs} of {arguments.runs} flights.")
@@ -72,6 +78,8 @@ def fly_and_report(
             if first and arguments.runs == 1
             else _describe_campaign(summary)
         )
+        if blocked_flights and arguments.runs > 1:
+            print(f"In {blocked_flights} of them, a step was blocked.")
     if campaign.stopped:
         logging.getLogger(__name__).error("%s; the results are partial", campaign.stopped)
         return first, 130 if campaign.stopped == "interrupted" else 1
@@ -84,8 +92,11 @@ def _describe_flight(flight: tgpi.Flight) -> str:
         f"and {flight.length:.1f} m, at a cost of {flight.cost:.2f}."
     ]
     if flight.commands:
-        first, last = flight.commands[0], flight.commands[-1]
-        lines.append(f"The risk of a collision at the start was {first.risk:.2%}.")
+        last = flight.commands[-1]
+        if flight.steps is None:
+            lines.append(f"The risk of a collision at the start was {flight.risk:.2%}.")
+        else:
+            lines += _describe_mission(flight)
         if last.status is tgpi.Status.BRAKING and flight.outcome is tgpi.Outcome.TIMED_OUT:
             lines.append(f"It was holding, because no route is safe: {last.reason}.")
         elif last.reason and not flight.success:
@@ -93,6 +104,34 @@ def _describe_flight(flight: tgpi.Flight) -> str:
         elif flight.outcome is tgpi.Outcome.TIMED_OUT:
             lines.append(f"Its status was '{last.status.value}'. time_limit sets the time allowed.")
     return "\n".join(lines)
+
+
+def _describe_mission(flight: tgpi.Flight) -> list[str]:
+    waypoints = [visit for visit in flight.visits if visit.step.kind == "waypoint"]
+    met = sum(visit.fate is tgpi.Fate.MET for visit in waypoints)
+    lines = [f"The risk of a collision, over all its legs, was {flight.risk:.2%}."]
+    lines.append(f"Waypoints met: {met} of the {len(waypoints)} that it came to.")
+    lines += [f"  {visit}" for visit in flight.visits if visit.fate is not tgpi.Fate.MET]
+    if flight.phases[-1] is tgpi.Phase.LANDED:
+        miss, speed = flight.visits[-1].miss, flight.touchdown_speed or 0.0
+        lines.append(f"It touched down at {speed:.2f} m/s, {miss:.2f} m from the landing point.")
+    elif not flight.success:
+        lines.append(f"It was {flight.phases[-1].value}, at step {len(flight.visits) + 1}.")
+    return lines
+
+
+def _steps_of(flight: tgpi.Flight) -> list[dict[str, object]]:
+    return [
+        {
+            "label": visit.step.label,
+            "kind": visit.step.kind,
+            "fate": visit.fate.value,
+            "time": visit.time,
+            "miss": visit.miss,
+            "reason": visit.reason,
+        }
+        for visit in flight.visits
+    ]
 
 
 def _describe_campaign(summary: Summary) -> str:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import ndimage
 
 from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
@@ -18,6 +19,8 @@ PATIENCE = 20.0, 80.0
 """Or once it has got no nearer for this many seconds, and the time to fly this many metres."""
 HEADWAY = 0.5
 """To get nearer is to gain this much, m."""
+CELLS = 40
+"""Walls round a point are sought within this many safety distances of it."""
 EXCUSED = Status.BLIND, Status.WIND_LIMIT, Status.RECOVERING
 """These say nothing about the way."""
 
@@ -52,6 +55,17 @@ def slide(world: World, start: Floats, target: Floats, margin: float) -> Floats:
     return roomy if world.is_free(start, roomy) else end
 
 
+def is_walled_in(world: World, point: Floats, vehicle: Floats) -> bool:
+    """Whether, at its own height, walls ring a point and leave the vehicle outside."""
+    cell, steps = max(world.safety_distance, 0.1), np.arange(-CELLS, CELLS + 1)
+    grid = point + cell * np.stack(np.meshgrid(steps, steps, [0], indexing="ij"), -1)[:, :, 0]
+    regions = ndimage.label(world.is_free(grid), np.ones((3, 3)))[0]
+    inside = regions == regions[CELLS, CELLS]
+    is_open = inside[[0, -1]].any() or inside[:, [0, -1]].any()
+    nearest = np.linalg.norm(grid[inside][:, :2] - vehicle[:2], axis=1).min()
+    return bool(regions[CELLS, CELLS] and not is_open and nearest > cell)
+
+
 def _with_room(world: World, point: Floats, margin: float) -> Floats:
     spot = tuple(point.tolist())
     for _ in range(2):  # in a corner, there is more than one wall to leave
@@ -65,12 +79,12 @@ class Headway:
     def __init__(self, end: Floats, radius: float, speed: float) -> None:
         self._end, self._radius, self._patience = end, radius, PATIENCE[0] + PATIENCE[1] / speed
         self._records = np.full(2, math.inf)
-        self._idle = self.stuck = 0.0
-        """For how long no way has been found, s."""
+        self.idle = self.stuck = 0.0
+        """For how long it has got no nearer, and no way has been found, s."""
 
     @property
     def is_lost(self) -> bool:
-        return self.stuck > STUCK or self._idle > self._patience
+        return self.stuck > STUCK or self.idle > self._patience
 
     def note(self, position: Floats, command: Command, seconds: float) -> None:
         """Take in a cycle. Either the distance or the length of a whole route may shrink."""
@@ -78,7 +92,7 @@ class Headway:
         is_whole = route is not None and math.dist(route.points[-1], self._end) <= self._radius
         left = math.dist(position, self._end), route.length if route and is_whole else math.inf
         if (gains := left < self._records - HEADWAY).any():
-            self._records, self._idle = np.where(gains, left, self._records), 0.0
+            self._records, self.idle = np.where(gains, left, self._records), 0.0
         elif command.status not in EXCUSED:
-            self._idle += seconds
+            self.idle += seconds
         self.stuck = self.stuck + seconds if command.status is Status.NO_ROUTE else 0.0

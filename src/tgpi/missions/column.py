@@ -29,6 +29,9 @@ FLARE = 0.4
 """m, on top of what the height may be wrong by."""
 HARD = 1.5
 """To meet the ground faster than this is a collision, m/s."""
+UNFELT_WIND, OVERSHOOT = 0.3, 1.3
+"""The standard deviation of the wind's push at lift-off, as a share of the control limit, and how
+much further that carries the vehicle than the tracker's steady offset under it."""
 SURVEY = 0.25
 """The room beside the column is measured once in this many seconds."""
 TOO_NEAR = "an obstacle is too near the pad"
@@ -71,14 +74,17 @@ class Column:
         line[..., :2], line[..., 2] = self.pad.foot[:2], centres[..., 2].clip(*sorted(ends))
         reach = first[:, HALF:SPREAD] + self._pads.world.safety_distance + 2 * error.margin
         meets = (np.abs(centres - line) < reach).all(axis=2).any(axis=0)
-        return f"waiting for {forecast.names[meets.argmax()]}" if meets.any() else ""
+        hazard, worst = self._among(self._fly(move, state, now.tuning), now.tuning, forecast)
+        if not meets.any() and hazard <= self._settings.max_risk:
+            return ""
+        return f"waiting for {forecast.names[meets.argmax() if meets.any() else worst]}"
 
     def safest(self, moves: list[Move], now: Moment) -> Move:
         """The first of some moves, unless a mover makes another clearly safer."""
         state, tuning, forecast = now.state, now.tuning, now.forecast
         if not forecast.names or len(moves) == 1:
             return moves[0]
-        hazards = [self._among(self._fly(m, state, tuning), tuning, forecast) for m in moves]
+        hazards = [self._among(self._fly(m, state, tuning), tuning, forecast)[0] for m in moves]
         bearable = max(2 * min(hazards), self._settings.max_risk)
         return next(move for move, h in zip(moves, hazards, strict=True) if h <= bearable)
 
@@ -90,7 +96,7 @@ class Column:
         elif self._stay_at is None:
             self._stay_at = min(state[0, 2], self.top)
         flight, error = self._fly(move, state, tuning), tuning.error
-        hazard = self._hazard(move, now) + self._among(flight, tuning, forecast)
+        hazard = self._hazard(move, now) + self._among(flight, tuning, forecast)[0]
         risk = -math.expm1(-hazard)
         end = self.pad.foot if move is Move.DOWN else np.r_[self.pad.foot[:2], self.top]
         return Command(
@@ -131,7 +137,8 @@ class Column:
             z, safety = now.position[2], self._pads.world.safety_distance
             top = self.top if move is Move.UP else min(z + safety, self.top)
             bottom = -math.inf if move is Move.DOWN else z - safety - 1.0
-            rooms = self._pads.rooms(self.pad, top, now.tuning.error, bottom)
+            more = 4 * _at_lift_off(now.tuning).position * (move is Move.UP)
+            rooms = self._pads.rooms(self.pad, top, now.tuning.error, bottom, more)
             is_shut = move is Move.UP and not self._pads.world.is_free(
                 np.r_[self.pad.foot[:2], top]
             )
@@ -146,6 +153,8 @@ class Column:
         # Until the tracker has closed it, the vehicle's offset may be towards the obstacle.
         offset = math.dist(state[0, :2], self.pad.foot[:2])
         hazard += chance_beyond(_fast(error), rooms[0] - offset)
+        if move is Move.UP and state[0, 2] - self.pad.foot[2] < standing_height(error):
+            hazard += sum(chance_beyond(_at_lift_off(now.tuning), room) for room in rooms)
         if move is Move.DOWN and error.vertical.rate > 0:
             spread = error.vertical._replace(position=error.vertical.rate)
             hazard += chance_beyond(spread, HARD - TOUCH)
@@ -156,11 +165,12 @@ class Column:
         positions[:, 2] = np.maximum(positions[:, 2], self.pad.foot[2])
         return positions
 
-    def _among(self, flight: Nominal, tuning: Tuning, forecast: Forecast) -> float:
+    def _among(self, flight: Nominal, tuning: Tuning, forecast: Forecast) -> tuple[float, int]:
+        """The hazard of the movers, and the place of the worst."""
         if not forecast.names:
-            return 0.0
+            return 0.0, -1
         boxes = as_met(forecast, self._pads.world.geometry.keep_out, tuning.error)
-        return hazard_among(boxes, self._intended(flight, tuning), math.inf)[0]
+        return hazard_among(boxes, self._intended(flight, tuning), math.inf)
 
 
 def hazard_beside(error: TrackingError, room: float, seconds: float) -> float:
@@ -178,6 +188,13 @@ def hazard_beside(error: TrackingError, room: float, seconds: float) -> float:
     whole = fast._replace(position=math.hypot(fast.position, error.drift[0]))
     risk = max(weights @ risks / weights.sum(), chance_beyond(whole, room))
     return -math.log1p(-min(risk, 1 - 1e-9))
+
+
+def _at_lift_off(tuning: Tuning) -> Deviation:
+    """How far the vehicle is carried by a wind that it could not feel while it stood."""
+    fast, push = _fast(tuning.error), UNFELT_WIND * tuning.tracker.max_control
+    carried = OVERSHOOT * push / max(tuning.tracker.gains.position, 0.1)
+    return fast._replace(position=math.hypot(fast.position, carried))
 
 
 def _fast(error: TrackingError) -> Deviation:

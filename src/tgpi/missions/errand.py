@@ -8,7 +8,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.control.command import Command
 from tgpi.control.tuning import Tuning
-from tgpi.missions.blockage import Headway, nearest_safe, slide
+from tgpi.missions.blockage import Headway, is_walled_in, nearest_safe, slide
 from tgpi.missions.course import TURNING
 from tgpi.missions.legs import INSIDE, Leg, approach_radius
 from tgpi.planning.paths import nearest_along
@@ -21,6 +21,8 @@ REVIEW = 0.5
 """The end of the leg is looked at once in this many seconds."""
 CRAMPED = 0.5
 """It is moved if what has been seen leaves it less than this share of its room."""
+CIRCLING = 1.0
+"""After so many seconds with no headway, the end may be inside an obstacle."""
 MOST_AIMS = 30
 SEEN, NO_WAY = "an obstacle has been seen there", "no way to it was found"
 
@@ -92,6 +94,8 @@ class Errand:
         if self._unreviewed < REVIEW:
             return False
         self._unreviewed = 0.0
+        if self._is_inside_something(leg, now):
+            return self._give_up(now)
         is_due = self._is_astray(leg, now) or self._moves_aim(leg, now)
         self._aims += is_due
         return is_due
@@ -103,6 +107,15 @@ class Errand:
         self.aim = slide(self._known, self._nearest, self._target, margin)
         self.radius = approach_radius(self._radius, margin)
         return not self.is_lost
+
+    def _is_inside_something(self, leg: Leg, now: Moment) -> bool:
+        """Whatever is seen is hollow. The search would go on to try for a way under or over it."""
+        mapped = extractor_of(leg.tree).problem.world
+        if self._known is mapped or self._headway.idle < CIRCLING:
+            return False
+        return is_walled_in(self._known, leg.end, now.position) and not is_walled_in(
+            mapped, leg.end, now.position
+        )
 
     def _is_astray(self, leg: Leg, now: Moment) -> bool:
         """Whether a detour has led to where the leg's tree does not reach."""

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tgpi.arrays import Floats
 from tgpi.missions.errand import Moment
 from tgpi.missions.pads import FIT, Pad, Pads
 from tgpi.scenario.mission import Step
@@ -17,7 +18,10 @@ class Landing:
     def __init__(self, step: Step, pads: Pads) -> None:
         self._step, self._wanted, self._pads = step, np.array(step.position), pads
         self.pad: Pad | None = None
+        self.lookout: Floats | None = None
+        """Where to fly first, to see the pad."""
         self._due, self._reason = -math.inf, TAKEN
+        self._has_looked = False
 
     @property
     def moved(self) -> str:
@@ -34,7 +38,12 @@ class Landing:
             return False
         self.pad = self._pads.nearest(self._wanted, now.position, error, movers)
         self._due = now.time + (REVIEW if self.pad else RETRY)
+        if self.pad and not self._has_looked:
+            self.lookout = self._pads.lookout(self.pad, now.position, error.margin)
         return True
+
+    def leave_lookout(self) -> None:
+        self.lookout, self._has_looked = None, True
 
     def takes(self, pad: Pad, now: Moment) -> bool:
         """Whether a vehicle that is in the column of a pad is to land there."""

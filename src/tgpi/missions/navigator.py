@@ -79,8 +79,8 @@ class Navigator:
         self.lift.locate(now)
         self.has_touched |= self.lift.is_standing and was_flying
         self.may_lift &= not self.has_touched
-        self._is_located, self._errand = not is_adrift, None
-        self.course.drop_legs()
+        self._is_located = not is_adrift
+        self._drop_errand()
         if self._stay and math.dist(self._stay.end, now.position) > self._stay.scenario.goal.radius:
             self._stay = None
 
@@ -151,8 +151,7 @@ class Navigator:
         if step.kind == "land":
             self.landing = self.landing or Landing(step, self._pads)
             if self.landing.changes_pad(now):
-                self._errand = None
-                course.drop_legs()
+                self._drop_errand()
             if self.landing.pad is None:
                 return self._wait(NO_PAD, now)
         errand = self._errand = self._errand or self._errand_for(step, now)
@@ -169,7 +168,8 @@ class Navigator:
     def _errand_for(self, step: Step, now: Moment) -> Errand:
         target, radius = np.array(step.position), step.radius
         if self.landing and self.landing.pad:
-            target, radius = self.landing.pad.gate, max(0.5, now.tuning.error.margin)
+            target = self.landing.pad.gate if self.landing.lookout is None else self.landing.lookout
+            radius = max(0.5, now.tuning.error.margin)
         elif step.kind == "takeoff":  # from wherever it stood, or has flown to
             target = np.r_[now.position[:2], max(target[2], now.position[2])]
         return Errand(target, radius, self._pads.world)
@@ -199,6 +199,12 @@ class Navigator:
     def _to_the_pad(self, landing: Landing, errand: Errand, leg: Leg, now: Moment) -> Leg | None:
         assert landing.pad
         pad, top = landing.pad, None
+        if landing.lookout is not None:
+            if not (errand.blocked or errand.has_reached(leg)):
+                return leg
+            landing.leave_lookout()
+            self._drop_errand()
+            return None
         if errand.blocked == NO_WAY or leg.blocked:
             # With no room to come down in view of the sensor, it comes straight down.
             if not landing.is_clear_below(now):
@@ -213,10 +219,13 @@ class Navigator:
         self.phase = Phase.LANDING
         if not self._lands:
             return leg
-        self._errand = None
-        self.course.drop_legs()
+        self._drop_errand()
         self.lift.enter(pad, top)
         return None
+
+    def _drop_errand(self) -> None:
+        self._errand = None
+        self.course.drop_legs()
 
     def _end(self, step: Step, fate: Fate, miss: float, reason: str, now: Moment) -> None:
         index = self.course.index if self.course is self.mission else -1

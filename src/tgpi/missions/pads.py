@@ -8,18 +8,23 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.missions.ground import LEVEL, STEEPEST, Ground, clearances_beside
+from tgpi.planning.detours.slopes import HEADINGS
 from tgpi.scenario.world import STANDING
 from tgpi.sensing.movers.mover import Mover
 from tgpi.vehicles.tracking_error import TrackingError
-from tgpi.world.queries import room_at, side_room
+from tgpi.world.queries import room_at, segment_room, side_room
 from tgpi.world.world import World
 
 FIT, WANTED = 0.75, 1.5
 """In margins: the room that a place must keep, and that another in its stead must have."""
 FARTHEST = 40.0
 """Another place is sought within this, m."""
+FAR_SIDE = 2.0
+"""One straight behind the place counts as this many times farther: less is seen there."""
 PARKED = 0.3
 """A mover that is slower than this is not waited for, m/s."""
+BERTH = 1.0
+"""It may set off again, so a place must be this much farther from it than from a wall, m."""
 GATES = 2.0, 3.0, 5.0, 8.0, 1.0, 0.3
 """The heights to try for a gate, in margins above the lowest that a leg may fly."""
 
@@ -38,6 +43,8 @@ class Pads:
 
     def __init__(self, world: World, ground: Ground) -> None:
         self.world, self.ground = world, ground
+        self.view = math.inf, 0.0
+        """The steepest descent that the sensor sees, and how far, m."""
 
     def at(self, point: Any, margin: float) -> Pad | None:
         """The pad at the x and y of a point, if it has a gate. What is beside it is not asked."""
@@ -53,11 +60,19 @@ class Pads:
         return Pad(np.array([x, y, z]), np.array([x, y, heights[np.argmax(rooms)]]))
 
     def rooms(
-        self, pad: Pad, top: float, error: TrackingError, bottom: float = -math.inf
+        self,
+        pad: Pad,
+        top: float,
+        error: TrackingError,
+        bottom: float = -math.inf,
+        more: float = 0.0,
     ) -> tuple[float, float]:
-        """The room on two sides of a pad, from the ground or the z `bottom` up to the z `top`."""
+        """The room on two sides of a pad, from the ground or the z `bottom` up to the z `top`.
+
+        It is infinite beyond two margins and `more`.
+        """
         world, safety = self.world, self.world.safety_distance
-        reach = safety + 2 * error.margin + 0.2
+        reach = safety + 2 * error.margin + 0.2 + more
         rough = max(standing_height(error), bottom - pad.foot[2])
         sides = clearances_beside(world, pad.foot, top, reach, rough)
         near, far = (side - safety if side < reach else math.inf for side in sides)
@@ -68,7 +83,7 @@ class Pads:
     ) -> bool:
         """Whether a pad has room, and nothing stands on it."""
         room = share * error.margin
-        reach = self.world.safety_distance + room
+        reach = self.world.safety_distance + room + BERTH * share / FIT
         for mover in movers:
             low, high = np.add(mover.position, np.outer((-0.5, 0.5), mover.size))
             nearest = np.clip(pad.foot, low, high)
@@ -84,13 +99,35 @@ class Pads:
         """The fit pad under a point, or else about the nearest, on the side of the vehicle."""
         if (pad := self.at(wanted, error.margin)) and self.is_fit(pad, error, movers):
             return pad
-        turns = np.outer(np.arange(9), (1, -1)).ravel()[1:-1] * math.tau / 16
-        angles = math.atan2(vehicle[1] - wanted[1], vehicle[0] - wanted[0]) + turns
-        for radius in np.geomspace(0.5, FARTHEST, 20):
-            for point in wanted[:2] + radius * np.column_stack([np.cos(angles), np.sin(angles)]):
-                pad = self.at((*point, 0.0), error.margin)
-                if pad and self.is_fit(pad, error, movers, WANTED):
-                    return pad
+        radii, turns = np.meshgrid(
+            np.geomspace(0.5, FARTHEST, 20), np.arange(-7, 9) * math.tau / 16
+        )
+        order = (radii * (1 + FAR_SIDE * np.abs(turns) / math.pi)).argsort(axis=None)
+        angles = math.atan2(vehicle[1] - wanted[1], vehicle[0] - wanted[0]) + turns.flat[order]
+        for offset in radii.flat[order][:, None] * np.column_stack(
+            [np.cos(angles), np.sin(angles)]
+        ):
+            pad = self.at((*(wanted[:2] + offset), 0.0), error.margin)
+            if pad and self.is_fit(pad, error, movers, WANTED):
+                return pad
+        return None
+
+    def lookout(self, pad: Pad, vehicle: Floats, margin: float) -> Floats | None:
+        """A point from which the sensor sees what stands on a pad, and its gate is straight ahead.
+
+        There is none if the sensor sees down anyway, or if the fence keeps it too high.
+        """
+        (slope, reach), height = self.view, pad.gate[2] - pad.foot[2]
+        distance = (height - STANDING) / slope + self.world.safety_distance + 2 * margin
+        if slope > 1 or distance > reach:
+            return None
+        bearing = math.atan2(vehicle[1] - pad.foot[1], vehicle[0] - pad.foot[0])
+        for angle in bearing + HEADINGS:
+            offset = distance * np.array([math.cos(angle), math.sin(angle), 0.0])
+            there = self.at(pad.foot + offset, margin)
+            ends = there and (tuple(there.gate.tolist()), tuple(pad.gate.tolist()))
+            if there and ends and segment_room(self.world.geometry, *ends, margin) >= FIT * margin:
+                return there.gate
         return None
 
     def _is_wide(self, pad: Pad, room: float) -> bool:

@@ -73,8 +73,6 @@ class MissionPilot(Controller):
         super().__init__(self._leg.scenario, self._leg.tree, seed)
         self._stated, self.home = scenario, home_of(scenario, world)
         """(3,): the point on the ground that `return_home` lands on."""
-        if self._sight:
-            self._planner.slopes = self._sight.slopes
         self._pads = Pads(world, Ground(world, self.home))
         self._look_down()
         skips = bool(scenario.mission and scenario.mission.blocked == "skip")
@@ -175,6 +173,8 @@ class MissionPilot(Controller):
         Raises:
             TgpiError: There is none, or one is not finite or is outside the fence. Nothing changes.
         """
+        if not isinstance(waypoints, Iterable):
+            raise TgpiError(f"the waypoints must be a list, not {type(waypoints).__name__}")
         steps = [self._checked(each, n) for n, each in enumerate(waypoints, start=1)]
         if not 0 < len(steps) <= MAX_STEPS:
             raise TgpiError(f"there must be 1 to {MAX_STEPS} waypoints, not {len(steps)}")
@@ -224,7 +224,8 @@ class MissionPilot(Controller):
     def _look_down(self) -> None:
         """Have the sensor remember what stands on the ground, under the fence's floor too."""
         if self._sight:
-            self._sight.looks_down = True
+            self._sight.looks_down, self._planner.slopes = True, self._sight.slopes
+            self._pads.view = self._sight.slopes[0], self._sight.sensor.range[1]
             self._pads.world = self._sight.join(self._planner.world)
 
     def _inherit(self, old: Any) -> None:
@@ -237,6 +238,8 @@ class MissionPilot(Controller):
         speed = FORESIGHT if is_near_pad else 0.0
         forecast = self._traffic.forecast(state[0], speed, time + self._model.delay)
         tuning, seconds = self._execution.tuning, min(max(time - before, 0.0), 1.0)
+        if navigator.lift.is_standing:  # which shows nothing of the air
+            conditions = Conditions.stated(self._model, conditions.position_error)
         if self._leg is None or not last:
             tuning.update(conditions, wind)
         now = Moment(state, time, seconds, tuning, forecast, self._why_blind(state, time), last)

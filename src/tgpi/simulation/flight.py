@@ -202,7 +202,8 @@ def fly(
                 bar.update(max(referee.done(vehicle.state) - bar.n, 0))
             controls.append(command.controls[step % settings.tape_steps])
             passed = vehicle.apply(controls[-1], dt)
-            count, outcome = referee.judge(states[-1], passed, vehicle.state), referee.outcome
+            count = referee.judge(states[-1], passed, vehicle.state, controls[-1])
+            outcome = referee.outcome
             if (movers := surroundings.movers) and not referee.is_parked:
                 gaps = movers.clearances(passed[:, :3], step * dt, (step + 1) * dt)[:count]
                 if len(hits := np.flatnonzero(gaps <= world.safety_distance)):

@@ -40,10 +40,11 @@ class Airfield:
         """Where the vehicle stands, or stood until it has climbed clear."""
         self.is_standing = is_standing
 
-    def bear(self, state: Floats, passed: Floats) -> tuple[int, float] | None:
+    def bear(self, state: Floats, passed: Floats, lifts: bool = True) -> tuple[int, float] | None:
         """Keep a quadrotor's state, and the (n, 12) states that it just passed, from sinking in.
 
-        Returns the row at which it touched down, and its speed then, if it did.
+        Returns the row at which it touched down, and its speed then, if it did. One that stands
+        stays, whatever the air does, unless its thrust `lifts` it.
         """
         touch = None
         if self._rest is None:
@@ -54,6 +55,8 @@ class Airfield:
             touch, self._rest = (first, math.hypot(*passed[first, 3:6])), passed[first, :3].copy()
             self._rest[2] = z
             passed[first:, :3], passed[first:, 3:6] = self._rest, passed[first, 3:6]
+        elif self.is_standing and not lifts:
+            passed[:, :3] = self._rest
         np.maximum(passed[:, 2], self._rest[2], out=passed[:, 2], where=touch is None)
         self.is_standing = touch is not None or passed[-1, 2] == self._rest[2]
         if self.is_standing:

@@ -42,7 +42,7 @@ class GoalReferee:
         """How much of `total` is behind the vehicle."""
         return int(self._distance - self._left(state))
 
-    def judge(self, before: Floats, passed: Floats, state: Floats) -> int:
+    def judge(self, before: Floats, passed: Floats, state: Floats, control: Floats) -> int:
         """How many of the `passed` states the flight lasted for. It sets `outcome` if it ended."""
         self._ground.bear(state, passed)
         points = np.vstack([before, passed])[:, : self._world.dimensions]
@@ -85,13 +85,13 @@ class MissionReferee:
     def done(self, state: Floats) -> int:
         return self._pilot.index
 
-    def judge(self, before: Floats, passed: Floats, state: Floats) -> int:
+    def judge(self, before: Floats, passed: Floats, state: Floats, control: Floats) -> int:
         """As for a goal. After its last touch-down, the flight lasts until the pilot knows it."""
         pilot, field = self._pilot, self._field
         self._steps.append(min(pilot.index, len(pilot.steps) - 1) if pilot.is_on_course else -1)
         self._phases.append(pilot.phase)
         is_low, count = pilot.leg is None, len(passed)
-        if (touch := field.bear(state, passed)) is not None:
+        if (touch := field.bear(state, passed, control[2] > 0)) is not None:
             self._touch, count = touch[1], touch[0] + 1
             if not is_low or touch[1] > HARD:
                 self.outcome = Outcome.COLLIDED

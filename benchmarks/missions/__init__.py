@@ -1,0 +1,1 @@
+"""Whole missions, judged by geometry that is not ours."""
