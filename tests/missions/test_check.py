@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 
 import numpy as np
 import pytest
@@ -7,6 +9,8 @@ from shapely.geometry import LineString, Point, Polygon, box
 import tgpi
 from tests.maps.samples import LAT, LON
 from tests.missions.files.drawn import circle, listing, load, plan, polygon, row, takeoff, waypoint
+from tests.test_docs import blocks
+from tests.worlds import ROOT
 from tgpi.cli.main import main
 
 BLOCK = [15, -10, 25, 12]
@@ -108,3 +112,15 @@ def test_bad_options(command, tmp_path, words, message):
     status, _, err = command(*words.split())
     assert status == 2 and message in err
     assert [file.read_text() for file in tmp_path.iterdir()] == [text]
+
+
+def test_the_example_of_the_guide(command, tmp_path):
+    page = ROOT / "docs" / "mission_files.md"
+    (saved, printed), (line,), (keys,) = (blocks(page, kind) for kind in ("text", "sh", "yaml"))
+    (tmp_path / "field.waypoints").write_text(saved)
+    status, out, err = command(*shlex.split(line.replace("\\\n", ""))[1:])
+    assert status == 0 and "item 3: [60.3918, 0.0003, 10] is inside an obstacle" in err
+    stated, found = (re.search(r"in all +(\S+) +(\S+)", text).groups() for text in (printed, out))
+    assert np.array(found, float) == pytest.approx(np.array(stated, float), rel=0.05)
+    (tmp_path / "listed.yaml").write_text(keys)
+    assert command("plan", "listed.yaml")[0] == 0
