@@ -128,6 +128,12 @@ def test_the_end_can_be_replaced(tmp_path, end, last):
     assert f"{kind} {x:g} {y:g}" == last
 
 
+def test_a_mission_that_only_lands(tmp_path):
+    assert course(load(tmp_path, plan(row(21)), {"start": [0, 0, 5]})) == [("land", 0, 0, 0)]
+    with pytest.raises(tgpi.TgpiError, match="the mission is empty"):
+        load(tmp_path, plan(row(21)), {"mission.end": "hover"})
+
+
 def test_the_items_of_old_plans(tmp_path):
     old = {"command": 16, "frame": 3, "param1": 3, "coordinate": [*lat_lon(9, 0), 12]}
     step = load(tmp_path, plan(old)).mission.steps[-1]

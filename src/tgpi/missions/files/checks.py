@@ -15,7 +15,7 @@ from tgpi.world.world import World
 def check_above_ground(steps: list[Step], world: World, hint: str) -> None:
     """Refuse a step in the air that is under the ground, or on it."""
     flown = [step for step in steps if step.kind != "land"]
-    points = np.array([step.position for step in flown])
+    points = np.array([step.position for step in flown]).reshape(-1, 3)
     for step, depth in zip(flown, lowest_ground(world, points) - points[:, 2], strict=True):
         if depth >= 0:
             where = f"{depth:.4g} m under the ground" if depth > 0.005 else "on the ground"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from tgpi.errors import TgpiError
 from tgpi.scenario.mission import MissionSettings
 from tgpi.scenario.places import GeoPosition
 
@@ -78,4 +79,6 @@ def with_end(itinerary: Itinerary, end: str | None) -> Itinerary:
         items.append(Item("return", "the return"))
     if end != "hover":
         items.append(Item("land", "the landing"))
+    if not items:
+        raise TgpiError("the mission is empty once mission.end has replaced its end")
     return replace(itinerary, items=tuple(items))
