@@ -37,15 +37,17 @@ def main() -> None:
     from rclpy.serialization import serialize_message
     from visualization_msgs.msg import MarkerArray
 
+    from tgpi.ros.view.camera import Camera
     from tgpi.ros.view.city import draw_city
 
+    camera = Camera(np.array([SIDE / 2, SIDE / 2, 0]), 1.5 * SIDE)
     table = Table("World", "Map picture (CPU s)", "Markers (CPU s)", "Markers (MB)")
     for name, shapes in worlds().items():
         times, found = [time.process_time()], Map((), (0, 0, SIDE, SIDE), 4.0, shapes=shapes)
         with tempfile.TemporaryDirectory() as folder:
             plot_map(found, name, Path(folder, "map.png"))
         times.append(time.process_time())
-        markers = draw_city(World((), (0, 0, 0), (SIDE, SIDE, 40), 1.0, shapes))
+        markers = draw_city(World((), (0, 0, 0), (SIDE, SIDE, 40), 1.0, shapes), camera)
         size = len(serialize_message(MarkerArray(markers=markers))) / 1e6
         seconds = np.diff([*times, time.process_time()])
         met = seconds.max() < MOST_SECONDS and size < MOST_MEGABYTES

@@ -29,6 +29,7 @@ ARGUMENTS = {
     "set": ("", "KEY=VALUE, for any scenario key. It may be repeated. KEY:=VALUE works too."),
     "frame": ("", "The frame that the scenario is in, and RViz's fixed frame. If empty, map."),
     "rviz": ("true", "Start RViz, if it is installed."),
+    "view": ("overview", "RViz's first view: overview, or follow to stay with the vehicle."),
     "simulator": ("true", "Start the simulated quadrotor. Without it, bring a vehicle."),
     "odometry_topic": ("", "With simulator:=false, the estimator's Odometry or pose. Else odom."),
     "odometry_origin": ("", "[x, y, z, yaw, pitch, roll] of the estimator's frame, if no TF."),
@@ -91,7 +92,7 @@ def _processes(context: LaunchContext) -> list[Action]:
     if arguments.is_on("rviz"):
         if program := _program("rviz2", "rviz2"):
             installed = Path(get_package_prefix("tgpi"), "share/tgpi/rviz", rviz_name(stack))
-            words = ["--display-config", str(rviz_file(installed, stack, folder))]
+            words = ["--display-config", str(rviz_file(installed, stack, folder, given["view"]))]
             words += ["--ros-args", "-p", f"use_sim_time:={stack.use_sim_time}"]
             processes.append(Node(executable=program, exec_name="rviz2", arguments=words, **shared))
         else:

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString
 
-from tgpi.control.command import Command, Status
+from tgpi.control.command import Command, Offer, Status
+from tgpi.planning.tree import Route
 from tgpi.plots.captions import risk_caption, wind_caption
+from tgpi.plots.classes import ClassNames
 from tgpi.plots.lines import ahead_of, thinned
 
 
@@ -34,3 +36,16 @@ def test_captions_claim_no_more_than_is_known():
     assert wind(wind=(3, 3, 0)) == "wind 4.2 m/s from SW, noise 0.1"
     assert wind(wind=(0, -1, 0), wind_error=0.8) == wind() == "wind not felt, noise 0.1"
     assert wind(push=(0, -1, 0)) == "wind pushes 1.0 m/s2 from N, noise 0.1"
+
+
+def test_routes_on_offer_differ_in_colour_and_keep_theirs():
+    names = ClassNames([(0,), (1,)])
+
+    def looks(*routes):
+        offers = [Offer(Route(np.eye(3), (sign,), way), 0.0) for sign, way in routes]
+        return dict(look for _, look in names.of(offers))
+
+    assert list(looks((7, 0), (1, 0))) == ["class 2", "class 3"]
+    before, after = looks((0, 28), (0, 38)), looks((0, 48), (0, 38), (0, 38))
+    assert list(after) == ["way 38", "evading", "way 48"]
+    assert before["way 28"] != before["way 38"] == after["way 38"] != after["way 48"]

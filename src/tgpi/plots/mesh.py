@@ -21,7 +21,7 @@ def prism_triangles(rings: Sequence[Floats], base: float, top: float) -> Floats:
     )
     cover = _fan(starts) if len(rings) == 1 and _is_convex(starts, ends) else _slabs(starts, ends)
     faces = [np.stack([a, b, c], axis=1), np.stack([a, c, d], axis=1), _lifted(cover, top)]
-    return np.concatenate(faces + [_lifted(cover[:, ::-1], base)] * (base > 0))
+    return np.concatenate(faces + [_lifted(cover[:, ::-1], base)] * bool(base > 0))
 
 
 def _lifted(points: Floats, z: float) -> Floats:

@@ -9,21 +9,26 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route, Tree, extractor_for
+from tgpi.plots.lines import thinned
 from tgpi.plots.passes import Passes
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
 from tgpi.world.world import World
+from tgpi.world.zones import Barrier
 
 CLASS_COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"),
     *("#8c6d31", "#7b52ab", "#d55e00", "#9aa700", "#17becf"),
 )
 TALL, LOW, EDGE, FLIGHT, GOAL = "#9aa0a8", "#dde0e4", "#6b7078", "#111111", "#d62728"
+START, WAYPOINT, VEHICLE = "#1a7f37", "#41506b", "#e4002b"
+KEEP_IN, KEEP_OUT = START, GOAL
 MOVER, PREDICTION = "#7b52ab", "#e66100"
 GREYS = LinearSegmentedColormap.from_list("", [(0, "#f1f2f4"), (0.7, "#b4b9c0"), (1, "#4d525a")])
 """The heights of meshes, point clouds and terrain. Most are light, so that a route shows."""
 BROWNS = LinearSegmentedColormap.from_list("", [(0, "#f7efe4"), (0.7, "#d2ab7c"), (1, "#7a5226")])
+ZONE_CORNERS = 300
 
 
 class Palette(NamedTuple):
@@ -76,7 +81,7 @@ class Picture:
         signatures = [known.signature for known in self.routes]
         if route.signature not in signatures:
             return EDGE
-        return CLASS_COLOURS[(signatures.index(route.signature) + route.way) % len(CLASS_COLOURS)]
+        return class_colour(signatures.index(route.signature) + route.way)
 
     def lines(self) -> list[tuple[Floats, dict[str, Any]]]:
         """Each (n, d) line with its matplotlib style, from the bottom up."""
@@ -126,6 +131,10 @@ class Picture:
         return self.world.span(prism)[1] + self.world.safety_distance >= self.world.geometry.high[2]
 
 
+def class_colour(index: int) -> str:
+    return CLASS_COLOURS[index % len(CLASS_COLOURS)]
+
+
 def unmapped_world(scenario: Scenario) -> World | None:
     """What is there but not on the map, if anything is, as a world of its own."""
     if (unmapped := scenario.simulator.unmapped) is None:
@@ -148,6 +157,11 @@ def visible_span(prism: Prism, world: World, ground: float) -> tuple[float, floa
         under = terrain.height_at(np.concatenate(prism.rings))
         ground = ground if np.isnan(under).any() else float(under.min())
     return max(base, ground), top
+
+
+def zone_ring(zone: Barrier) -> Floats:
+    """(n, 2): its edge, with no more corners than a picture needs."""
+    return thinned(np.vstack([zone.outline, zone.outline[:1]]), ZONE_CORNERS)[:-1]
 
 
 def outlines(prism: Prism) -> list[Floats]:

@@ -23,7 +23,7 @@ MOST_PREDICTIONS, PREDICTION_CORNERS = 12, 7
 
 def thoughts_of(picture: Picture, flight: Flight, space: Space) -> list[dict[str, Any]]:
     settings, commands = picture.scenario.controller, flight.commands
-    names, period = ClassNames(picture.routes), settings.period
+    names, period = ClassNames([route.signature for route in picture.routes]), settings.period
     interval = max(OFFERS_EVERY, period, len(commands) * period / MOST_THOUGHTS)
     slots = (np.arange(len(commands)) * period + 1e-9) // interval
     firsts = np.unique(slots, return_index=True)[1].tolist()

@@ -10,6 +10,7 @@ import tgpi
 from tests.released.offer import launch_arguments
 from tests.ros.stack import SCENARIO
 from tests.worlds import ROOT
+from tgpi.errors import TgpiError
 from tgpi.ros.launching.arguments import Arguments
 from tgpi.ros.launching.processes import Exits, find_program
 from tgpi.ros.launching.rviz import rviz_file, rviz_name
@@ -178,7 +179,19 @@ def test_the_view_follows_the_frame_and_the_world_from_wherever_they_came(params
     for stack in (stack_of(BLOCK, "frame:=/site"), stack_of(in_file)):
         view = yaml.safe_load(rviz_file(RVIZ, stack, tmp_path).read_text())["Visualization Manager"]
         assert view["Global Options"]["Fixed Frame"] == "site"
-        assert view["Views"]["Current"]["Focal Point"] == {"X": 20, "Y": 20, "Z": 7}
+        assert view["Views"]["Current"]["Focal Point"]["Y"] == pytest.approx(20, abs=2)
+        assert view["Views"]["Current"]["Distance"] < 100
+
+
+def test_the_view_can_follow_the_vehicle_of_its_namespace(tmp_path):
+    forest = RVIZ.with_name("quadrotor_forest.rviz")
+    assert rviz_file(forest, stack_of("scenario:=forest"), tmp_path) == forest
+    file = rviz_file(RVIZ, stack_of(namespace="/uav1"), tmp_path, "follow")
+    view = yaml.safe_load(file.read_text())["Visualization Manager"]
+    assert view["Views"]["Current"]["Target Frame"] == "uav1/follow"
+    assert [d["Name"] for d in view["Displays"] if not d["Enabled"]] == ["Board"]
+    with pytest.raises(TgpiError, match=r"argument view.*overview"):
+        rviz_file(RVIZ, stack_of(), tmp_path, "chase")
 
 
 def test_a_program_is_found_only_if_it_can_be_run(tmp_path):

@@ -64,7 +64,7 @@ class Camera {
   view(moment, aspect) {
     const rest =
       this.mode === "chase"
-        ? { focus: moment.position, yaw: moment.course + Math.PI, pitch: 0.55, range: this.closeRange }
+        ? { focus: moment.position, yaw: moment.course + Math.PI, pitch: 0.45, range: this.closeRange }
         : this.overview(aspect);
     const pitch = clamp(rest.pitch + this.tilt, 0.02, Math.PI / 2);
     this.tilt = pitch - rest.pitch;

@@ -36,7 +36,7 @@ class Stack:
     """
 
     def __init__(self, arguments: Arguments, namespace: str) -> None:
-        self._arguments, self._namespace = arguments, namespace.rstrip("/")
+        self._arguments, self.namespace = arguments, namespace.rstrip("/")
         self.use_sim_time = arguments.is_on("use_sim_time")
         self.warnings: list[str] = []
         shared = arguments.for_all_nodes() | {"use_sim_time": self.use_sim_time}
@@ -142,7 +142,7 @@ class Stack:
         return in_file | self.nodes[node]
 
     def _full_name(self, node: str) -> str:
-        return f"{self._namespace}/{node}"
+        return f"{self.namespace}/{node}"
 
 
 class _Dumper(yaml.SafeDumper):

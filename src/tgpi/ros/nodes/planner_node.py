@@ -20,6 +20,7 @@ from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.trees import Plan, encode_tree, redirected
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
+from tgpi.ros.view.camera import Camera
 from tgpi.ros.view.city import CityView, draw_city
 from tgpi.ros.view.plan import PlanView
 from tgpi.ros.view.vehicle import VehicleView
@@ -67,8 +68,8 @@ class PlannerNode(ScenarioNode):
             check_writable(as_path(self._save))
 
         self._odometry, self._view = OdometryListener(self), PlanView(self, self._world)
-        CityView(self, "buildings", partial(draw_city, self._world))
-        VehicleView(self, self._world, self._odometry)
+        CityView(self, "buildings", partial(draw_city, self._world, Camera.of(self.scenario)))
+        VehicleView(self, self._odometry)
         self._tree = self.create_publisher(PointCloud2, "tree", messages.LATCHED)
         self._routes = self.create_publisher(PointCloud2, "routes", messages.LATCHED)
         self.hear_all(PoseStamped, "goal_pose", self._request, messages.STREAM)
@@ -146,7 +147,7 @@ class PlannerNode(ScenarioNode):
         self._routes.publish(encode_routes(result.routes, result.cloud.header))
         self._tree.publish(result.cloud)
         goal = result.plan.scenario.goal
-        self._view.show(goal, result.routes)
+        self._view.show(result.plan.scenario, result.routes)
         self._values = {
             "goal": describe(goal.position),
             "routes": len(result.routes),

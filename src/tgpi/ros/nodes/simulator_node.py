@@ -18,6 +18,7 @@ from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.nodes.aircraft import Aircraft
 from tgpi.ros.odometry import OdometryPublisher
 from tgpi.ros.sensor.publisher import ScanPublisher
+from tgpi.ros.view.camera import Camera
 from tgpi.ros.view.city import CityView, draw_unmapped
 from tgpi.ros.view.movers import MovingDisplay, draw_movers
 from tgpi.ros.worker import Worker
@@ -62,7 +63,7 @@ class SimulatorNode(ScenarioNode):
             MoverPublisher(self, movers) if movers and movers.given(0) is not None else None
         )
         if unmapped := unmapped_world(self.scenario):
-            CityView(self, "unmapped", partial(draw_unmapped, unmapped))
+            CityView(self, "unmapped", partial(draw_unmapped, unmapped, Camera.of(self.scenario)))
         self.report(WARN, "warming up")
         Worker(self, lambda error: self.report(ERROR, str(error))).submit(
             self._warm_up, self._begin

@@ -7,20 +7,25 @@ from matplotlib.colors import to_hex
 from visualization_msgs.msg import Marker
 
 from tgpi.arrays import Floats
+from tgpi.plots.lines import cage
 from tgpi.plots.mesh import prism_triangles
 from tgpi.plots.picture import (
     EDGE,
+    KEEP_IN,
+    KEEP_OUT,
     MAPPED,
     UNMAPPED,
     Palette,
     has_flat_ground,
     outlines,
     visible_span,
+    zone_ring,
 )
 from tgpi.plots.scenery import Scenery, box_below
 from tgpi.ros import messages
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
-from tgpi.ros.view.markers import Display, marker, pen, segments
+from tgpi.ros.view.camera import Camera
+from tgpi.ros.view.markers import Display, marker
 from tgpi.ros.worker import Worker
 from tgpi.world.world import World
 
@@ -28,7 +33,9 @@ GROUND = "#f4f5f7"
 MOST_PIECES = 30_000
 """Of each kind of shape. A triangle takes 72 bytes, and Python builds a marker point by point."""
 BANDS = 12
-FAINTER = 0.5
+ROOF = 0.03
+"""How opaque is what hangs over the trip."""
+FAINTER = 0.9
 """What is not on the map is this much as opaque, so that what has been seen of it shows."""
 
 
@@ -47,29 +54,44 @@ class CityView:
         timer = node.create_timer(HEARTBEAT, look, clock=node.wall_clock)
 
 
-def draw_city(world: World) -> list[Marker]:
+def draw_city(world: World, camera: Camera) -> list[Marker]:
     """However much the world holds, RViz gets a few markers."""
-    (x0, y0, floor), (x1, y1, ceiling) = world.low, world.high
-    obstacles, ground = _draw_obstacles(world, MAPPED)
-    corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)]
-    rims = np.array([[(*corner, z) for corner in corners] for z in (floor, ceiling)])
-    fence = np.concatenate([segments(rims).reshape(-1, 2, 3), rims[:, :4].swapaxes(0, 1)])
-    slab = messages.pose(((x0 + x1) / 2, (y0 + y1) / 2, ground - pen(world)))
+    (x0, y0, floor), (x1, y1, ceiling), pixel = world.low, world.high, camera.pixel
+    obstacles, ground = _draw_obstacles(world, MAPPED, camera)
+    fence = cage(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]), floor, ceiling)
+    slab = messages.pose(((x0 + x1) / 2, (y0 + y1) / 2, ground - 2 * pixel))
     return [
         *obstacles,
-        marker(Marker.CUBE, "ground", GROUND, (x1 - x0, y1 - y0, pen(world)), pose=slab),
-        marker(Marker.LINE_LIST, "fence", EDGE, pen(world) / 2, points=fence),
+        marker(Marker.CUBE, "ground", GROUND, (x1 - x0, y1 - y0, pixel), pose=slab),
+        marker(Marker.LINE_LIST, "fence", EDGE, pixel, alpha=0.4, points=fence),
+        *_draw_zones(world, ground, pixel),
     ]
 
 
-def draw_unmapped(world: World) -> list[Marker]:
-    markers, _ = _draw_obstacles(world, UNMAPPED)
+def draw_unmapped(world: World, camera: Camera) -> list[Marker]:
+    markers, _ = _draw_obstacles(world, UNMAPPED, camera)
     for each in markers:
         each.color.a *= FAINTER
     return markers
 
 
-def _draw_obstacles(world: World, palette: Palette) -> tuple[list[Marker], float]:
+def _draw_zones(world: World, ground: float, pixel: float) -> list[Marker]:
+    """The edges of all, and the inside of those that keep the vehicle out."""
+    markers, heights = [], (ground, float(world.high[2]))
+    for name, colour, is_inclusion in (("keep in", KEEP_IN, True), ("keep out", KEEP_OUT, False)):
+        zones = [zone for zone in world.zones if zone.is_inclusion == is_inclusion]
+        if zones:
+            edges = np.concatenate([cage(zone_ring(zone), *heights) for zone in zones])
+            markers.append(marker(Marker.LINE_LIST, name, colour, 2 * pixel, points=edges))
+        if zones and not is_inclusion:
+            solid = np.concatenate([prism_triangles(outlines(z.prism), *heights) for z in zones])
+            markers.append(
+                marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.15, id=1, points=solid)
+            )
+    return markers
+
+
+def _draw_obstacles(world: World, palette: Palette, camera: Camera) -> tuple[list[Marker], float]:
     """Also returns the height of the lowest ground."""
     floor, ceiling = float(world.low[2]), float(world.high[2])
     ground, shapes = min(0.0, floor), []
@@ -77,41 +99,51 @@ def _draw_obstacles(world: World, palette: Palette) -> tuple[list[Marker], float
         box = box_below(world.shapes, world.low, world.high, ceiling + world.safety_distance / 2)
         scenery = Scenery.of(world.shapes, *box, MOST_PIECES)
         ground = scenery.heights.min(initial=ground if has_flat_ground(world) else floor)
-        shapes = _draw_scenery(scenery, pen(world), palette)
-    return [*_draw_prisms(world, ground, palette), *shapes], ground
+        shapes = _draw_scenery(scenery, camera, palette)
+    return [*_draw_prisms(world, ground, camera, palette), *shapes], ground
 
 
-def _draw_prisms(world: World, ground: float, palette: Palette) -> list[Marker]:
-    """Two meshes: what can be overflown, and what cannot."""
+def _draw_prisms(world: World, ground: float, camera: Camera, palette: Palette) -> list[Marker]:
+    """Three meshes: what can be overflown, what cannot, and roofs."""
     ceiling = float(world.high[2])
-    meshes: dict[tuple[str, str], list[Floats]] = {}
+    meshes: dict[tuple[str, str, float], list[Floats]] = {}
     for prism in world.prisms:
         base, top = visible_span(prism, world, ground)
         # A tower is cut off a little above the ceiling, or it would hide the streets behind it.
-        top = min(top, max(ceiling, base) + (ceiling - ground) / 5)
+        top = min(top, max(ceiling, base) + (ceiling - ground) / 20)
         is_tall = prism.top + world.safety_distance >= ceiling
-        kind = ("tall", palette.tall) if is_tall else ("low", palette.low)
+        kind = ("tall", palette.tall, 0.24) if is_tall else ("low", palette.low, 0.3)
+        kind = ("roofs", palette.low, ROOF) if base > camera.headroom else kind
         meshes.setdefault(kind, []).append(prism_triangles(outlines(prism), base, top))
     # They are translucent, so that a route shows at the bottom of a narrow street.
     return [
-        marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.4, points=np.concatenate(mesh))
-        for (name, colour), mesh in meshes.items()
+        marker(Marker.TRIANGLE_LIST, name, colour, alpha=alpha, points=np.concatenate(mesh))
+        for (name, colour, alpha), mesh in meshes.items()
     ]
 
 
-def _draw_scenery(scenery: Scenery, least: float, palette: Palette) -> list[Marker]:
-    """A cube is no smaller than `least`, or a sparse scan would not show."""
-    markers = []
-    if len(faces := scenery.faces):
-        markers.append(marker(Marker.TRIANGLE_LIST, "mesh", palette.tall, alpha=0.3, points=faces))
-    for i, (colour, part) in enumerate(_by_height(scenery.ground, palette)):
-        markers.append(marker(Marker.TRIANGLE_LIST, "terrain", colour, id=i, points=part))
-    for i, (colour, part) in enumerate(_by_height(scenery.cells[:, None], palette)):
-        size = max(scenery.edge, least)
-        markers.append(
-            marker(Marker.CUBE_LIST, "cloud", colour, size, alpha=0.5, id=i, points=part)
-        )
-    return markers
+def _draw_scenery(scenery: Scenery, camera: Camera, palette: Palette) -> list[Marker]:
+    """A cube has a few pixels at least, or a sparse scan would not show."""
+    faces, cells, size = (
+        scenery.faces,
+        scenery.cells[:, None],
+        max(scenery.edge, 2.5 * camera.pixel),
+    )
+    over, above = (pieces[..., 2].min(axis=1) > camera.headroom for pieces in (faces, cells))
+    triangles, cubes = (Marker.TRIANGLE_LIST, 1.0), (Marker.CUBE_LIST, size)
+    parts = [
+        ("mesh", triangles, 0.24, [(palette.tall, faces[~over])]),
+        ("terrain", triangles, 1.0, _by_height(scenery.ground, palette)),
+        ("cloud", cubes, 0.35, _by_height(cells[~above], palette)),
+        ("mesh roofs", triangles, ROOF, [(palette.low, faces[over])]),
+        ("cloud roofs", cubes, ROOF, [(palette.low, cells[above])]),
+    ]
+    return [
+        marker(kind, name, colour, scale, alpha=alpha, id=i, points=pieces)
+        for name, (kind, scale), alpha, bands in parts
+        for i, (colour, pieces) in enumerate(bands)
+        if len(pieces)
+    ]
 
 
 def _by_height(pieces: Floats, palette: Palette) -> list[tuple[str, Floats]]:

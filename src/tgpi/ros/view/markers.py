@@ -10,12 +10,9 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from tgpi.arrays import Floats
-from tgpi.plots.picture import CLASS_COLOURS, EDGE
 from tgpi.ros import messages
 from tgpi.ros.node import HEARTBEAT, ScenarioNode
 from tgpi.ros.worker import Worker
-from tgpi.world.world import World
 
 
 class Display:
@@ -51,7 +48,7 @@ class Display:
     def _picture(self, draw: Callable[[], Sequence[Marker]]) -> MarkerArray:
         markers = [Marker(action=Marker.DELETEALL), *draw()]
         for marker in markers:
-            marker.header.frame_id = self._node.frame
+            marker.header.frame_id = marker.header.frame_id or self._node.frame
         return MarkerArray(markers=markers)
 
 
@@ -62,7 +59,7 @@ def marker(
     size: Any = 1.0,
     *,
     alpha: float = 1.0,
-    points: Floats | None = None,
+    points: Any = None,
     **fields: Any,
 ) -> Marker:
     """A marker in the namespace `name`, with a colour like "#0072b2" and (..., 3) points."""
@@ -81,21 +78,6 @@ def marker(
 
 
 def label(name: str, text: str, place: Any, colour: str, height: float, id: int = 0) -> Marker:
-    """Text that faces the camera. RViz takes the width of a space from the scale's x."""
-    size, pose = (height / 3, 0, height), messages.pose(place)
+    """Text that faces the camera. RViz takes twice the width of a space from the scale's x."""
+    size, pose = (0.6 * height, 0, height), messages.pose(place)
     return marker(Marker.TEXT_VIEW_FACING, name, colour, size, id=id, text=text, pose=pose)
-
-
-def segments(lines: Floats) -> Floats:
-    """The points of a LINE_LIST for (..., n, 3) polylines."""
-    return np.stack([lines[..., :-1, :], lines[..., 1:, :]], axis=-2)
-
-
-def class_colour(index: int | None) -> str:
-    """The colour of a published route, as in the plots, or grey for any other class."""
-    return EDGE if index is None else CLASS_COLOURS[index % len(CLASS_COLOURS)]
-
-
-def pen(world: World) -> float:
-    """The width of a line that shows when the whole world is in view, m."""
-    return float((world.high - world.low)[:2].max()) / 400

@@ -9,10 +9,11 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from tgpi.arrays import Floats
+from tgpi.plots.lines import segments
 from tgpi.plots.picture import MOVER, PREDICTION
 from tgpi.ros import messages
 from tgpi.ros.node import ScenarioNode
-from tgpi.ros.view.markers import Display, marker, segments
+from tgpi.ros.view.markers import Display, marker
 from tgpi.sensing.movers.mover import Mover
 from tgpi.simulation.movers import SimulatedMovers
 

@@ -1,56 +1,86 @@
-"""`markers/goal` and `markers/routes`: what the planner found."""
+"""`markers/goal` and `markers/routes`: where to go, and the ways that the planner found."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
-from tgpi.plots.picture import GOAL
+from tgpi.plots.lines import segments
+from tgpi.plots.mission import Place, course_of, places_of
+from tgpi.plots.picture import WAYPOINT, class_colour
 from tgpi.ros import messages
 from tgpi.ros.node import ScenarioNode
-from tgpi.ros.view.markers import Display, class_colour, label, marker, pen
-from tgpi.scenario.settings import Goal
+from tgpi.ros.view.camera import UP, Camera
+from tgpi.ros.view.markers import Display, label, marker
+from tgpi.scenario.settings import Scenario
 from tgpi.world.world import World
+
+MOST_LABELS = 40
+CROWDED = 35
+"""A waypoint within this many pixels of one that has its number gets none."""
 
 
 class PlanView:
     def __init__(self, node: ScenarioNode, world: World) -> None:
         self._goal, self._routes = Display(node, "goal"), Display(node, "routes")
-        self._pen, self._world = pen(world), world
+        camera = Camera.of(node.scenario)
+        self._pixel, self._eye, self._world = camera.pixel, camera.eye, world
 
-    def show(self, goal: Goal, routes: Sequence[Route]) -> None:
-        self._goal.show(lambda: self._draw_goal(goal))
-        self._routes.show(lambda: self._draw_routes(routes))
+    def show(self, scenario: Scenario, routes: Sequence[Route]) -> None:
+        """A mission's legs are planned in flight, so it is shown by straight lines."""
+        self._goal.show(lambda: self._draw_places(places_of(scenario)))
+        self._routes.show(
+            lambda: self._draw_course(scenario) if scenario.mission else self._draw_routes(routes)
+        )
 
-    def _draw_goal(self, goal: Goal) -> list[Marker]:
-        """A pole stands under it, where the goal tool was clicked."""
-        x, y, z = goal.position
-        top = z + goal.radius + 10 * self._pen
-        foot = np.fmin(z, self._world.ground_at(goal.position))
-        pole, centre = np.array([(x, y, foot), (x, y, top)]), messages.pose(goal.position)
-        return [
-            marker(Marker.SPHERE, "goal", GOAL, 2 * goal.radius, alpha=0.8, pose=centre),
-            marker(Marker.LINE_LIST, "pole", GOAL, self._pen / 2, points=pole),
-            label("label", "goal", (x, y, top + 6 * self._pen), GOAL, 9 * self._pen),
-        ]
-
-    def _draw_routes(self, routes: Sequence[Route]) -> list[Marker]:
-        markers, taken = [], [routes[0].points[0], routes[0].points[-1]]
-        for i, route in enumerate(routes):
-            colour, text = class_colour(i), f"class {i + 1}: {route.length:.0f} m"
-            taken.append(_clearest(route.points, np.array(taken)))
-            place = taken[-1] + (0, 0, 6 * self._pen)
-            markers += [
-                marker(Marker.LINE_STRIP, "routes", colour, self._pen, id=i, points=route.points),
-                label("labels", text, place, colour, 8 * self._pen, id=i),
-            ]
+    def _draw_places(self, places: Sequence[Place]) -> list[Marker]:
+        ends = [place for place in reversed(places) if place.colour != WAYPOINT]
+        markers = [each for i, end in enumerate(ends) for each in self._draw_end(end, i)]
+        if waypoints := [place for place in places if place.colour == WAYPOINT]:
+            points = np.array([place.position for place in waypoints])
+            size = (12 if len(points) <= MOST_LABELS else 5) * self._pixel
+            markers.append(marker(Marker.SPHERE_LIST, "waypoints", WAYPOINT, size, points=points))
+        taken = [end.position for end in ends]
+        for place in waypoints:
+            gap = np.linalg.norm(np.array(taken)[:, :2] - place.position[:2], axis=1).min()
+            if len(taken) < MOST_LABELS and gap > CROWDED * self._pixel:
+                taken.append(place.position)
+                markers.append(self._name(place, 18, 20, len(taken)))
         return markers
 
+    def _draw_end(self, place: Place, id: int) -> list[Marker]:
+        """A pole stands under it, where the goal tool was clicked."""
+        name, position, radius, colour = place
+        size, pose = max(2 * radius, 18 * self._pixel), messages.pose(position)
+        foot = np.append(position[:2], np.fmin(position[2], self._world.ground_at(position)))
+        return [
+            marker(Marker.SPHERE, name, colour, size, alpha=0.9, id=id, pose=pose),
+            marker(Marker.LINE_LIST, "pole", colour, self._pixel, id=id, points=[foot, position]),
+            self._name(place, size / self._pixel / 2 + 18, 28, id),
+        ]
 
-def _clearest(points: Floats, taken: Floats) -> Floats:
-    """The place on a route that is farthest, seen from above, from the labels placed so far."""
-    points = np.linspace(points[:-1], points[1:], 8).reshape(-1, 3)
-    gaps = np.linalg.norm(points[:, None, :2] - taken[:, :2], axis=2)
-    return points[gaps.min(axis=1).argmax()]
+    def _name(self, place: Place, lift: float, height: float, id: int) -> Marker:
+        """It is drawn towards the camera, out of the buildings."""
+        above = place.position + lift * self._pixel * UP
+        above += 0.05 * (self._eye - above)
+        return label("label", place.name, above, place.colour, height * self._pixel, id)
+
+    def _draw_routes(self, routes: Sequence[Route]) -> list[Marker]:
+        """They are faint: the controller draws those that are still on offer."""
+        return [
+            marker(
+                Marker.LINE_STRIP,
+                "routes",
+                class_colour(i),
+                1.5 * self._pixel,
+                alpha=0.45,
+                id=i,
+                points=route.points,
+            )
+            for i, route in enumerate(routes)
+        ]
+
+    def _draw_course(self, scenario: Scenario) -> list[Marker]:
+        lines = segments(course_of(scenario))
+        return [marker(Marker.LINE_LIST, "course", WAYPOINT, self._pixel, alpha=0.5, points=lines)]
