@@ -104,3 +104,5 @@ class Command:
     """Where the vehicle means to be, as a `Mover.route` for others; None on short routes."""
     offers: tuple[Offer, ...] = ()
     """The routes that were weighed in this cycle, with `route` among them; none if none were."""
+    is_routine: bool = False
+    """Whether `reason` is no sign of trouble, as for a manoeuvre among movers or a planned hold."""

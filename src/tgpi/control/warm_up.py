@@ -20,11 +20,11 @@ from tgpi.vehicles.reduced import control_limit
 from tgpi.vehicles.tracking_error import TrackingError
 
 
-def warm_up(scenario: Scenario) -> None:
-    """Cruise, drift, brake, recover and arrive, with the scenario's vehicle and controller."""
+def toy_of(scenario: Scenario) -> Scenario:
+    """The scenario's vehicle and controller, with one block between a start and a goal."""
     unit = 5 * (1 + scenario.vehicle.safety_distance)
-    start, goal, inside = unit * np.array([[-3.0, 0, 2], [3, 0, 2], [0, 0, 2]])
-    toy = replace(
+    start, goal = unit * np.array([[-3.0, 0, 2], [3, 0, 2]])
+    return replace(
         scenario,
         start=tuple(start),
         goal=Goal(tuple(goal), unit / 5),
@@ -33,6 +33,7 @@ def warm_up(scenario: Scenario) -> None:
             altitude=(unit, 3 * unit),
             obstacles=(Obstacle(box=(-unit, -unit, unit, unit), height=2.5 * unit),),
         ),
+        mission=None,
         buildings=(),
         shapes=NO_SHAPES,
         noise=0.02,  # not 0, which would skip the sampling that a real disturbance may call for
@@ -41,6 +42,13 @@ def warm_up(scenario: Scenario) -> None:
         planner=PlannerSettings(samples=500, max_classes=2),
         simulator=SimulatorSettings(),
     )
+
+
+def warm_up(scenario: Scenario) -> None:
+    """Cruise, drift, brake, recover and arrive, with the scenario's vehicle and controller."""
+    toy = toy_of(scenario)
+    start, goal = np.array(toy.start), np.array(toy.goal.position)
+    unit, inside = goal[0] / 3, (start + goal) / 2
     at_rest, too_fast = np.zeros(3), np.array([10 * unit, 0, 0])
     drifted = start + np.array([0, 0, 2.5 * TrackingError.of(toy).margin])
     states = [(start, at_rest), (drifted, at_rest), (start, too_fast)]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tgpi.arrays import Floats
 from tgpi.missions.column import TOO_NEAR, Column, Move
 from tgpi.missions.errand import Moment
 from tgpi.missions.pads import Pad, Pads, standing_height
@@ -14,6 +15,8 @@ AT_REST = 0.5
 """A faster vehicle is not standing, however low it is, m/s."""
 SETTLED = 1.5, 0.1, 1.5
 """A descent has ended if, in these seconds, it gains under this much, within this height, m."""
+BLIND_CLIMB = 3.0
+"""An autopilot, which cannot swerve, takes the vehicle no higher unless the gate is higher, m."""
 NO_GATE = "there is no free point above the pad"
 
 
@@ -58,6 +61,28 @@ class Lift:
         column = Column(self._pads, pad, self._settings, max(pad.gate[2], now.position[2]))
         return now.blindness or column.objection(Move.DOWN, now)
 
+    def way_up(self, wanted: float, now: Moment) -> tuple[Floats | None, str]:
+        """Where a climb that someone else flies is to end; or None, and why there is no way up."""
+        if (pad := self._pads.at(now.position, now.tuning.error.margin)) is None:
+            return None, NO_GATE
+        for top in max(min(wanted, pad.foot[2] + BLIND_CLIMB), pad.gate[2]), pad.gate[2]:
+            if not (objection := self.objection_to_column(top, now)):
+                return np.r_[pad.foot[:2], top], ""
+        return None, objection
+
+    def objection_to_column(self, top: float | None, now: Moment) -> str:
+        """Against someone else's climb from here to the z `top`, or with None their descent."""
+        position, error = now.position, now.tuning.error
+        foot = np.r_[position[:2], np.nan_to_num(self._pads.ground.under(position), nan=position[2])]
+        pad = self._pads.at(position, error.margin) or Pad(foot, position)
+        if top is not None:
+            column = Column(self._pads, pad, self._settings, top)
+            return now.blindness or column.objection(Move.UP, now)
+        if _is_down(pad, now):
+            return ""
+        column = Column(self._pads, pad, self._settings, max(pad.gate[2], position[2]))
+        return column.objection(Move.DOWN, now)
+
     def has_settled(self, now: Moment) -> bool:
         """Call it in each cycle of a descent. Returns whether the ground has stopped it."""
         assert self.column
@@ -73,8 +98,8 @@ class Lift:
             return self._on_the_ground(wanted, now)
         assert self.column
         column, error, z = self.column, now.tuning.error, now.position[2]
-        is_down = wanted is Move.DOWN and z - column.pad.foot[2] < standing_height(error) + 0.3
-        objection = "" if is_down else column.objection(wanted, now)  # too late to turn back
+        is_down = wanted is Move.DOWN and _is_down(column.pad, now)
+        objection = "" if is_down else column.objection(wanted, now)
         if now.blindness and not is_down:
             moves = [Move.STAY]
         elif objection == TOO_NEAR:
@@ -102,3 +127,8 @@ class Lift:
         objection = now.blindness or (self.column.objection(wanted, now) if has_gate else NO_GATE)
         self.is_standing = bool(objection)
         return Vertical(self.column, Move.DOWN if objection else wanted, objection)
+
+
+def _is_down(pad: Pad, now: Moment) -> bool:
+    """Whether it is too late to turn back."""
+    return bool(now.position[2] - pad.foot[2] < standing_height(now.tuning.error) + 0.3)

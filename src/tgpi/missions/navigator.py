@@ -44,7 +44,7 @@ class Navigator:
         skips: bool,
         lands: bool,
     ) -> None:
-        self._planner, self._pads, self._skips, self._lands = planner, pads, skips, lands
+        self._planner, self._pads, self._skips, self.lands = planner, pads, skips, lands
         self.mission = self.course = course
         """The mission's steps, and those being flown: the same, or a way home or down."""
         self.lift, self.visits = Lift(pads, settings), list[Visit]()
@@ -107,7 +107,7 @@ class Navigator:
         self._ground_time -= now.seconds
         is_waiting = lift.is_standing and (not self.may_lift or self._ground_time > 0)
         wanted = Move.DOWN if is_landing else Move.UP
-        if is_idle or is_waiting or (is_landing and not self._lands):
+        if is_idle or is_waiting or (is_landing and not self.lands):
             wanted = Move.STAY
         if (order := lift.order(wanted, now)) is None:
             self._stay = None
@@ -217,7 +217,7 @@ class Navigator:
         if self.note:
             return leg
         self.phase = Phase.LANDING
-        if not self._lands:
+        if not self.lands:
             return leg
         self._drop_errand()
         self.lift.enter(pad, top)

@@ -15,13 +15,13 @@ from tgpi.control.references.timing import stopping_distance
 from tgpi.control.safety.hold import LEAST_WAIT
 from tgpi.control.safety.wind_limit import WindLimit
 from tgpi.errors import TgpiError
-from tgpi.missions.column import hazard_beside
+from tgpi.missions.column import TOO_NEAR, hazard_beside
 from tgpi.missions.course import Course, Submit, at_once
 from tgpi.missions.errand import Moment
 from tgpi.missions.ground import Ground
 from tgpi.missions.legs import Leg, LegPlanner
 from tgpi.missions.lift import Vertical
-from tgpi.missions.navigator import Navigator, way_home
+from tgpi.missions.navigator import NO_PAD, Navigator, way_home
 from tgpi.missions.pads import Pads
 from tgpi.missions.plans import home_of, steps_of, world_of
 from tgpi.missions.progress import Phase, Visit
@@ -81,6 +81,7 @@ class MissionPilot(Controller):
         )
         self._wind_limit = WindLimit(self._model.max_control)
         self._last: tuple[Command, float] | None = None
+        self._now: Moment | None = None
         self._requests: list[Callable[[Moment], None]] = []
 
     @property
@@ -193,6 +194,25 @@ class MissionPilot(Controller):
         """Say that the vehicle stands. Otherwise that is noticed 1.5 s after a descent stops."""
         self._navigator.has_touched = True
 
+    def leave_landings_to_autopilot(self) -> None:
+        """As `lands=False`."""
+        self._navigator.lands = False
+
+    def way_up(self) -> tuple[Floats | None, str]:
+        """As of the last cycle: where an autopilot's take-off is to end; or None, and why not."""
+        assert self._now
+        return self._navigator.lift.way_up((self.step or self.steps[0]).position[2], self._now)
+
+    def objection_to_column(self, top: float | None = None) -> str:
+        """Likewise: why an autopilot's climb to the z `top`, or else its descent, must stop."""
+        assert self._now
+        return self._navigator.lift.objection_to_column(top, self._now)
+
+    def skip_to(self, index: int) -> None:
+        """Go on with the mission at this place in `steps`."""
+        self._navigator.mission.index = min(max(index, 0), len(self.steps))
+        self._navigator.follow(self._navigator.mission)
+
     def forget(self, *, keep_air: bool = False, push: Any = None) -> None:
         """As for any controller. Unless `keep_air`, someone else is flying."""
         super().forget(keep_air=keep_air, push=push)
@@ -243,6 +263,7 @@ class MissionPilot(Controller):
         if self._leg is None or not last:
             tuning.update(conditions, wind)
         now = Moment(state, time, seconds, tuning, forecast, self._why_blind(state, time), last)
+        self._now = now
         if self._requests and last:
             self._requests.pop()(now)
 
@@ -268,12 +289,14 @@ class MissionPilot(Controller):
             return replace(command, status=Status.WIND_LIMIT, risk=1.0, reason=reason)
         if now.blindness:
             return replace(command, status=Status.BLIND, risk=1.0, reason=now.blindness)
-        return replace(command, reason=order.objection)
+        return replace(command, reason=order.objection, is_routine=order.objection != TOO_NEAR)
 
     def _on_leg(self, command: Command) -> Command:
         """Only the end of the mission is an arrival, and to stay somewhere has a risk too."""
         navigator, error, risk = self._navigator, self._execution.tuning.error, command.risk
-        command = replace(command, reason=command.reason or navigator.note)
+        if not command.reason:
+            is_routine = navigator.note not in (NO_PAD, TOO_NEAR)
+            command = replace(command, reason=navigator.note, is_routine=is_routine)
         if command.status is not Status.ARRIVED:
             return command
         if navigator.phase in STAYING:

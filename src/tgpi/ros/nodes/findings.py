@@ -7,15 +7,12 @@ import numpy as np
 from tgpi.control.command import Command, Status
 from tgpi.world.world import describe
 
-MANOEUVRES = "passing ", "waiting for ", "returning to "
-"""Reasons that begin so are all in a day's work among movers, and change many times a second."""
-
 
 def warnings_of(command: Command) -> list[str]:
     """They hold no figure that changes, since each change is logged."""
     problem = command.estimate and command.estimate.velocity_problem
     reason = command.reason.partition(":")[0] if command.status is Status.BLIND else command.reason
-    reason = "" if reason.startswith(MANOEUVRES) else reason
+    reason = "" if command.is_routine else reason
     return [text for text in (reason, problem and f"twist not used: {problem}") if text]
 
 
