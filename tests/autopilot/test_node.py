@@ -4,81 +4,34 @@
 
 import math
 import signal
-import time
 
 import numpy as np
 import pytest
-import yaml
 
 pytest.importorskip("rclpy", reason="source ROS 2, or install the extra `ros`")
 
 from nav_msgs.msg import Odometry
-from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Bool
-from std_srvs.srv import SetBool
 
 import tgpi
 from tests.autopilot.bench import YARD, assert_flew_clear_to_goal
 from tests.autopilot.firmware.arducopter import ArduCopter
 from tests.autopilot.firmware.px4 import Px4
 from tests.autopilot.link.wires import TcpServer, UdpClient
+from tests.autopilot.rig import STEP, Rig
 from tests.ros.conftest import ros, stack  # noqa: F401
-from tests.ros.stack import LATCHED, PERIOD, seconds
-from tests.ros.stranger import stamp
-
-STEP = 0.02
 
 
-class Rig:
-    """An emulator, and a `/clock` that waits for the nodes: a busy machine only takes longer."""
+def start_navigation(rig):
+    rig.start("planner")
+    rig.start("controller")
+    rig.stack.hear("controller", "waiting for")
+    rig.hear("controller", "flying")
+    rig.hear("autopilot", "ready to engage")
 
-    def __init__(self, stack, firmware, wire):
-        self.stack, self.time, self._scenario = stack, 100.0, stack.folder / "yard.yaml"
-        self._scenario.write_text(yaml.safe_dump(YARD))
-        self.vehicle = firmware(wire, tgpi.load_scenario(YARD).vehicle, (1, -2, 5))
-        self.engaged, self.path = stack.record(Bool, "engaged", LATCHED), []
-        self._clock = stack.probe.create_publisher(Clock, stack.clock, 1)
-        self._service = stack.probe.create_client(SetBool, "engage")
 
-    def start(self, name, **parameters):
-        self.stack.start(name, scenario=self._scenario, **parameters)
-
-    def start_navigation(self):
-        self.start("planner")
-        self.start("controller")
-        self.stack.hear("controller", "waiting for")
-        self.stack.hear("controller", "flying", self.step)
-        self.stack.hear("autopilot", "ready to engage", self.step)
-
-    def fly_to_goal(self):
-        self.stack.hear("controller", "arrived", self.step)
-        self.run(1)
-
-    def step(self):
-        stack, vehicle = self.stack, self.vehicle
-        vehicle.step(STEP)
-        self.path.append(vehicle.body.state[:3].copy())
-        # A state in every step, so that each is answered by odometry.
-        vehicle.send("odometry" if isinstance(vehicle, Px4) else "local_position_ned")
-        self.time, heard = round(self.time + STEP, 6), len(stack.odometry)
-        deadline = time.monotonic() + (5 if heard else STEP)
-        while (len(stack.odometry) == heard or self._tape_is_due()) and time.monotonic() < deadline:
-            self._clock.publish(Clock(clock=stamp(self.time)))
-            stack.spin(0.003)
-
-    def run(self, duration):
-        for _ in range(round(duration / STEP)):
-            self.step()
-
-    def engage(self, wish=True):
-        self.stack.wait(self._service.service_is_ready)
-        call = self._service.call_async(SetBool.Request(data=wish))
-        self.stack.wait(call.done, self.step)
-        return call.result()
-
-    def _tape_is_due(self):
-        tapes, alive = self.stack.setpoints, "controller" in self.stack.processes
-        return alive and tapes and self.time > seconds(tapes[-1].header.stamp) + 1.3 * PERIOD
+def fly_to_goal(rig):
+    rig.hear("controller", "arrived")
+    rig.run(1)
 
 
 @pytest.fixture
@@ -87,7 +40,8 @@ def make_rig(stack):
 
     def make(firmware, wire, **parameters):
         wires.append(wire())
-        rig = Rig(stack, firmware, wires[-1])
+        vehicle = firmware(wires[-1], tgpi.load_scenario(YARD).vehicle, (1, -2, 5))
+        rig = Rig(stack, vehicle, YARD)
         rig.start("autopilot", connection=wires[-1].connection, **parameters)
         stack.hear("autopilot", "waiting for /clock")
         return rig
@@ -105,12 +59,12 @@ def test_px4_reaches_the_goal_and_holds_when_the_node_is_stopped(stack, make_rig
     assert not refusal.success
     assert "setpoints are stale" in refusal.message
 
-    rig.start_navigation()
+    start_navigation(rig)
     rig.run(0.5)
     assert not vehicle.received("SET_ATTITUDE_TARGET")
     assert rig.engage().success
     since = vehicle.uptime
-    rig.fly_to_goal()
+    fly_to_goal(rig)
     rate = len(vehicle.received("SET_ATTITUDE_TARGET", since)) / (vehicle.uptime - since)
     assert rate == pytest.approx(50, abs=1)
     assert_flew_clear_to_goal(np.array(rig.path) + np.array([4, 10, 0]))
@@ -125,7 +79,7 @@ def test_px4_reaches_the_goal_and_holds_when_the_node_is_stopped(stack, make_rig
 def test_arducopter_reaches_the_goal_and_holds_when_the_controller_is_killed(stack, make_rig):
     rig = make_rig(ArduCopter, TcpServer, map_offset="[2,8,1]", map_yaw=math.pi / 2)
     vehicle = rig.vehicle
-    rig.start_navigation()
+    start_navigation(rig)
     assert rig.engage().success
     rig.run(1.5)
     assert rig.engage(False).success
@@ -137,7 +91,7 @@ def test_arducopter_reaches_the_goal_and_holds_when_the_controller_is_killed(sta
     sending.cancel()  # its publisher stays in the graph, as that of a killed node does
     stack.hear("autopilot", "ready to engage", rig.step)
     assert rig.engage().success
-    rig.fly_to_goal()
+    fly_to_goal(rig)
     east, north, up = np.array(rig.path).T
     assert_flew_clear_to_goal(np.column_stack([2 - north, 8 + east, 1 + up]))
 

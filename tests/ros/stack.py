@@ -17,6 +17,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_srvs.srv import SetBool, Trigger
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 import tgpi
@@ -56,7 +57,7 @@ class Stack:
         self.namespace = f"/test_{uuid.uuid4().hex[:8]}"
         self.clock = clock_of.clock if clock_of else f"{self.namespace}/clock"
         self.folder, self.processes, self.hosted, self.reports = folder, {}, [], {}
-        self._news = []
+        self._news, self._clients = [], {}
         self.executor = clock_of.executor if clock_of else SingleThreadedExecutor(context=context)
         self.probe = Node("probe", namespace=self.namespace, context=context)
         self.executor.add_node(self.probe)
@@ -110,6 +111,12 @@ class Stack:
         self.executor.add_node(node)
         return node
 
+    def drop(self, node):
+        """End a node that runs in this process."""
+        self.hosted.remove(node)
+        self.executor.remove_node(node)
+        node.destroy_node()
+
     def stop(self, name, how=signal.SIGINT):
         """Signal a process, if `how` is a signal, and return its exit status."""
         if how:
@@ -155,6 +162,16 @@ class Stack:
     def send_goal(self, *args, **kwargs):
         self.wait(self.goals.get_subscription_count)
         self.goals.publish(goal_pose(*args, **kwargs))
+
+    def call(self, name, wish=None, meanwhile=None):
+        """The answer of a `Trigger`, or with a `wish` of a `SetBool`."""
+        kind, values = (Trigger, {}) if wish is None else (SetBool, {"data": wish})
+        if name not in self._clients:
+            self._clients[name] = self.probe.create_client(kind, name)
+        self.wait(self._clients[name].service_is_ready)
+        call = self._clients[name].call_async(kind.Request(**values))
+        self.wait(call.done, meanwhile)
+        return call.result()
 
     @property
     def time(self):

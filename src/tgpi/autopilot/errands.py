@@ -11,9 +11,8 @@ from tgpi.autopilot.takeover import Phase, Takeover
 from tgpi.autopilot.watch import Watch
 
 LEAST_CLIMB = 0.5
-NO_COLUMN = (
-    "controller_node has not found the way up clear: check that it runs, and its diagnostics"
-)
+NO_COLUMN = "controller_node has not found the way up clear; `takeoff` tells why"
+COLUMN_LOST = "controller_node has stopped finding the way up clear"
 
 
 class Errands:
@@ -78,7 +77,7 @@ class Errands:
             watch.link_fault(autopilot, now)
             or veto
             or watch.state_fault(autopilot, now)
-            or (NO_COLUMN if self.top is None else None)
+            or (COLUMN_LOST if self.top is None else None)
             or takeoff.step(self._height, now)
         ):
             takeover.release(fault, now)

@@ -61,7 +61,11 @@ class LiveExecution(Execution):
         reason = self._live.intention if is_manoeuvre else command.reason
         command = replace(command, reason=reason, movers=self.forecast.movers(), intent=intent)
         command = self._explained(command, state)
-        return replace(command, is_routine=True) if is_manoeuvre and command.reason == reason else command
+        return (
+            replace(command, is_routine=True)
+            if is_manoeuvre and command.reason == reason
+            else command
+        )
 
     def _prepare(self, state: Floats) -> None:
         self._live.brief(state[1], must_halt=bool(self.blindness))

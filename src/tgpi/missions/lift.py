@@ -73,7 +73,9 @@ class Lift:
     def objection_to_column(self, top: float | None, now: Moment) -> str:
         """Against someone else's climb from here to the z `top`, or with None their descent."""
         position, error = now.position, now.tuning.error
-        foot = np.r_[position[:2], np.nan_to_num(self._pads.ground.under(position), nan=position[2])]
+        foot = np.r_[
+            position[:2], np.nan_to_num(self._pads.ground.under(position), nan=position[2])
+        ]
         pad = self._pads.at(position, error.margin) or Pad(foot, position)
         if top is not None:
             column = Column(self._pads, pad, self._settings, top)

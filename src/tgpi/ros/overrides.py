@@ -14,7 +14,13 @@ from tgpi.scenario.settings import Scenario
 from tgpi.scenario.yaml_text import parse_yaml
 
 DEMO = "quadrotor_urban"
-SOURCES = ("scenario", "world.map.file", "simulator.unmapped.map.file")
+SOURCES = (
+    "scenario",
+    "world.map.file",
+    "simulator.unmapped.map.file",
+    "mission.file",
+    "mission.waypoints",
+)
 """The parameters that say where the flight is. With none, it is the demo."""
 NO_DEMO = f"a real vehicle never falls back on the demo (to fly that, write scenario:={DEMO})"
 
@@ -42,8 +48,9 @@ def is_key(name: str) -> bool:
 
 
 def names_source(parameters: Mapping[str, Any]) -> bool:
-    """Whether these parameters give a scenario or a map."""
-    return any(name in parameters for name in (*SOURCES, "world.map", "simulator.unmapped.map"))
+    """Whether these parameters give a scenario, a map or a mission."""
+    sections = "world.map", "simulator.unmapped.map", "mission"
+    return any(name in parameters for name in (*SOURCES, *sections))
 
 
 def read_value(name: str, kind: Kind | None, value: Any) -> Any:
@@ -62,6 +69,9 @@ def scenario_from(source: str | None, parameters: Mapping[str, Any]) -> Scenario
         if last in ("lat", "lon", "height") and f"{place}.lat" in parameters:
             overrides.setdefault(place, {})  # in place of a position in metres
         overrides[name] = read_value(name, kinds.get(name), parameters[name])
+    if isinstance(overrides.get("mission"), str):  # as the launch takes it
+        overrides["mission.file"] = parameters["mission"]
+        del overrides["mission"]
     return load_scenario(source or {}, overrides)
 
 

@@ -1,4 +1,4 @@
-"""Fly the three ROS 2 nodes in one process, until the goal is reached."""
+"""Fly the three ROS 2 nodes in one process, until the goal or the mission's end is reached."""
 
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace

@@ -13,6 +13,7 @@ from tgpi.scenario.settings import Scenario
 PARAMETER_OF = {
     "scenario": "scenario",
     "map": "world.map.file",
+    "mission": "mission.file",
     "noise": "noise",
     "start": "start",
     "goal": "goal.position",
@@ -22,8 +23,8 @@ PARAMETER_OF = {
 """For every node."""
 OF_ESTIMATOR = ("odometry_topic", "odometry_origin", "odometry_mount")
 OF_SENSOR = ("points_topic", "depth_topic", "camera_info_topic")
-OF_CONTROLLER = ("trust_empty_scans", "movers_topic", "peers_topic")
-OF_AUTOPILOT = ("connection", "system_id", "map_offset", "map_yaw")
+OF_CONTROLLER = ("trust_empty_scans", "autostart", "movers_topic", "peers_topic")
+OF_AUTOPILOT = ("connection", "system_id", "map_offset", "map_yaw", "allow_arming")
 OF_LAUNCH = (
     "launch-prefix",
     "launch-prefix-filter",
@@ -56,8 +57,9 @@ class Arguments:
 
     def for_all_nodes(self) -> dict[str, str]:
         values = {PARAMETER_OF[name]: text for name, text in self.those_of(PARAMETER_OF).items()}
-        if self.given["map"]:  # relative to here, not to the scenario file
-            values["world.map.file"] = str(as_path(self.given["map"]).absolute())
+        for name, file in self.those_of(("map", "mission")).items():
+            # Relative to here, not to the scenario file.
+            values[PARAMETER_OF[name]] = str(as_path(file).absolute())
         return values | self._keys()
 
     def origins(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from tgpi.errors import TgpiError
+from tgpi.missions.plans import first_in_the_air
 from tgpi.ros.launching.arguments import (
     OF_AUTOPILOT,
     OF_CONTROLLER,
@@ -53,6 +54,9 @@ class Stack:
         self.frame = str(planner.get("frame", "map")).lstrip("/")
         self.scenario = self._load(planner)
         self._fit_to_sensor()
+        if self.scenario.mission and "simulator_node" in self.nodes:
+            starts = self._parameters("controller_node").get("autostart", True)
+            self.nodes["controller_node"]["autostart"] = starts
 
     def parameter_file(self, node: str, folder: Path) -> Path:
         """Write one file with all that the node is given.
@@ -89,7 +93,9 @@ class Stack:
 
     def _fall_back_on_demo(self) -> None:
         if "simulator_node" not in self.nodes:
-            raise TgpiError(f"with simulator:=false, give a scenario or a map: {NO_DEMO}")
+            raise TgpiError(
+                f"with simulator:=false, give a scenario, a map or a mission: {NO_DEMO}"
+            )
         if demo := self._arguments.given["demo"]:
             for parameters in self.nodes.values():
                 parameters["scenario"] = demo
@@ -129,7 +135,9 @@ class Stack:
         try:
             with no_remarks():
                 scenario = scenario_from(source, parameters)
-            if reason := World.of(scenario).why_not_free(scenario.goal.position):
+            if scenario.mission:
+                first_in_the_air(scenario, World.of(scenario))
+            elif reason := World.of(scenario).why_not_free(scenario.goal.position):
                 raise scenario.error("goal.position", reason)
             if scenario.simulator.movers and "simulator_node" in self.nodes:
                 SimulatedMovers(scenario)  # which reads the files of tracks

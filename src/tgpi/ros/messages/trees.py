@@ -36,6 +36,7 @@ def redirected(scenario: Scenario, start: Floats | None, goal: Floats) -> Scenar
     """
     return replace(
         scenario,
+        mission=None,
         start=scenario.start if start is None else tuple(start),
         goal=replace(scenario.goal, position=tuple(goal)),
         planner=replace(scenario.planner, allowed=(), blocked=()),

@@ -6,24 +6,27 @@ from typing import cast
 import numpy as np
 
 from tgpi.arrays import Floats
+from tgpi.missions.column import HARD
+from tgpi.missions.plans import first_in_the_air
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import Schedule
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.scenario.vehicle import as_pair
 from tgpi.simulation.flight import make_vehicle
-from tgpi.simulation.ground import GroundContact
+from tgpi.simulation.ground import Airfield
 from tgpi.simulation.movers import SimulatedMovers
 from tgpi.vehicles.attitude import Setpoint, rotation_of, setpoint_for
 from tgpi.vehicles.quadrotor import Quadrotor
 from tgpi.vehicles.reduced import GRAVITY, ReducedModel
-from tgpi.world.ground import reaches_ground
 from tgpi.world.world import World
 
 LONGEST_STEP = 0.02
 """The hold is updated, and the clearance checked, at least this often, s."""
 CHECKS = 4
 """The clearance from movers is checked so many times in each such step."""
+UPRIGHT = 1.0
+"""Only a vehicle whose level speed is under this may be taking off or landing, m/s."""
 
 
 class AutopilotHold:
@@ -57,22 +60,25 @@ class Aircraft:
         self._scenario = scenario
         self.world = World.of(scenario.as_it_is())
         """With all that is there, mapped or not."""
-        if reason := self.world.why_not_free(scenario.start):
+        if scenario.mission:
+            first_in_the_air(scenario, self.world)
+        elif reason := self.world.why_not_free(scenario.start):
             raise scenario.error("start", reason)
         self.movers = SimulatedMovers(scenario) if scenario.simulator.movers else None
         """Their time is `seconds`, so they too wait for the first setpoint."""
         self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
-        self._ground = GroundContact(self.world, np.array(scenario.start))
+        self._ground = Airfield(scenario, self.world, np.array(scenario.start))
         self._hold: AutopilotHold | None = None
         self._touching = False
         self.started = False
         """Until the first setpoint it stands still, undisturbed."""
         self.collisions = 0
         """How often it has come within the safety distance of an obstacle, or hit the ground."""
-        self.collision_place = np.array(scenario.start)
-        self.least_clearance = float(self.world.clearance(scenario.start))
         self.distance = self.seconds = 0.0
         """Flown since the first setpoint."""
+        self.collision_place = np.array(scenario.start)
+        self.least_clearance = math.inf
+        self._judge(self.state[:3], 0.0, None)
 
     @property
     def state(self) -> Floats:
@@ -84,8 +90,20 @@ class Aircraft:
         return self._hold is not None
 
     @property
+    def is_standing(self) -> bool:
+        return self._ground.is_standing
+
+    @property
     def in_fence(self) -> bool:
-        return bool(self.world.in_fence(self._vehicle.state[:3]))
+        """A take-off and a landing pass under its floor."""
+        place = self.state[:3]
+        return bool(self.world.in_fence(place)) or (
+            self._is_upright and self._ground.is_inside(place)
+        )
+
+    @property
+    def _is_upright(self) -> bool:
+        return math.hypot(*self.state[3:5]) < UPRIGHT
 
     def measure(self, time: float) -> tuple[Fix, Floats]:
         """What its sensors say: the state, and the body rates."""
@@ -108,7 +126,7 @@ class Aircraft:
             until = min(time + LONGEST_STEP + 1e-6, end, schedule.next_change(time))
             if setpoint := schedule.at(time):
                 self.started, self._hold = True, None
-            elif self.started:
+            elif self.started and not self.is_standing:
                 state = self._vehicle.measure()
                 yaw = float(self._vehicle.state[8])
                 self._hold = self._hold or AutopilotHold(self._scenario, state, yaw)
@@ -116,19 +134,21 @@ class Aircraft:
             if setpoint:
                 before = self._vehicle.state[:3].copy()
                 passed = self._vehicle.follow(setpoint, until - time)
-                self._ground.bear(self._vehicle.state, passed)
+                touch = self._ground.bear(self._vehicle.state, passed)
                 self.seconds += until - time
-                self._judge(before, self._vehicle.state[:3], until - time)
+                self._judge(before, until - time, touch and touch[1])
             time = until
 
-    def _judge(self, before: Floats, after: Floats, duration: float) -> None:
+    def _judge(self, before: Floats, duration: float, touch_speed: float | None) -> None:
+        after, keep_out = self.state[:3], self.world.geometry.keep_out
         clearance = float(self.world.clearance(before, after))
-        if self.movers:
+        if clearance < keep_out and self._is_upright and self._ground.is_clear(after):
+            clearance = math.inf  # what is so near is the ground under it
+        if self.movers and duration and not self.is_standing:
             passed = np.linspace(before, after, CHECKS + 1)[1:]
             gaps = self.movers.clearances(passed, self.seconds - duration, self.seconds)
             clearance = min(clearance, float(gaps.min()))
-        grounded = reaches_ground(self.world.geometry) and after[2] < self.world.low[2]
-        touching = grounded or clearance < self.world.geometry.keep_out
+        touching = (touch_speed or 0.0) > HARD or clearance < keep_out
         if touching and not self._touching:
             self.collisions, self.collision_place = self.collisions + 1, after.copy()
         self._touching, self.least_clearance = touching, min(self.least_clearance, clearance)

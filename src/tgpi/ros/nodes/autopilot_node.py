@@ -1,14 +1,14 @@
 """`autopilot_node`: a PX4 or ArduCopter vehicle behind `odom` and `setpoint`."""
 
+import contextlib
 import math
 from typing import Any
 
+from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import Odometry
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.task import Future
-from std_msgs.msg import Bool
-from std_srvs.srv import SetBool
+from std_msgs.msg import Bool, String
+from std_srvs.srv import SetBool, Trigger
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from tgpi.autopilot.bridge import PERIOD, Bridge
@@ -19,16 +19,25 @@ from tgpi.autopilot.settings import BridgeSettings
 from tgpi.autopilot.takeover import Phase
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
+from tgpi.ros.messages.errands import ACTIVITY, LAND, TAKEOFF, TOP, Activity
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import Schedule
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.odometry import OdometryPublisher
+from tgpi.ros.replies import refusal, serve, until
 from tgpi.scenario.fields import Text
 
 LEVELS = {Level.OK: OK, Level.WARN: WARN, Level.ERROR: ERROR}
 REPORT_PERIOD = 0.2
 ANSWER_TIMEOUT = 5.0
 """`engage` answers after this long, even if the autopilot has not, s."""
+STALL, RECOVERY = 1.0, 2.0
+"""After so long a stall, a call to take off may be old, and is refused for so long, s."""
+ACTIVITIES = {
+    Phase.TAKING_OFF: Activity.TAKING_OFF,
+    Phase.ENGAGED: Activity.ENGAGED,
+    Phase.LANDING: Activity.LANDING,
+}
 
 
 class AutopilotNode(ScenarioNode):
@@ -41,7 +50,8 @@ class AutopilotNode(ScenarioNode):
         self._time = self._issued = self._reported_at = -math.inf
         self._problem, self._said_engaged = "", False
         self._rivals = Rivals()
-        self._callers: list[tuple[Future, float]] = []
+        self._top_until = self._stalled_at = -math.inf
+        self._said_activity: Activity | None = None
 
         self._odometry = OdometryPublisher(self)
         self._engaged = self.create_publisher(Bool, "engaged", messages.LATCHED)
@@ -50,10 +60,11 @@ class AutopilotNode(ScenarioNode):
             MultiDOFJointTrajectory, "setpoint", self._receive, messages.NEWEST
         )
         self.create_subscription(Odometry, "odom", self._overhear, qos_profile_sensor_data)
-        # A group of its own, so that the timer runs, and more calls are heard, while one waits.
-        self.create_service(
-            SetBool, "engage", self._engage, callback_group=ReentrantCallbackGroup()
-        )
+        self._activity = self.create_publisher(String, ACTIVITY, messages.LATCHED)
+        self.create_subscription(PointStamped, TOP, self._receive_top, messages.NEWEST)
+        serve(self, SetBool, "engage", self._engage)
+        serve(self, Trigger, TAKEOFF, self._take_off)
+        serve(self, Trigger, LAND, self._land)
         self.create_timer(PERIOD, self._step)
         self.report(WARN, "connecting" if self.now() else "waiting for /clock")
 
@@ -82,6 +93,13 @@ class AutopilotNode(ScenarioNode):
             self._problem, self._issued = "", messages.seconds_of(message.header.stamp)
             self._rivals.heard_tape(self._issued, self._length_of(message), self.now())
 
+    def _receive_top(self, message: PointStamped) -> None:
+        with contextlib.suppress(TgpiError):
+            messages.check_frame(message, self.frame)
+            self._bridge.errands.top = messages.read_vector(message.point, "point")
+            sent = min(messages.seconds_of(message.header.stamp), self.now())
+            self._top_until = sent + max(3 * self.scenario.controller.period, 1.0)
+
     def _length_of(self, tape: MultiDOFJointTrajectory) -> float:
         last = messages.seconds_of(tape.points[-1].time_from_start)
         return last + self.scenario.controller.time_step
@@ -94,15 +112,15 @@ class AutopilotNode(ScenarioNode):
         bridge, now = self._bridge, self.now()
         if now < self._time:
             self._schedule.clear()
+        if now - self._time > STALL:
+            self._stalled_at = now
+        if not self._time <= now <= self._top_until:
+            bridge.errands.top = None
         self._time, phase = now, bridge.takeover.phase
         if state := bridge.step(now, self._schedule.at(now), self._issued):
             self._publish(state)
         if bridge.takeover.phase is not phase or abs(now - self._reported_at) >= REPORT_PERIOD:
             self._announce()
-        settled = bridge.takeover.phase in (Phase.STANDBY, Phase.ENGAGED)
-        for caller in [c for c in self._callers if settled or abs(now - c[1]) > ANSWER_TIMEOUT]:
-            self._callers.remove(caller)
-            caller[0].set_result(None)
 
     def _publish(self, state: State) -> None:
         time, attitude = max(state.time, 0.0), state.attitude.as_quat()
@@ -119,28 +137,65 @@ class AutopilotNode(ScenarioNode):
                 return f"two nodes publish {topic}: stop the other one, or use a namespace"
         return None
 
+    def _find_activity(self) -> Activity:
+        phase = self._bridge.takeover.phase
+        if phase is Phase.ENGAGING and self._said_activity is Activity.TAKING_OFF:
+            return Activity.TAKING_OFF
+        idle = Activity.ON_THE_GROUND if self._bridge.on_ground else Activity.NOT_ENGAGED
+        return ACTIVITIES.get(phase, idle)
+
     def _announce(self) -> None:
         self._bridge.veto = self._rival()
         if self._bridge.engaged != self._said_engaged:
             self._said_engaged = self._bridge.engaged
             self._engaged.publish(Bool(data=self._said_engaged))
+        if (activity := self._find_activity()) != self._said_activity:
+            self._said_activity = activity
+            self._activity.publish(String(data=activity.value))
         level, message, values = self._bridge.report()
         level = max(level, Level.WARN) if self._problem else level
         self.report(LEVELS[level], message + self._problem, **values)
         self._reported_at = self._time
 
-    async def _engage(self, request: SetBool.Request, response: SetBool.Response) -> Any:
+    async def _engage(self, request: SetBool.Request) -> str:
         """Answers once the autopilot has shown that it is, or is no longer, in our mode."""
+        takeover = self._bridge.takeover
         if not request.data:
             self._bridge.disengage()
         elif reason := self._bridge.engage():
-            response.message = f"Refused: {reason}{self._problem}"
-            self.get_logger().warning(response.message)
-            return response
+            raise refusal(reason + self._problem)
         self._announce()
-        self._callers.append((outcome := Future(executor=self.executor), self.now()))
-        await outcome
-        wanted = Phase.ENGAGED if request.data else Phase.STANDBY
-        response.success = self._bridge.takeover.phase is wanted
-        response.message = self._bridge.report().message
-        return response
+        await until(self, lambda: takeover.phase in (Phase.STANDBY, Phase.ENGAGED), ANSWER_TIMEOUT)
+        return self._verdict(takeover.phase is (Phase.ENGAGED if request.data else Phase.STANDBY))
+
+    async def _take_off(self, _: Trigger.Request) -> str:
+        """Answers once the vehicle is armed, and the autopilot has accepted the take-off."""
+        bridge, now = self._bridge, self.now()
+        if now - self._time > STALL or 0 <= now - self._stalled_at < RECOVERY:
+            raise refusal("autopilot_node has just started, or was held up: call again")
+        if reason := bridge.take_off():
+            raise refusal(reason)
+        self._announce()
+
+        def is_climbing() -> bool:
+            return bridge.takeover.phase is Phase.TAKING_OFF
+
+        takeoff = bridge.errands.takeoff
+        assert takeoff
+        await until(self, lambda: takeoff.is_under_way or not is_climbing(), 2 * ANSWER_TIMEOUT)
+        return self._verdict(is_climbing())
+
+    async def _land(self, _: Trigger.Request) -> str:
+        """Answers once the autopilot has begun to land."""
+        bridge = self._bridge
+        if reason := bridge.land():
+            raise refusal(reason)
+        await until(self, lambda: bridge.errands.landing is None, ANSWER_TIMEOUT)
+        if bridge.engaged and bridge.errands.landing_failure:
+            raise TgpiError(bridge.errands.landing_failure)
+        return self._verdict(bridge.takeover.phase is Phase.LANDING)
+
+    def _verdict(self, has_succeeded: bool) -> str:
+        if not has_succeeded:
+            raise TgpiError(self._bridge.report().message)
+        return self._bridge.report().message

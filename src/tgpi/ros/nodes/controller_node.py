@@ -19,6 +19,7 @@ from tgpi.ros import messages
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import encode_setpoints
+from tgpi.ros.missions.desk import ORDINARY, MissionDesk
 from tgpi.ros.movers.beacon import Beacon
 from tgpi.ros.movers.listener import MoverListener
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
@@ -67,12 +68,20 @@ class ControllerNode(ScenarioNode):
         self._movers = MoverListener(self, self._odometry, self._trail, self._beacon, self._cycles)
         self._tracks = MovingDisplay(self, "tracks")
         self._trees = TreeListener(self, self._odometry.fresh)
+        self._mission = MissionDesk(self, self._odometry)
         self._setpoint = self.create_publisher(MultiDOFJointTrajectory, "setpoint", messages.STREAM)
         self.hear_all(Bool, "engaged", self._receive_engaged, messages.LATCHED)
         self.report(WARN, "warming up")
-        Worker(self, self._begin).submit(partial(warm_up, self.scenario), self._begin)
+        Worker(self, self._begin).submit(self._warm_up, self._begin)
+
+    def _warm_up(self) -> None:
+        if self.scenario.mission:
+            self._mission.director.prepare()
+        warm_up(self.scenario)
 
     def _begin(self, error: TgpiError | None) -> None:
+        if error and self.scenario.mission:  # a mere hover would leave the ground
+            raise self.with_origin(error)
         if error:
             self.get_logger().warning(f"the first cycles may be late; warming up failed: {error}")
         self.report(WARN, "waiting for odometry" if self.now() else "waiting for /clock")
@@ -86,6 +95,7 @@ class ControllerNode(ScenarioNode):
 
     def _receive_engaged(self, message: Bool) -> None:
         self._pilot.set_engaged(message.data)
+        self._mission.set_engaged(message.data)
         self._real_vehicle = True  # the simulator always obeys, so it does not say
 
     def _start_cycle(self) -> None:
@@ -98,8 +108,7 @@ class ControllerNode(ScenarioNode):
         if not (fix := self._odometry.fresh()):
             self._abstain(self._odometry.problem)
             return
-        if new := self._trees.take():
-            self._pilot.change_to(*new)
+        self._choose_pilot()
         if expected := self._movers.take():
             self._pilot.expect(expected)
         began, wall_began = self.now(), time.perf_counter()
@@ -107,6 +116,18 @@ class ControllerNode(ScenarioNode):
         start = began + min(statistics.median(self._delays), self._patience / 2)
         cycle, start = self._pilot.cycle(fix, self._scans.take(), start)
         self._cycles.submit(cycle, partial(self._finish_cycle, fix, began, start, wall_began))
+
+    def _choose_pilot(self) -> None:
+        pilot, director = self._pilot, self._mission.director
+        if new := self._trees.take():
+            if new[0].requested:
+                director.fly_to(new[0].scenario.goal.position)
+            if not director.pilot:
+                pilot.change_to(*new)
+        if ready := director.take(pilot.plan):
+            pilot.change_to(None, ready)
+        pilot.choose_loop(self._mission.wants_stop)
+        self._mission.before_cycle(pilot.is_obeyed)
 
     def _finish_cycle(
         self, fix: Fix, began: float, start: float, wall_began: float, command: Command
@@ -121,6 +142,8 @@ class ControllerNode(ScenarioNode):
         if began <= now < start + self._patience:
             self._send(command, start, fix)
             self._pilot.note_sent(command, self._delays[-1], self.now() - start)
+            self._pilot.note_leg()
+            self._mission.after_cycle()
             self._announce(command, fix, seconds)
             self._draw(command, fix)
         else:
@@ -144,27 +167,30 @@ class ControllerNode(ScenarioNode):
 
     def _announce(self, command: Command, fix: Fix, seconds: float) -> None:
         self.command, plan, now = command, self._pilot.plan, self.now()
+        mission, headline = self._mission, self._mission.headline(command)
         status = command.status.value if plan else "holding position until there is a tree"
         warnings = [*warnings_of(command), *self._odometry.warnings, *self._scans.warnings]
-        warnings += self._movers.warnings
-        message = self._with_tree_problem("; ".join([status, *warnings]))
+        warnings += [*self._movers.warnings, *mission.problems]
+        message = self._with_tree_problem("; ".join([headline or status, *warnings]))
         if message == self.status.message and abs(now - self._reported_at) < REPORT_PERIOD:
             return
         values: dict[str, Any] = {"status": "holding"}
-        if plan:
+        if (plan or headline) and not mission.wants_stop:
             values = {
-                "status": status,
-                "goal": describe(plan.scenario.goal.position),
-                "class": self._view.show(command, plan, fix),
+                "status": command.status.value,
                 "risk": command.risk,
                 "effective_samples": command.effective_samples,
             }
-        is_well = command.status in (Status.FLYING, Status.ARRIVED) and not warnings
+        if plan:
+            values["goal"] = describe(plan.scenario.goal.position)
+            values["class"] = self._view.show(command, plan, fix)
+        is_well = command.status in ORDINARY and not warnings
         is_failing = self._trees.problem or command.status in (Status.WIND_LIMIT, Status.BLIND)
         self.report(
             ERROR if is_failing else OK if is_well else WARN,
             message,
             **values,
+            **mission.values,
             **values_of(command),
             position_error=rounded(fix.error_for(self.scenario.vehicle)),
             **self._odometry.values,
@@ -182,6 +208,7 @@ class ControllerNode(ScenarioNode):
             ERROR if self.command else WARN,
             self._with_tree_problem(f"no setpoints: {reason}"),
             status="silent",
+            **self._mission.values,
             **self._odometry.values,
             **self._scans.values,
             **self._movers.values,

@@ -1,4 +1,4 @@
-"""What `controller_node` flies by: a hover until there is a tree, and then a controller."""
+"""What `controller_node` flies by: a controller, or a hover while it has none or is to stop."""
 
 import math
 from collections import deque
@@ -12,6 +12,7 @@ from tgpi.control.controller import Controller
 from tgpi.control.hover import Hover
 from tgpi.control.loop import hand_over
 from tgpi.errors import TgpiError
+from tgpi.missions.pilot import MissionPilot
 from tgpi.ros.estimator.hover_lean import HoverLean
 from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.trees import Plan
@@ -36,7 +37,10 @@ class Pilot:
         self.movers_refusal: TgpiError | None = None
         """Likewise, movers."""
         self._vehicle = scenario.vehicle
-        self._loop: Hover | Controller = Hover(scenario)
+        self._hover = Hover(scenario)
+        self._loop: Hover | Controller = self._hover
+        self._controller: Controller | None = None
+        """The one that flies whenever the vehicle is not to stop."""
         self._fixes: deque[Fix] = deque(maxlen=MOST_FIXES)
         self._lean, self._engaged, self._obeyed = HoverLean(), True, True
         self._start = self._heard_at = -math.inf
@@ -63,17 +67,30 @@ class Pilot:
     def is_engaged(self) -> bool:
         return self._engaged
 
+    @property
+    def is_obeyed(self) -> bool:
+        """Whether the vehicle has been engaged all through the last cycle."""
+        return self._obeyed
+
     def set_engaged(self, engaged: bool) -> None:
         self._engaged, self._obeyed = engaged, self._obeyed and engaged
 
-    def change_to(self, plan: Plan, controller: Controller) -> None:
+    def change_to(self, plan: Plan | None, controller: Controller) -> None:
+        """From the next cycle on. A mission's pilot has no plan but those of its legs."""
+        self.plan, self._controller = plan, controller
+
+    def note_leg(self) -> None:
+        """Call it after a cycle, to keep `plan` that of the leg that a mission flies."""
+        leg = self._loop.leg if isinstance(self._loop, MissionPilot) else None
+        if leg and not (self.plan and self.plan.tree is leg.tree):
+            self.plan = Plan(leg.scenario, leg.tree, requested=False)
+
+    def choose_loop(self, stops: bool) -> None:
         """Go on from the estimate, the wind, the tapes under way and all that has been seen."""
-        if plan.scenario.sensor and isinstance(self._loop, Controller):
-            self._loop.retarget(plan.scenario, plan.tree)
-        else:
-            hand_over(self._loop, controller)
-            self._loop, self._is_told = controller, False
-        self.plan = plan
+        loop = self._hover if stops or self._controller is None else self._controller
+        if loop is not self._loop:
+            hand_over(self._loop, loop)
+            self._loop, self._is_told = loop, False
 
     def cycle(
         self, newest: Fix, scans: Sequence[Scan], wanted: float

@@ -14,11 +14,13 @@ import tgpi
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, check_writable
+from tgpi.missions.plans import first_in_the_air
 from tgpi.planning.tree import Route, Tree
 from tgpi.ros import messages
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.trees import Plan, encode_tree, redirected
+from tgpi.ros.missions.progress import keep_progress
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.view.camera import Camera
 from tgpi.ros.view.city import CityView, draw_city
@@ -75,8 +77,18 @@ class PlannerNode(ScenarioNode):
         self.hear_all(PoseStamped, "goal_pose", self._request, messages.STREAM)
         self.create_subscription(PoseStamped, "requested_goal", self._resume, messages.LATCHED)
         self._worker = Worker(self, self._fail)
-        self.report(OK, f"planning to {describe(self.scenario.goal.position)}")
-        self._worker.submit(partial(self._solve, None, None), self._publish)
+        keep_progress(self)
+        if self.scenario.mission:
+            self._worker.submit(self._check_mission, partial(self.report, OK))
+        else:
+            self.report(OK, f"planning to {describe(self.scenario.goal.position)}")
+            self._worker.submit(partial(self._solve, None, None), self._publish)
+
+    def _check_mission(self) -> str:
+        if self._load or self._save:
+            raise TgpiError("a mission has a tree for each leg: leave out `tree` and `save`")
+        first_in_the_air(self.scenario, self._world)
+        return "the controller plans the mission's legs"
 
     def _resume(self, message: PoseStamped) -> None:
         """After a restart, the controller still knows where the user last sent the vehicle."""

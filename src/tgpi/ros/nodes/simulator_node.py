@@ -143,6 +143,8 @@ class SimulatorNode(ScenarioNode):
         aircraft = self.aircraft
         if not aircraft.started:
             level, status = OK, "waiting for the first setpoint"
+        elif aircraft.is_standing:
+            level, status = OK, "on the ground"
         elif aircraft.holding:
             level, status = WARN, "holding position: the setpoints expired"
         else:

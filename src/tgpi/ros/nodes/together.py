@@ -35,7 +35,7 @@ def fly_together(
         raise TgpiError(str(error)) from None
     planner, controller = (
         PlannerNode(**options()),
-        ControllerNode(**options(trust_empty_scans=True)),
+        ControllerNode(**options(trust_empty_scans=True, autostart=True)),
     )
     aircraft = simulator.aircraft
 

@@ -1,0 +1,1 @@
+"""Missions in `controller_node`: the services, the autopilot's part, and what is shown."""
