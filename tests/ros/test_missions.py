@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from nav_msgs.msg import Path
+from visualization_msgs.msg import MarkerArray
 
 from tests.ros.stack import GOAL, LATCHED, SCENARIO, START, goal_pose, xyz
 from tgpi.ros.nodes.controller_node import ControllerNode
@@ -78,6 +79,10 @@ def test_with_no_mission_it_pauses_returns_under_the_start_and_lands(stack):
     stopped = stack.position
     assert stack.call("pause", False).success
     stack.wait(lambda: math.dist(stack.position, GOAL) < math.dist(stopped, GOAL) - 1)
+    drawn = stack.record(MarkerArray, "markers/goal", LATCHED)
+    send(stack, (8, 26, 4), (6, 26, 4))
+    stack.hear("controller", "flying: waypoint 1")
+    stack.wait(lambda: drawn and "waypoints" in {marker.ns for marker in drawn[-1].markers})
     assert stack.call("return_home").success
     stack.hear("controller", "landed")
     stack.hear("simulator", "on the ground")

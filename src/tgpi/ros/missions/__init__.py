@@ -1,1 +1,1 @@
-"""Missions in `controller_node`: the services, the autopilot's part, and what is shown."""
+"""Missions in `controller_node`: the services, the autopilot's part, and the topics."""

@@ -6,11 +6,11 @@ from tgpi.control.command import Command, Status
 from tgpi.missions.pilot import MissionPilot
 from tgpi.missions.progress import Fate, Phase
 from tgpi.ros.estimator.listener import OdometryListener
+from tgpi.ros.missions.course import CoursePublisher
 from tgpi.ros.missions.delegate import Delegate
 from tgpi.ros.missions.director import Director
 from tgpi.ros.missions.progress import ProgressRecord
 from tgpi.ros.missions.services import Services
-from tgpi.ros.missions.view import MissionView
 from tgpi.ros.missions.waypoints import WaypointListener
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Flag
@@ -22,7 +22,7 @@ ORDINARY = Status.FLYING, Status.ARRIVED, Status.GROUNDED
 
 class MissionDesk:
     def __init__(self, node: ScenarioNode, odometry: OdometryListener) -> None:
-        self._node, world = node, World.of(node.scenario)
+        self._node = node
         self._starts_itself: bool = node.option(
             "autostart",
             Flag(),
@@ -32,8 +32,8 @@ class MissionDesk:
         self.director = Director(node)
         self._delegate = Delegate(node, self.director)
         self._services = Services(node, self.director, self._delegate, odometry)
-        self._record, self._view = ProgressRecord(node), MissionView(node, world)
-        WaypointListener(node, self.director, world)
+        self._record, self._course = ProgressRecord(node), CoursePublisher(node)
+        WaypointListener(node, self.director, World.of(node.scenario))
         self._is_new, self._visits, self._missed = True, 0, 0
 
     @property
@@ -74,7 +74,7 @@ class MissionDesk:
             director.note_cycle(pilot)
             self._delegate.after_cycle(pilot)
             self._log_visits(pilot)
-            self._view.show(pilot)
+            self._course.tell(pilot.steps)
         if self._is_new:
             self._is_new = False
             self._begin()

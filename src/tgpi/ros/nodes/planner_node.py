@@ -20,6 +20,7 @@ from tgpi.ros import messages
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.trees import Plan, encode_tree, redirected
+from tgpi.ros.missions.course import follow_course
 from tgpi.ros.missions.progress import keep_progress
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.view.camera import Camera
@@ -78,7 +79,9 @@ class PlannerNode(ScenarioNode):
         self.create_subscription(PoseStamped, "requested_goal", self._resume, messages.LATCHED)
         self._worker = Worker(self, self._fail)
         keep_progress(self)
+        follow_course(self, lambda scenario: self._view.show(scenario, ()))
         if self.scenario.mission:
+            self._view.show(self.scenario, ())
             self._worker.submit(self._check_mission, partial(self.report, OK))
         else:
             self.report(OK, f"planning to {describe(self.scenario.goal.position)}")
