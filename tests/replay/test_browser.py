@@ -11,6 +11,7 @@ from PIL import Image
 import tgpi
 from benchmarks.browser import CHROMIUM, offline_browser, slide_to, wait_for_picture
 from tests.landscapes import hall, hill
+from tests.plots.test_missions import flown_mission
 from tests.replay.conftest import HOSTILE
 from tests.worlds import scenario_2d
 from tgpi.scenario.shapes import Shapes
@@ -158,3 +159,13 @@ def test_a_roof_is_cut_away_until_it_is_asked_for(watch):
     page.mouse.wheel(0, 300)
     wait_for_picture(page)
     assert grass() < 0.1
+
+
+def test_a_mission_shows_its_waypoints_its_zones_and_its_step(watch):
+    page = watch(*flown_mission())
+    slide_to(page, flown_mission()[2].visits[0].time + 1)
+    assert page.text_content("#step").startswith("step 2 of 4")
+    assert page.locator("#labels span").all_text_contents() == ["home", "1", "2: blocked", "3"]
+    assert numbers(page, "clearance")[0] > 8  # to the tower, and not to the zone beside it
+    red, green, blue = np.moveaxis(picture(page), 2, 0)
+    assert ((red > green + 15) & (abs(green - blue) < 5)).mean() > 0.003

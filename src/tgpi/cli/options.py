@@ -162,12 +162,16 @@ def check_reports(scenario: tgpi.Scenario, arguments: Namespace) -> None:
 
 
 def save_reports(
-    scenario: tgpi.Scenario, tree: tgpi.Tree, flight: tgpi.Flight | None, arguments: Namespace
+    scenario: tgpi.Scenario,
+    tree: tgpi.Tree,
+    flight: tgpi.Flight | None,
+    arguments: Namespace,
+    legs: list[tgpi.CheckedLeg] | None = None,
 ) -> None:
     if arguments.geojson:
-        tgpi.export_geojson(scenario, tree, flight, file=arguments.geojson)
+        tgpi.export_geojson(scenario, tree, flight, file=arguments.geojson, legs=legs)
     if arguments.plot:
-        tgpi.plot(scenario, tree, flight, file=arguments.plot)
+        tgpi.plot(scenario, tree, flight, file=arguments.plot, legs=legs)
 
 
 def check_output(scenario: tgpi.Scenario, path: Path) -> None:

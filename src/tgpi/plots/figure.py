@@ -1,12 +1,14 @@
 """The whole figure, and saving it."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from tgpi.errors import TgpiError
 from tgpi.files import check_writable, write_atomically
+from tgpi.missions.check import CheckedLeg
 from tgpi.planning.tree import Tree
 from tgpi.plots.above import draw_from_above
 from tgpi.plots.perspective import draw_in_3d
@@ -32,14 +34,16 @@ def plot(
     flight: Flight | None = None,
     *,
     file: str | os.PathLike[str] | None = None,
+    legs: Sequence[CheckedLeg] | None = None,
 ) -> Figure:
     """Draw the buildings and the routes by class, and a flight with its first cycle's rollouts.
 
     A 3D world is shown from above and in perspective. The figure is saved if `file` is given.
+    A mission has its `legs` from `check_mission` in place of routes.
     """
     if file is not None:
         check_picture_path(Path(file))
-    picture = Picture.of(scenario, tree, flight)
+    picture = Picture.of(scenario, tree, flight, legs)
     in_3d = scenario.dimensions == 3
     figure = _long_figure(picture) if in_3d and _shape_of(picture) < LONG else _figure(picture)
 

@@ -3,13 +3,24 @@
 import numpy as np
 from matplotlib.colors import Normalize, to_rgb
 from mpl_toolkits.mplot3d import Axes3D
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+from shapely.geometry import Polygon
 
 from tgpi.arrays import Floats
+from tgpi.plots.lines import cage
 from tgpi.plots.movers import draw_movers_in_3d
-from tgpi.plots.picture import Palette, Picture, has_flat_ground, outlines, visible_span
+from tgpi.plots.picture import (
+    Palette,
+    Picture,
+    has_flat_ground,
+    outlines,
+    visible_span,
+    zone_look,
+)
 from tgpi.plots.scenery import Scenery, box_below, brightness, height_range
 from tgpi.scenario.obstacles import Prism
+from tgpi.world.world import World
+from tgpi.world.zones import Barrier
 
 MOST_PIECES = 16_000
 """Of each kind of shape. Matplotlib sorts and draws them one by one."""
@@ -41,12 +52,14 @@ def draw_in_3d(axes: Axes3D, picture: Picture, view: tuple[float, float] = (40, 
     if sides:
         faces, colours = zip(*sides, strict=True)
         axes.add_collection3d(Poly3DCollection(faces, facecolors=colours, alpha=0.55, linewidths=0))
+    for zone in world.zones:
+        _draw_zone(axes, zone, world, ground, ceiling)
     if picture.passes:
         draw_movers_in_3d(axes, picture.passes, world.low, world.high)
     for points, style in picture.lines():
         axes.plot(*points.T, **style)
-    for point, style in picture.marks():
-        axes.plot(*point[:, None], linestyle="none", **style)
+    for points, style in picture.marks():
+        axes.plot(*points.T, linestyle="none", **style)
     size = np.array([*(world.high - world.low)[:2], ceiling - ground])
     axes.set(xlim=(world.low[0], world.high[0]), ylim=(world.low[1], world.high[1]))
     axes.set(zlim=(ground, ceiling), xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
@@ -54,6 +67,19 @@ def draw_in_3d(axes: Axes3D, picture: Picture, view: tuple[float, float] = (40, 
     axes.locator_params(axis="z", nbins=3)
     axes.locator_params(axis="y", nbins=max(round(9 * min(size[1] / size[0], 1)), 4))
     axes.view_init(*view)
+
+
+def _draw_zone(axes: Axes3D, zone: Barrier, world: World, ground: float, ceiling: float) -> None:
+    """The edges of what is inside the fence's box."""
+    inside = Polygon(zone.outline).intersection(
+        Polygon.from_bounds(*world.low[:2], *world.high[:2])
+    )
+    for part in getattr(inside, "geoms", [inside]):
+        if part.area:
+            edges = cage(np.array(part.exterior.coords)[:-1], ground, ceiling)
+            axes.add_collection3d(
+                Line3DCollection(edges, colors=zone_look(zone)[1], linewidths=0.7)
+            )
 
 
 def _sides(

@@ -1,5 +1,6 @@
 """What a picture shows, and in which colours."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -7,10 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, path_length
+from tgpi.missions.check import CheckedLeg, check_mission
+from tgpi.missions.progress import Fate
 from tgpi.planning.tree import Route, Tree, extractor_for
 from tgpi.plots.lines import thinned
+from tgpi.plots.mission import course_of, places_of
 from tgpi.plots.passes import Passes
+from tgpi.scenario.mission import Step
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
@@ -23,7 +28,6 @@ CLASS_COLOURS = (
 )
 TALL, LOW, EDGE, FLIGHT, GOAL = "#9aa0a8", "#dde0e4", "#6b7078", "#111111", "#d62728"
 START, WAYPOINT, VEHICLE = "#1a7f37", "#41506b", "#e4002b"
-KEEP_IN, KEEP_OUT = START, GOAL
 MOVER, PREDICTION = "#7b52ab", "#e66100"
 GREYS = LinearSegmentedColormap.from_list("", [(0, "#f1f2f4"), (0.7, "#b4b9c0"), (1, "#4d525a")])
 """The heights of meshes, point clouds and terrain. Most are light, so that a route shows."""
@@ -49,11 +53,23 @@ class Picture:
     world: World
     routes: list[Route]
     flight: Flight | None
+    legs: Sequence[CheckedLeg] = ()
+    """A mission has these in place of routes."""
 
     @classmethod
-    def of(cls, scenario: Scenario, tree: Tree, flight: Flight | None) -> "Picture":
+    def of(
+        cls,
+        scenario: Scenario,
+        tree: Tree,
+        flight: Flight | None,
+        legs: Sequence[CheckedLeg] | None = None,
+    ) -> "Picture":
+        """A mission with neither a flight nor legs has its legs planned."""
         world = extractor_for(scenario, tree).problem.world
-        return cls(scenario, world, tree.routes(scenario.start), flight)
+        if not scenario.mission:
+            return cls(scenario, world, tree.routes(scenario.start), flight)
+        legs = legs or ([] if flight else check_mission(scenario))
+        return cls(scenario, world, [], flight, legs)
 
     @cached_property
     def unmapped(self) -> World | None:
@@ -96,6 +112,13 @@ class Picture:
             if self.unmapped:  # it was planned without those obstacles, and may cross them
                 style |= {"linewidth": 1.2, "linestyle": "--", "label": f"{label} by the map"}
             lines.append((route.points, style))
+        if self.scenario.mission:
+            dotted = {"color": WAYPOINT, "linewidth": 0.8, "linestyle": ":", "label": "as drawn"}
+            lines.append((course_of(self.scenario), dotted))
+        if self.legs:
+            path = np.concatenate([leg.path for leg in self.legs])
+            label = f"planned: {path_length(path):.1f} m"
+            lines.append((path, {"color": class_colour(0), "linewidth": 2.2, "label": label}))
         if self.flight:
             label = f"flight: {self.flight.length:.1f} m"
             lines.append(
@@ -104,26 +127,43 @@ class Picture:
         return lines
 
     def marks(self) -> list[tuple[Floats, dict[str, Any]]]:
-        """Each (d,) point with its matplotlib style."""
-        marks = [
-            (self.scenario.start, "start", "o", FLIGHT, 7),
-            (self.scenario.goal.position, "goal", "*", GOAL, 13),
+        """Each set of (n, d) points with its matplotlib style."""
+        (start, *others), waypoints = places_of(self.scenario)
+        marks: list[tuple[Any, str, str, str, float]] = [
+            (start.position, start.name, "o", FLIGHT, 7)
         ]
+        marks += [(end.position, end.name, "*", GOAL, 13) for end in others]
+        if waypoints:
+            size = 5 if len(waypoints) < 100 else 2
+            marks.append(
+                ([place.position for place in waypoints], "waypoints", "D", WAYPOINT, size)
+            )
+        if blocked := [step.position for step in self.blocked]:
+            marks.append((blocked, "blocked", "x", PREDICTION, 10))
         if self.flight and not self.flight.success:
             marks.append((self.flight.positions[-1], self.flight.outcome.value, "X", GOAL, 11))
         return [
             (
-                np.array(point),
+                np.atleast_2d(point),
                 {"label": label, "marker": marker, "color": colour, "markersize": size},
             )
             for point, label, marker, colour, size in marks
         ]
 
     @property
+    def blocked(self) -> list[Step]:
+        """The steps of a mission that could not be met."""
+        visits = self.flight.visits if self.flight else ()
+        return [visit.step for visit in visits if visit.fate is not Fate.MET] + [
+            leg.step for leg in self.legs if leg.problem
+        ]
+
+    @property
     def cut(self) -> float:
         """Meshes and scans are left out above this height, so that no roof hides the routes."""
         flown = [self.flight.positions] if self.flight else []
-        places = np.vstack([self.scenario.start, *flown, *(route.points for route in self.routes)])
+        planned = [*(route.points for route in self.routes), *(leg.path for leg in self.legs)]
+        places = np.vstack([self.scenario.start, *flown, *planned])
         return float(places[:, 2].max()) + self.world.safety_distance / 2
 
     def is_tall(self, prism: Prism) -> bool:
@@ -157,6 +197,11 @@ def visible_span(prism: Prism, world: World, ground: float) -> tuple[float, floa
         under = terrain.height_at(np.concatenate(prism.rings))
         ground = ground if np.isnan(under).any() else float(under.min())
     return max(base, ground), top
+
+
+def zone_look(zone: Barrier) -> tuple[str, str]:
+    """Its kind and its colour."""
+    return ("keep in", START) if zone.is_inclusion else ("keep out", GOAL)
 
 
 def zone_ring(zone: Barrier) -> Floats:

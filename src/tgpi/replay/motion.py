@@ -57,7 +57,7 @@ def _velocities(flight: Flight) -> Floats:
 def _clearances(scenario: Scenario, flight: Flight) -> Floats:
     """From each point to all that was there, mapped or moving; infinity if nothing was."""
     points = flight.positions
-    clearances = World.of(scenario.as_it_is()).clearance(points)
+    clearances = World.of(scenario.as_it_is()).without_zones.clearance(points)
     if scenario.simulator.movers:
         movers = SimulatedMovers(scenario)
         for i, time in enumerate(flight.times):

@@ -7,18 +7,25 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.plots.lines import cage
 from tgpi.plots.mesh import prism_triangles
+from tgpi.plots.mission import course_of, places_of
 from tgpi.plots.picture import (
-    FLIGHT,
     GOAL,
+    PREDICTION,
+    START,
+    WAYPOINT,
     Palette,
     Picture,
     has_flat_ground,
     outlines,
     visible_span,
+    zone_look,
+    zone_ring,
 )
 from tgpi.plots.scenery import Scenery, box_below
 from tgpi.replay.space import Space
+from tgpi.world.queries import FAR
 from tgpi.world.world import World
+from tgpi.world.zones import Barrier
 
 MOST_PIECES = 120_000
 """Of each kind of shape. Deflated, a triangle takes about 20 bytes and a point about 5."""
@@ -47,11 +54,31 @@ def stage_of(picture: Picture, space: Space) -> dict[str, Any]:
         "cut": cut - level,
         "lid": float(lid) - level,
         "fence": space(cage(corners, floor, ceiling)),
-        "marks": [
-            {"label": "start", "colour": FLIGHT, "at": space(picture.scenario.start)},
-            {"label": "goal", "colour": GOAL, "at": space(picture.scenario.goal.position)},
-        ],
+        "zones": [_zone(zone, space, ground, ceiling) for zone in world.zones],
+        "course": space(course_of(picture.scenario)) if picture.scenario.mission else [],
+        "marks": _marks(picture, space),
     }
+
+
+def _marks(picture: Picture, space: Space) -> list[dict[str, Any]]:
+    (start, *others), waypoints = places_of(picture.scenario)
+    blocked = {step.position for step in picture.blocked}
+    marks = []
+    for colour, places in ((START, [start]), (GOAL, others), (WAYPOINT, waypoints)):
+        for name, position, radius in places:
+            look = {"label": name, "colour": colour}
+            if tuple(position.tolist()) in blocked:
+                look = {"label": f"{name}: blocked", "colour": PREDICTION}
+            marks.append({**look, "at": space(position), "radius": radius})
+    return marks
+
+
+def _zone(zone: Barrier, space: Space, ground: float, ceiling: float) -> dict[str, Any]:
+    inside = np.empty((0, 3))
+    if not zone.is_inclusion:
+        inside = prism_triangles(outlines(zone.prism), ground, ceiling)
+    edges = cage(zone_ring(zone), ground, ceiling)
+    return {"colour": zone_look(zone)[1], "edges": space(edges), "inside": space(inside)}
 
 
 def _scenery_of(world: World) -> Scenery:
@@ -77,7 +104,7 @@ def _layer(
         ).any():
             continue
         base, top = visible_span(prism, world, ground)
-        top = top if top < prism.top + 1 < np.inf and world.dimensions == 3 else max(lid, base)
+        top = top if top < FAR else max(lid, base)
         parts[base < cut].append(prism_triangles(rings, base, top))
         if base < cut:
             rims += [cage(ring, base, top) for ring in rings]

@@ -8,11 +8,13 @@ import numpy as np
 
 from tgpi.arrays import Floats, path_length
 from tgpi.control.command import Command, Offer
+from tgpi.missions.progress import Phase
 from tgpi.plots.captions import length_caption, risk_caption, wind_caption
 from tgpi.plots.classes import ClassNames
 from tgpi.plots.lines import ahead_of, evenly, segments, thinned
 from tgpi.plots.picture import Picture
 from tgpi.replay.space import Space
+from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import OFFERS_EVERY, Flight
 
 MOST_THOUGHTS = 2400
@@ -30,19 +32,30 @@ def thoughts_of(picture: Picture, flight: Flight, space: Space) -> list[dict[str
     thoughts = []
     for first, end in zip(firsts, [*firsts[1:], len(commands)], strict=False):
         cycle = next((k for k in range(first, end) if commands[k].offers), first)
-        command, position = commands[cycle], flight.positions[cycle * settings.tape_steps]
+        command, step = commands[cycle], cycle * settings.tape_steps
+        position = flight.positions[step]
         recent = commands[max(cycle - 10, 0) : cycle + 1]  # a flight keeps few sets of movers
         thoughts.append(
             {
                 "time": cycle * period,
                 "status": command.status.value,
                 "reason": command.reason,
+                "step": _step_caption(picture.scenario, flight, step),
                 "wind": wind_caption(command),
                 "offers": _offers(command, position, names, space),
                 "predictions": space(_predictions(recent, position)),
             }
         )
     return thoughts
+
+
+def _step_caption(scenario: Scenario, flight: Flight, step: int) -> str:
+    """What a mission's pilot was doing, and for which of its steps."""
+    if flight.steps is None or scenario.mission is None:
+        return ""
+    index, steps, phase = flight.steps[step], scenario.mission.steps, flight.phases[step]
+    words = [f"step {index + 1} of {len(steps)}: {steps[index].label}"] * bool(index >= 0)
+    return ", ".join(words + [phase.value] * (phase is not Phase.FLYING))
 
 
 def _offers(

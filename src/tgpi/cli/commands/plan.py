@@ -89,7 +89,7 @@ def _check_mission(scenario: "tgpi.Scenario", arguments: Namespace) -> int:
     if arguments.export:
         tgpi.export_plan(scenario, legs, file=arguments.export)
     if arguments.plot or arguments.geojson:
-        save_reports(scenario, tgpi.plan(scenario, arguments.seed), None, arguments)
+        save_reports(scenario, tgpi.plan(scenario, arguments.seed), None, arguments, legs)
     return int(any(leg.is_cut_off for leg in legs))
 
 

@@ -97,6 +97,9 @@ class Camera {
       const aside = Math.max(Math.abs(dot(offset, right)) / aspect, Math.abs(dot(offset, up)));
       return Math.max(range, dot(offset, back) + 1.25 * FOCAL_LENGTH * aside);
     }, this.closeRange);
+    const hasOneUnderCards = (view) =>
+      this.sights.map((point) => view.project(point)).some(([x, y]) => Math.abs(x) > 0.5 && y > 0.25);
+    while (hasOneUnderCards(new View(pose, aspect))) pose.range *= 1.05;
     return pose;
   }
 

@@ -1,12 +1,13 @@
 // The words over the picture.
 
-const NAMED_MOVERS = 3;
+const [NAMED_MOVERS, MOST_LABELS] = [3, 40];
 
 function showState(page, { origin, dimensions }, { time, position, thought }) {
   const place = add(position, origin).slice(0, dimensions);
   page.clock.textContent = `${time.toFixed(1)} s`;
-  page.position.textContent = `at ${place.map((value) => value.toFixed(1)).join(", ")} m`;
-  for (const key of ["status", "reason", "wind"]) page[key].textContent = thought?.[key] ?? "";
+  const figures = place.map((value) => value.toFixed(1).replace(/^-0.0$/, "0.0"));
+  page.position.textContent = `at ${figures.join(", ")} m`;
+  for (const key of ["status", "reason", "step", "wind"]) page[key].textContent = thought?.[key] ?? "";
   const rows = (thought?.offers ?? []).map(({ name, colour, length, risk, isChosen }) => {
     const row = element("tr", "", colour);
     row.classList.toggle("chosen", isChosen);
@@ -27,7 +28,8 @@ function showLabels(page, { stage, movers }, moment, view) {
     at: add(centre, [0, 0, size[2] / 2]),
   }));
   const [labels, taken, { clientWidth, clientHeight }] = [[], [], page.view];
-  for (const { label, colour, at } of [...stage.marks, ...named]) {
+  for (const { label, colour, at } of [...named, ...stage.marks]) {
+    if (labels.length === MOST_LABELS) break;
     const [x, y, depth] = view.project([...at]);
     const [left, top] = [((1 + x) * clientWidth) / 2, ((1 - y) * clientHeight) / 2];
     const half = 4 * label.length + 8;

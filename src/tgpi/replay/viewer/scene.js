@@ -40,7 +40,12 @@ function drawScene(painter, replay, moment, view, shown, isChasing) {
     painter.segments(rims, { colour: rgba(edge, 0.6), width: 1, ...standing });
   }
   painter.segments(stage.fence, { colour: rgba("#6b7078", 0.5), width: 1 });
-  drawRoutes(painter, replay, moment, view, shown);
+  for (const { colour, edges, inside } of stage.zones) {
+    painter.triangles(inside, { colour: rgba(colour, 0.13), depth: "faint" });
+    painter.segments(edges, { colour: rgba(colour, 0.8), width: 1.5 });
+  }
+  drawPlaces(painter, stage, view);
+  drawRoutes(painter, replay, moment, shown);
   drawVehicle(painter, replay, moment, view);
 }
 
@@ -64,8 +69,22 @@ function drawGround(painter, { low, high, hasTerrain }, layers, lid) {
   }
 }
 
+/** A ring at each, and a mission's straight lines. A survey has too many to draw one by one. */
+function drawPlaces(painter, { course, marks }, view) {
+  painter.path(course, { colour: rgba(INK, 0.25), width: 1 });
+  const ends = new Map(marks.map((mark) => [mark.colour, []]));
+  for (const { at, colour, radius } of marks) {
+    const least = (marks.length < 100 ? 5 : 2) * metresPerPixel(painter, view, [...at]);
+    const corners = ring([...at], Math.max(radius, least), marks.length < 100 ? 24 : 8);
+    corners.slice(1).forEach((corner, i) => ends.get(colour).push(...corners[i], ...corner));
+  }
+  for (const [hex, rings] of ends) {
+    painter.segments(rings, { colour: rgba(hex), width: 2, depth: "over" });
+  }
+}
+
 /** What is behind an obstacle shows faintly. */
-function drawRoutes(painter, { motion, stage }, moment, view, shown) {
+function drawRoutes(painter, { motion }, moment, shown) {
   const stroke = (points, hex, width, count) => {
     painter.path(points, { colour: rgba(hex, 0.45), width: 0.7 * width, depth: "hidden" }, count);
     painter.path(points, { colour: rgba(hex), width }, count);
@@ -79,10 +98,6 @@ function drawRoutes(painter, { motion, stage }, moment, view, shown) {
   }
   stroke(motion.positions, INK, 2.5, moment.index + 1);
   stroke([...pointOf(motion.positions, moment.index), ...moment.position], INK, 2.5);
-  for (const { at, colour, radius } of stage.marks) {
-    const least = 5 * metresPerPixel(painter, view, [...at]);
-    stroke(ring([...at], Math.max(radius ?? 0, least)).flat(), colour, 2.5);
-  }
 }
 
 function drawVehicle(painter, { motion, stage }, { position, angles }, view) {

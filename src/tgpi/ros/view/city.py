@@ -1,6 +1,7 @@
 """`markers/buildings` and `markers/unmapped`: the obstacles, the ground and the fence."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.colors import to_hex
@@ -11,14 +12,13 @@ from tgpi.plots.lines import cage
 from tgpi.plots.mesh import prism_triangles
 from tgpi.plots.picture import (
     EDGE,
-    KEEP_IN,
-    KEEP_OUT,
     MAPPED,
     UNMAPPED,
     Palette,
     has_flat_ground,
     outlines,
     visible_span,
+    zone_look,
     zone_ring,
 )
 from tgpi.plots.scenery import Scenery, box_below
@@ -78,16 +78,13 @@ def draw_unmapped(world: World, camera: Camera) -> list[Marker]:
 def _draw_zones(world: World, ground: float, pixel: float) -> list[Marker]:
     """The edges of all, and the inside of those that keep the vehicle out."""
     markers, heights = [], (ground, float(world.high[2]))
-    for name, colour, is_inclusion in (("keep in", KEEP_IN, True), ("keep out", KEEP_OUT, False)):
-        zones = [zone for zone in world.zones if zone.is_inclusion == is_inclusion]
-        if zones:
-            edges = np.concatenate([cage(zone_ring(zone), *heights) for zone in zones])
-            markers.append(marker(Marker.LINE_LIST, name, colour, 2 * pixel, points=edges))
-        if zones and not is_inclusion:
-            solid = np.concatenate([prism_triangles(outlines(z.prism), *heights) for z in zones])
-            markers.append(
-                marker(Marker.TRIANGLE_LIST, name, colour, alpha=0.15, id=1, points=solid)
-            )
+    for i, zone in enumerate(world.zones):
+        (name, colour), edges = zone_look(zone), cage(zone_ring(zone), *heights)
+        draw = partial(marker, name=name, colour=colour)
+        markers.append(draw(Marker.LINE_LIST, size=2 * pixel, id=2 * i, points=edges))
+        if not zone.is_inclusion:
+            solid = prism_triangles(outlines(zone.prism), *heights)
+            markers.append(draw(Marker.TRIANGLE_LIST, alpha=0.15, id=2 * i + 1, points=solid))
     return markers
 
 

@@ -7,8 +7,8 @@ from visualization_msgs.msg import Marker
 
 from tgpi.planning.tree import Route
 from tgpi.plots.lines import segments
-from tgpi.plots.mission import Place, course_of, places_of
-from tgpi.plots.picture import WAYPOINT, class_colour
+from tgpi.plots.mission import Place, course_of, places_of, spaced
+from tgpi.plots.picture import GOAL, START, WAYPOINT, class_colour
 from tgpi.ros import messages
 from tgpi.ros.node import ScenarioNode
 from tgpi.ros.view.camera import UP, Camera
@@ -16,7 +16,6 @@ from tgpi.ros.view.markers import Display, label, marker
 from tgpi.scenario.settings import Scenario
 from tgpi.world.world import World
 
-MOST_LABELS = 40
 CROWDED = 35
 """A waypoint within this many pixels of one that has its number gets none."""
 
@@ -29,42 +28,39 @@ class PlanView:
 
     def show(self, scenario: Scenario, routes: Sequence[Route]) -> None:
         """A mission's legs are planned in flight, so it is shown by straight lines."""
-        self._goal.show(lambda: self._draw_places(places_of(scenario)))
+        self._goal.show(lambda: self._draw_places(*places_of(scenario)))
         self._routes.show(
             lambda: self._draw_course(scenario) if scenario.mission else self._draw_routes(routes)
         )
 
-    def _draw_places(self, places: Sequence[Place]) -> list[Marker]:
-        ends = [place for place in reversed(places) if place.colour != WAYPOINT]
-        markers = [each for i, end in enumerate(ends) for each in self._draw_end(end, i)]
-        if waypoints := [place for place in places if place.colour == WAYPOINT]:
-            points = np.array([place.position for place in waypoints])
-            size = (12 if len(points) <= MOST_LABELS else 5) * self._pixel
+    def _draw_places(self, ends: Sequence[Place], waypoints: Sequence[Place]) -> list[Marker]:
+        markers = []
+        for i, end in reversed(list(enumerate(ends))):
+            markers += self._draw_end(end, GOAL if i else START, i)
+        if waypoints:
+            points = [place.position for place in waypoints]
+            size = (12 if len(points) < 100 else 5) * self._pixel
             markers.append(marker(Marker.SPHERE_LIST, "waypoints", WAYPOINT, size, points=points))
-        taken = [end.position for end in ends]
-        for place in waypoints:
-            gap = np.linalg.norm(np.array(taken)[:, :2] - place.position[:2], axis=1).min()
-            if len(taken) < MOST_LABELS and gap > CROWDED * self._pixel:
-                taken.append(place.position)
-                markers.append(self._name(place, 18, 20, len(taken)))
-        return markers
+        numbered = enumerate(spaced(waypoints, CROWDED * self._pixel), start=len(ends))
+        return markers + [self._name(place, WAYPOINT, 18, 20, i) for i, place in numbered]
 
-    def _draw_end(self, place: Place, id: int) -> list[Marker]:
+    def _draw_end(self, place: Place, colour: str, id: int) -> list[Marker]:
         """A pole stands under it, where the goal tool was clicked."""
-        name, position, radius, colour = place
+        name, position, radius = place
         size, pose = max(2 * radius, 18 * self._pixel), messages.pose(position)
         foot = np.append(position[:2], np.fmin(position[2], self._world.ground_at(position)))
+        pole = [foot, np.add(position, (0, 0, size / 2))]
         return [
             marker(Marker.SPHERE, name, colour, size, alpha=0.9, id=id, pose=pose),
-            marker(Marker.LINE_LIST, "pole", colour, self._pixel, id=id, points=[foot, position]),
-            self._name(place, size / self._pixel / 2 + 18, 28, id),
+            marker(Marker.LINE_LIST, "pole", colour, self._pixel, id=id, points=pole),
+            self._name(place, colour, size / self._pixel / 2 + 18, 28, id),
         ]
 
-    def _name(self, place: Place, lift: float, height: float, id: int) -> Marker:
-        """It is drawn towards the camera, out of the buildings."""
+    def _name(self, place: Place, colour: str, lift: float, height: float, id: int) -> Marker:
+        """It is drawn towards the camera, out of the buildings. The sizes are in pixels."""
         above = place.position + lift * self._pixel * UP
         above += 0.05 * (self._eye - above)
-        return label("label", place.name, above, place.colour, height * self._pixel, id)
+        return label("label", place.name, above, colour, height * self._pixel, id)
 
     def _draw_routes(self, routes: Sequence[Route]) -> list[Marker]:
         """They are faint: the controller draws those that are still on offer."""
