@@ -51,7 +51,8 @@ def read(path: Path) -> Drawn:
     for command, frame, lat, lon, height in rows:
         if command in (WAYPOINT, TAKEOFF):
             above = height - home[2] * (frame == ABOVE_THE_SEA)
-            waypoints.append((*(project(lat, lon) if lat else (0, 0)), above))
+            # A multicopter takes off from where it stands, wherever the item was drawn.
+            waypoints.append((*(project(lat, lon) if command == WAYPOINT else (0, 0)), above))
         elif command in (LAND, RETURN):
             landing = project(lat, lon) if command == LAND else (0.0, 0.0)
     zones = [

@@ -17,10 +17,9 @@ from tgpi.control.tuning import Tuning
 from tgpi.missions.column import Column, Move, hazard_beside
 from tgpi.missions.course import TURNING
 from tgpi.missions.errand import Moment
-from tgpi.missions.ground import Ground
 from tgpi.missions.legs import SEALED, Leg
 from tgpi.missions.pads import Pad, Pads
-from tgpi.missions.plans import home_of, plan_legs, steps_of
+from tgpi.missions.plans import ground_of, plan_legs, steps_of
 from tgpi.planning.detours.corners import round_corner
 from tgpi.planning.paths import nearest_along, part_of
 from tgpi.planning.tree import Route
@@ -96,7 +95,7 @@ class _Checker:
 
     def __init__(self, scenario: Scenario) -> None:
         self._settings, self._world = scenario.controller, World.of(scenario)
-        self._pads = Pads(self._world, Ground(self._world, home_of(scenario, self._world)))
+        self._pads = Pads(self._world, ground_of(scenario, self._world))
         self._tunings: dict[float, Tuning] = {}
         self._speed = 0.0
 

@@ -2,12 +2,14 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from tgpi.arrays import Floats, in_3d
 from tgpi.scenario.world import STANDING
+from tgpi.world.queries import nearest_obstacle
 from tgpi.world.world import World, spread_directions
 
 LEVEL = 0.5
@@ -20,40 +22,48 @@ STEEPEST = 0.5
 """Terrain that rises more steeply from a place is an obstacle beside it."""
 FEEL, STAKES = 0.4, 12
 """Each stake feels at least this far round it, m, and at most so many stand in a radius."""
+RINGS = 0.4, 0.8, 1.3
+"""The slope of a ground that is no terrain is probed at these shares of the reach."""
 
 
 class Ground:
     """The terrain or the plane z = 0, and the roof or floor that home is on.
 
-    No other surface is ground, so the top of a building or a lorry is never landed on.
+    No other surface is ground, so the top of a building or a lorry is never landed on. Only a
+    world with neither terrain nor plane takes a mission's own word for where it lands.
+
+    Args:
+        places: Home, and then the points where the mission lands.
     """
 
-    def __init__(self, world: World, home: Any) -> None:
-        self._world, self._home = world, tuple(home)
+    def __init__(self, world: World, places: Sequence[Any]) -> None:
+        self._world, home = world, places[0]
+        self._has_base = bool(world.shapes.terrain) or world.low[2] >= 0
         self._is_raised = not abs(self._base(home) - home[2]) <= STANDING
-        self._is_mapped = self._is_raised and not math.isnan(self._surface(home, LEVEL))
+        self._places = np.array(places[:1] if self._has_base else places, float)
+        self._is_mapped = self._is_raised and not math.isnan(self._surface(home, home[2], LEVEL))
 
     def under(self, point: Any) -> float:
         """z of the ground at the x and y of a point; NaN where there is none."""
-        base, home = self._base(point), self._home
+        base = self._base(point)
         if not self._is_raised:
             return base
-        distance, has_base = math.dist(point[:2], home[:2]), not math.isnan(base)
+        distances = np.linalg.norm(self._places[:, :2] - point[:2], axis=1)
+        distance, level = distances.min(), float(self._places[distances.argmin(), 2])
         if not self._is_mapped:
-            return base if has_base and distance > YARD else home[2]
-        surface = self._surface(point, LEVEL + (0.0 if has_base else GENTLE * distance))
+            return base if self._has_base and distance > YARD else level
+        rise = 0.0 if self._has_base else min(STEEPEST * distance, 1.0) + GENTLE * distance
+        surface = self._surface(point, level, LEVEL + rise)
         return base if math.isnan(surface) else surface
 
     def _base(self, point: Any) -> float:
-        world = self._world
-        if world.shapes.terrain:
-            return float(world.ground_at(np.asarray(point, float)))
-        return 0.0 if world.low[2] >= 0 else math.nan
+        if self._world.shapes.terrain:
+            return float(self._world.ground_at(np.asarray(point, float)))
+        return 0.0 if self._has_base else math.nan
 
-    def _surface(self, point: Any, within: float) -> float:
-        top = self._home[2] + within
-        drop = float(self._world.cast((point[0], point[1], top), (0, 0, -1), 2 * within))
-        return top - drop if 0 < drop < math.inf else math.nan
+    def _surface(self, point: Any, level: float, within: float) -> float:
+        drop = float(self._world.cast((*point[:2], level + within), (0, 0, -1), 2 * within))
+        return level + within - drop if 0 < drop < math.inf else math.nan
 
 
 def clearances_beside(
@@ -71,13 +81,15 @@ def clearances_beside(
     """
     feel = max(FEEL, 0.75 * reach / STAKES)
     on_terrain = bool(world.shapes.terrain) and abs(world.ground_at(foot) - foot[2]) < LEVEL
+    is_unknown = world.geometry.has_shapes and not world.shapes.terrain and world.low[2] < 0
+    slope = _slope_at(world, foot, reach) if is_unknown else np.zeros(2)
 
     def felt_from(offsets: Floats) -> Floats:
         bottoms, radii = foot + offsets, np.linalg.norm(offsets, axis=1)
         if on_terrain:
             rise = np.nan_to_num(world.ground_at(bottoms) - foot[2])
             bottoms[:, 2] += rise.clip(-STEEPEST * radii, STEEPEST * radii)
-        bottoms[:, 2] += rough + math.hypot(1, STEEPEST) * feel
+        bottoms[:, 2] += rough + offsets[:, :2] @ slope + math.hypot(1, STEEPEST) * feel
         tops = bottoms.copy()
         tops[:, 2] = np.maximum(bottoms[:, 2], top - feel)
         felt = world.clearance(bottoms, tops, feel)
@@ -92,6 +104,24 @@ def clearances_beside(
     nearest, radii = distances.argmin(), np.linalg.norm(offsets, axis=1)
     across = (offsets @ offsets[nearest] < -0.5 * radii * radii[nearest]) & (radii > feel / 2)
     return float(distances[nearest]), float(distances[across].min(initial=reach))
+
+
+def _slope_at(world: World, foot: Floats, reach: float) -> Floats:
+    """(2,): the gradient of a ground that is only a mesh or points, if those lie on a ramp."""
+    ring = in_3d(spread_directions(2)[::6])
+    probes = np.concatenate([r * ring + (0, 0, 0.6 * r + 0.2) for r in reach * np.array(RINGS)])
+    found = [
+        nearest_obstacle(world.geometry, tuple(p), 2 * reach) for p in (foot + probes).tolist()
+    ]
+    points = np.array([point for gap, point in found if gap < 2 * reach]).reshape(-1, 3) - foot
+    on_it = points[:, 2] < STEEPEST * np.linalg.norm(points[:, :2], axis=1) + STANDING
+    slope = np.zeros(2)
+    for _ in range(3):  # each time, without the points that are far from the last plane
+        slope = np.linalg.lstsq(points[on_it, :2], points[on_it, 2], rcond=0.1)[0]
+        on_it = np.abs(points[:, 2] - points[:, :2] @ slope) < STANDING
+    radii = np.linalg.norm(points[on_it, :2], axis=1)
+    is_ramp = on_it.sum() >= max(0.6 * len(points), 3) and radii.max() > 1.5 * radii.min()
+    return slope if is_ramp and math.hypot(*slope) <= STEEPEST else np.zeros(2)
 
 
 @functools.cache

@@ -17,6 +17,8 @@ SETTLED = 1.5, 0.1, 1.5
 """A descent has ended if, in these seconds, it gains under this much, within this height, m."""
 BLIND_CLIMB = 3.0
 """An autopilot, which cannot swerve, takes the vehicle no higher unless the gate is higher, m."""
+LAST_STRETCH = 0.3
+"""This near to standing, it is safer to be on the ground than to turn back or wait, m."""
 NO_GATE = "there is no free point above the pad"
 
 
@@ -73,9 +75,8 @@ class Lift:
     def objection_to_column(self, top: float | None, now: Moment) -> str:
         """Against someone else's climb from here to the z `top`, or with None their descent."""
         position, error = now.position, now.tuning.error
-        foot = np.r_[
-            position[:2], np.nan_to_num(self._pads.ground.under(position), nan=position[2])
-        ]
+        ground = np.nan_to_num(self._pads.ground.under(position), nan=position[2])
+        foot = np.r_[position[:2], ground]
         pad = self._pads.at(position, error.margin) or Pad(foot, position)
         if top is not None:
             column = Column(self._pads, pad, self._settings, top)
@@ -100,10 +101,10 @@ class Lift:
             return self._on_the_ground(wanted, now)
         assert self.column
         column, error, z = self.column, now.tuning.error, now.position[2]
-        is_down = wanted is Move.DOWN and _is_down(column.pad, now)
-        objection = "" if is_down else column.objection(wanted, now)
-        if now.blindness and not is_down:
-            moves = [Move.STAY]
+        is_low = _is_down(column.pad, now)
+        objection = "" if is_low and wanted is Move.DOWN else column.objection(wanted, now)
+        if now.blindness:
+            moves = [Move.DOWN if is_low else Move.STAY]
         elif objection == TOO_NEAR:
             moves = [Move.DOWN if wanted is Move.UP else Move.UP, Move.STAY]
         elif objection and wanted is not Move.STAY:  # only at the top can the vehicle swerve
@@ -133,4 +134,4 @@ class Lift:
 
 def _is_down(pad: Pad, now: Moment) -> bool:
     """Whether it is too late to turn back."""
-    return bool(now.position[2] - pad.foot[2] < standing_height(now.tuning.error) + 0.3)
+    return bool(now.position[2] - pad.foot[2] < standing_height(now.tuning.error) + LAST_STRETCH)

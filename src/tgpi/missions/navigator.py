@@ -71,6 +71,7 @@ class Navigator:
             is_idle = is_adrift or self.is_paused or self.course.step is None
             if self.lift.column and (vertical := self._in_the_column(now, is_idle)):
                 return vertical
+            self.may_lift = False  # a vehicle that comes down for any cause stays down
             if leg := self._idle(now) if is_idle else self._in_the_air(now):
                 return leg
 

@@ -18,12 +18,11 @@ from tgpi.errors import TgpiError
 from tgpi.missions.column import TOO_NEAR, hazard_beside
 from tgpi.missions.course import Course, Submit, at_once
 from tgpi.missions.errand import Moment
-from tgpi.missions.ground import Ground
 from tgpi.missions.legs import Leg, LegPlanner
 from tgpi.missions.lift import Vertical
 from tgpi.missions.navigator import NO_PAD, Navigator, way_home
 from tgpi.missions.pads import Pads
-from tgpi.missions.plans import home_of, steps_of, world_of
+from tgpi.missions.plans import ground_of, home_of, steps_of, world_of
 from tgpi.missions.progress import Phase, Visit
 from tgpi.planning.tree import Tree
 from tgpi.scenario.mission import MAX_STEPS, Step
@@ -73,7 +72,7 @@ class MissionPilot(Controller):
         super().__init__(self._leg.scenario, self._leg.tree, seed)
         self._stated, self.home = scenario, home_of(scenario, world)
         """(3,): the point on the ground that `return_home` lands on."""
-        self._pads = Pads(world, Ground(world, self.home))
+        self._pads = Pads(world, ground_of(scenario, world))
         self._look_down()
         skips = bool(scenario.mission and scenario.mission.blocked == "skip")
         self._navigator = Navigator(

@@ -43,7 +43,7 @@ def plan_legs(scenario: Scenario, seed: int = 0) -> Iterator[tuple[Step, Leg | N
     with no clear place near it has none.
     """
     legs, error = LegPlanner(scenario, seed), TrackingError.of(scenario)
-    pads = Pads(legs.world, Ground(legs.world, home_of(scenario, legs.world)))
+    pads = Pads(legs.world, ground_of(scenario, legs.world))
     skips = bool(scenario.mission and scenario.mission.blocked == "skip")
     start = first_in_the_air(scenario, legs.world)
     for step in steps_of(scenario):
@@ -62,7 +62,7 @@ def plan_legs(scenario: Scenario, seed: int = 0) -> Iterator[tuple[Step, Leg | N
 
 def first_in_the_air(scenario: Scenario, world: World) -> Floats:
     """The start, or the gate above it. Raises a `TgpiError` if the vehicle could not leave."""
-    pads, start = Pads(world, Ground(world, home_of(scenario, world))), np.array(scenario.start)
+    pads, start = Pads(world, ground_of(scenario, world)), np.array(scenario.start)
     error = replace(TrackingError.of(scenario), drift=(0.0, 0.0))
     if not start[2] - pads.ground.under(start) <= standing_height(error):
         if reason := world.why_not_free(start):
@@ -89,6 +89,11 @@ def home_of(scenario: Scenario, world: World) -> Floats:
     x, y, z = scenario.start
     drop = float(world.cast((x, y, z + STANDING), (0, 0, -1)))
     return np.array([x, y, z + STANDING - drop if math.isfinite(drop) else min(z, 0.0)])
+
+
+def ground_of(scenario: Scenario, world: World) -> Ground:
+    landings = [step.position for step in steps_of(scenario) if step.kind == "land"]
+    return Ground(world, [home_of(scenario, world), *landings])
 
 
 def world_of(scenario: Scenario, tree: Tree | None) -> World:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats, in_3d
-from tgpi.missions.ground import STEEPEST, Ground, clearances_beside
-from tgpi.missions.plans import home_of
+from tgpi.missions.ground import STEEPEST, clearances_beside
+from tgpi.missions.plans import ground_of
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.world import STANDING
 from tgpi.world.ground import is_standing
@@ -34,7 +34,7 @@ class Airfield:
     """The ground of a mission, which bears the vehicle wherever it comes down."""
 
     def __init__(self, scenario: Scenario, world: World, start: Floats) -> None:
-        self._world, self._ground = world, Ground(world, home_of(scenario, world))
+        self._world, self._ground = world, ground_of(scenario, world)
         is_standing = start[2] - self._ground.under(start) <= STANDING
         self._rest: Floats | None = start[:3].copy() if is_standing else None
         """Where the vehicle stands, or stood until it has climbed clear."""
