@@ -39,7 +39,7 @@ def add_scenario_options(parser: ArgumentParser) -> None:
         "scenario",
         nargs="?",
         metavar="SCENARIO",
-        help="a YAML file, or quadrotor_urban, forest, traffic or drunk_spider; "
+        help="a YAML file, or quadrotor_urban, forest, traffic, patrol or drunk_spider; "
         "not needed with --map or --mission",
     )
     parser.add_argument(

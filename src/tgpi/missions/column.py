@@ -134,16 +134,20 @@ class Column:
     def _rooms(self, move: Move, now: Moment) -> tuple[float, float]:
         """On two sides of the part of the column that a move passes."""
         if not 0 <= now.time - self._surveys.get(move, (math.inf,))[0] < SURVEY:
-            z, safety = now.position[2], self._pads.world.safety_distance
-            top = self.top if move is Move.UP else min(z + safety, self.top)
-            bottom = -math.inf if move is Move.DOWN else z - safety - 1.0
-            more = 4 * _at_lift_off(now.tuning).position * (move is Move.UP)
-            rooms = self._pads.rooms(self.pad, top, now.tuning.error, bottom, more)
-            is_shut = move is Move.UP and not self._pads.world.is_free(
-                np.r_[self.pad.foot[:2], top]
-            )
-            self._surveys[move] = now.time, (0.0, 0.0) if is_shut else rooms
+            self._surveys[move] = now.time, self._survey(move, now)
         return self._surveys[move][1]
+
+    def _survey(self, move: Move, now: Moment) -> tuple[float, float]:
+        pads, z, error = self._pads, now.position[2], now.tuning.error
+        above = min(z + pads.world.safety_distance, self.top)
+        if move is Move.DOWN:
+            return pads.rooms(self.pad, above, error)
+        if move is Move.STAY:
+            return pads.rooms_above(self.pad, (z, above), error)
+        if not pads.world.is_free(np.r_[self.pad.foot[:2], self.top]):
+            return 0.0, 0.0
+        more = 4 * _at_lift_off(now.tuning).position
+        return pads.rooms_above(self.pad, (z, self.top), error, more)
 
     def _hazard(self, move: Move, now: Moment) -> float:
         """The expected number of collisions with what stands beside the column, and the ground."""

@@ -38,10 +38,14 @@ class Ground:
 
     def __init__(self, world: World, places: Sequence[Any]) -> None:
         self._world, home = world, places[0]
-        self._has_base = bool(world.shapes.terrain) or world.low[2] >= 0
+        is_on_shape = not math.isnan(self._surface(home, home[2], LEVEL))
+        is_on_roof = is_on_shape and not world.shapes
+        # A fence that is high above the plane, and yet under home, lies round other ground.
+        has_plane = world.low[2] >= 0 and (is_on_roof or not STANDING < world.low[2] < home[2])
+        self._has_base = bool(world.shapes.terrain) or has_plane
         self._is_raised = not abs(self._base(home) - home[2]) <= STANDING
         self._places = np.array(places[:1] if self._has_base else places, float)
-        self._is_mapped = self._is_raised and not math.isnan(self._surface(home, home[2], LEVEL))
+        self._is_mapped = self._is_raised and is_on_shape
 
     def under(self, point: Any) -> float:
         """z of the ground at the x and y of a point; NaN where there is none."""
@@ -67,7 +71,12 @@ class Ground:
 
 
 def clearances_beside(
-    world: World, foot: Floats, top: float, reach: float, rough: float = STANDING
+    world: World,
+    foot: Floats,
+    top: float,
+    reach: float,
+    rough: float = STANDING,
+    leaves: bool = False,
 ) -> tuple[float, float]:
     """The level distances, up to `reach`, from an upright line to the obstacles on two sides of it.
 
@@ -78,18 +87,26 @@ def clearances_beside(
         foot: (3,), on the ground.
         top: The z up to which the line goes.
         rough: What is no higher than this is part of the ground, m.
+        leaves: The vehicle stands there, and climbs. If the ground is only a mesh or points, all
+            that rises no more than `STEEPEST` from the foot is then taken for it.
     """
     feel = max(FEEL, 0.75 * reach / STAKES)
     on_terrain = bool(world.shapes.terrain) and abs(world.ground_at(foot) - foot[2]) < LEVEL
-    is_unknown = world.geometry.has_shapes and not world.shapes.terrain and world.low[2] < 0
-    slope = _slope_at(world, foot, reach) if is_unknown else np.zeros(2)
+    on_plane = world.low[2] >= 0 and foot[2] <= STANDING
+    is_unknown = world.geometry.has_shapes and not (world.shapes.terrain or on_plane)
+    slope = _slope_at(world, foot, reach) if is_unknown and not leaves else np.zeros(2)
 
     def felt_from(offsets: Floats) -> Floats:
         bottoms, radii = foot + offsets, np.linalg.norm(offsets, axis=1)
         if on_terrain:
             rise = np.nan_to_num(world.ground_at(bottoms) - foot[2])
             bottoms[:, 2] += rise.clip(-STEEPEST * radii, STEEPEST * radii)
-        bottoms[:, 2] += rough + offsets[:, :2] @ slope + math.hypot(1, STEEPEST) * feel
+        bottoms[:, 2] += (
+            rough
+            + offsets[:, :2] @ slope
+            + STEEPEST * radii * (is_unknown and leaves)
+            + math.hypot(1, STEEPEST) * feel
+        )
         tops = bottoms.copy()
         tops[:, 2] = np.maximum(bottoms[:, 2], top - feel)
         felt = world.clearance(bottoms, tops, feel)

@@ -100,6 +100,9 @@ class Lift:
         if self.is_standing:
             return self._on_the_ground(wanted, now)
         assert self.column
+        pads, (foot, gate) = self._pads, self.column.pad
+        if not pads.world.is_free(gate) and (pad := pads.at(foot, now.tuning.error.margin)):
+            self.enter(pad)  # the climb has brought more into view
         column, error, z = self.column, now.tuning.error, now.position[2]
         is_low = _is_down(column.pad, now)
         objection = "" if is_low and wanted is Move.DOWN else column.objection(wanted, now)

@@ -59,24 +59,18 @@ class Pads:
             return None
         return Pad(np.array([x, y, z]), np.array([x, y, heights[np.argmax(rooms)]]))
 
-    def rooms(
-        self,
-        pad: Pad,
-        top: float,
-        error: TrackingError,
-        bottom: float = -math.inf,
-        more: float = 0.0,
-    ) -> tuple[float, float]:
-        """The room on two sides of a pad, from the ground or the z `bottom` up to the z `top`.
+    def rooms(self, pad: Pad, top: float, error: TrackingError) -> tuple[float, float]:
+        """The room on two sides of a descent from the z `top`; infinite where there is plenty."""
+        return self._rooms(pad, top, 2 * error.margin, standing_height(error), False)
 
-        It is infinite beyond two margins and `more`.
-        """
-        world, safety = self.world, self.world.safety_distance
-        reach = safety + 2 * error.margin + 0.2 + more
-        rough = max(standing_height(error), bottom - pad.foot[2])
-        sides = clearances_beside(world, pad.foot, top, reach, rough)
-        near, far = (side - safety if side < reach else math.inf for side in sides)
-        return min(near, side_room(world.geometry, tuple(pad.gate.tolist()))), far
+    def rooms_above(
+        self, pad: Pad, heights: tuple[float, float], error: TrackingError, more: float = 0.0
+    ) -> tuple[float, float]:
+        """Likewise, of a climb between two z. It is measured `more` metres further."""
+        rough = max(
+            standing_height(error), heights[0] - pad.foot[2] - self.world.safety_distance - 1
+        )
+        return self._rooms(pad, heights[1], 2 * error.margin + more, rough, True)
 
     def is_fit(
         self, pad: Pad, error: TrackingError, movers: Sequence[Mover], share: float = FIT
@@ -129,6 +123,15 @@ class Pads:
             if there and ends and segment_room(self.world.geometry, *ends, margin) >= FIT * margin:
                 return there.gate
         return None
+
+    def _rooms(
+        self, pad: Pad, top: float, plenty: float, rough: float, leaves: bool
+    ) -> tuple[float, float]:
+        world, safety = self.world, self.world.safety_distance
+        reach = safety + plenty + 0.2
+        sides = clearances_beside(world, pad.foot, top, reach, rough, leaves)
+        near, far = (side - safety if side < reach else math.inf for side in sides)
+        return min(near, side_room(world.geometry, tuple(pad.gate.tolist()))), far
 
     def _is_wide(self, pad: Pad, room: float) -> bool:
         """Whether the ground goes on all round it, as it does not at the edge of a roof."""

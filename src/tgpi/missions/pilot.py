@@ -27,6 +27,7 @@ from tgpi.missions.progress import Phase, Visit
 from tgpi.planning.tree import Tree
 from tgpi.scenario.mission import MAX_STEPS, Step
 from tgpi.scenario.settings import Scenario
+from tgpi.sensing.movers.traffic import SEEN, Forecast
 from tgpi.vehicles.conditions import Conditions
 from tgpi.vehicles.reduced import Wind
 from tgpi.world.queries import room_at
@@ -255,7 +256,7 @@ class MissionPilot(Controller):
         navigator, (last, before) = self._navigator, self._last or (None, time)
         is_near_pad = navigator.lift.column or navigator.landing or not last
         speed = FORESIGHT if is_near_pad else 0.0
-        forecast = self._traffic.forecast(state[0], speed, time + self._model.delay)
+        forecast = _of_movers(self._traffic.forecast(state[0], speed, time + self._model.delay))
         tuning, seconds = self._execution.tuning, min(max(time - before, 0.0), 1.0)
         if navigator.lift.is_standing:  # which shows nothing of the air
             conditions = Conditions.stated(self._model, conditions.position_error)
@@ -306,3 +307,10 @@ class MissionPilot(Controller):
         status = Status.RISKY if risk > self._stated.controller.max_risk else Status.FLYING
         is_over = navigator.phase is Phase.HOVERING
         return replace(command, status=Status.ARRIVED if is_over else status, risk=risk)
+
+
+def _of_movers(forecast: Forecast) -> Forecast:
+    """Without what is not yet known to move. That is remembered, and so counts as an obstacle."""
+    names, given = forecast.names, forecast.given
+    kept = [i for i, name in enumerate(names) if i < given or name.startswith(SEEN)]
+    return Forecast([names[i] for i in kept], forecast.boxes[:, kept].copy(), given)

@@ -69,7 +69,7 @@ def first_in_the_air(scenario: Scenario, world: World) -> Floats:
             raise scenario.error("start", reason)
         return start
     pad = pads.at(start, error.margin)
-    if pad is None or pads.rooms(pad, pad.gate[2], error)[0] <= 0:
+    if pad is None or pads.rooms_above(pad, (start[2], pad.gate[2]), error)[0] <= 0:
         limit = f"vehicle.safety_distance ({world.safety_distance:g} m)"
         problem = f"{describe(start)} has no room to take off: an obstacle is within {limit}"
         raise scenario.error("mission.home", problem)

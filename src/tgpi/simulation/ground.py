@@ -84,4 +84,4 @@ class Airfield:
         foot = np.r_[point[:2], self._ground.under(point)]
         if not point[2] - foot[2] <= math.hypot(1, STEEPEST) * safety + STANDING:
             return False
-        return clearances_beside(world, foot, point[2], safety + 0.1)[0] > safety
+        return clearances_beside(world, foot, point[2], safety + 0.1, leaves=True)[0] > safety
