@@ -1,4 +1,5 @@
 from concurrent.futures import Future
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -168,3 +169,21 @@ def test_a_long_survey_in_the_open_needs_no_search_and_plans_only_a_few_legs_ahe
     flight = flown(mission(rows, keys={"time_limit": 5}), submit=submit)
     assert flight.steps[-1] == 1
     assert 3 <= len(asked) <= 5
+
+
+def test_a_mission_may_land_on_the_way_and_take_off_again():
+    scenario = mission([[4, 0, 2]], end="land")
+    up, there, down = scenario.mission.steps
+    again = replace(up, position=(4.0, 0.0, 2.0)), replace(there, position=(0.0, 0.0, 2.0))
+    steps = (up, there, replace(down, hold=1.0), *again, replace(down, position=(0.0, 0.0, 0.0)))
+    flight = tgpi.simulate(replace(scenario, mission=replace(scenario.mission, steps=steps)))
+    assert_landed(flight, (0, 0, 0))
+    assert [fate for _, fate in fates(flight)] == ["met"] * 6
+    standing = flight.times[distances(flight, (4, 0, 0)) < 0.1]
+    assert 1.0 < np.ptp(standing) < 2.0
+
+
+def test_a_vehicle_that_a_person_lands_stays_down():
+    flight = flown(mission(FAR, keys={"time_limit": 12}), None, (3, 8, np.array([2.0, 0.0, -0.2])))
+    assert flight.phases[-1] is tgpi.Phase.ON_THE_GROUND
+    assert not flight.positions[flight.times > 8, 2].any()
