@@ -9,7 +9,7 @@ import numpy as np
 
 import tgpi
 from benchmarks.common import FIRST_SEED, Table, figure, on_all_cores
-from benchmarks.movers.scenes import TRACKS, crowd, sando
+from benchmarks.movers.scenes import TRACKS, crowd, sando, swarm
 from benchmarks.sensing.campaigns import HARD, forest
 from benchmarks.sensing.forests import D435, MID360
 
@@ -21,6 +21,8 @@ ROWS = {
 """The sensor, whether tracks are given, the shares that must arrive, and the seconds at 200."""
 COUNTS = 50, 100, 200
 WINDOW = 3.0
+ENOUGH = 5
+"""With fewer collisions, chance alone may put the risk out by a factor of two."""
 
 
 class Flown(NamedTuple):
@@ -57,13 +59,14 @@ def _report(
 ) -> None:
     flights: list[Flown] = on_all_cores(functools.partial(fly, make), runs)
     times = [flight.seconds for flight in flights if flight.outcome is tgpi.Outcome.ARRIVED]
+    stated, followed = sum(f.stated for f in flights), sum(f.followed for f in flights)
+    collided = sum(flight.outcome is tgpi.Outcome.COLLIDED for flight in flights)
+    is_true = collided < ENOUGH or 0.5 <= stated / max(followed, 1) <= 2
     mean, cycles = np.mean(times or math.inf), sum(flight.seconds for flight in flights) / 0.05
     _table().row(
-        *(name, f"{len(times)} of {len(flights)}"),
-        *(sum(flight.outcome is tgpi.Outcome.COLLIDED for flight in flights), figure(mean)),
-        f"{sum(flight.stated for flight in flights) / cycles:.2%}",
-        f"{sum(flight.followed for flight in flights) / cycles:.2%}",
-        met=len(times) >= least * len(flights) and mean <= seconds,
+        *(name, f"{len(times)} of {len(flights)}", collided, figure(mean)),
+        *(f"{stated / cycles:.2%}", f"{followed / cycles:.2%}"),
+        met=len(times) >= least * len(flights) and mean <= seconds and is_true,
     )
 
 
@@ -92,6 +95,18 @@ def crowds(share: float) -> None:
     for name, least in {"street": 0.98, "square": 0.9}.items():
         if TRACKS.is_dir():
             _report(f"The {name}", functools.partial(crowd, name), 100 * share, least)
+
+
+def swarms(share: float) -> None:
+    """Too dense and too fast to cross safely, so that there are collisions to count."""
+    cases = {
+        "given, 4 times as fast": functools.partial(swarm, slowness=1.2),
+        "given, to a vehicle with 3 m/s^2": functools.partial(swarm, **{"vehicle.max_control": 3}),
+        "own Mid-360": functools.partial(swarm, sensor=MID360),
+        "own D435": functools.partial(swarm, sensor=D435),
+    }
+    for name, make in cases.items():
+        _report(f"A swarm, {name}", make, 40 * share, least=0)
 
 
 def latency(share: float) -> None:

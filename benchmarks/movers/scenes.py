@@ -65,3 +65,21 @@ def crowd(name: str, seed: int) -> tgpi.Scenario:
             "simulator": {"movers": [people]},
         }
     )
+
+
+def swarm(
+    seed: int, slowness: float = 2.5, sensor: dict[str, Any] | None = None, **keys: Any
+) -> tgpi.Scenario:
+    """30 cubes on knots, by default twice as fast as SANDO's, in a tunnel of 30 by 6 by 3 m."""
+    rng = np.random.default_rng(seed)
+    movers = [
+        {
+            "position": rng.uniform([6, -3, 1], [27, 3, 4]),
+            "knot": [*rng.uniform(2, 4, 3), rng.uniform(0, 3), slowness * rng.uniform(0.8, 1.2)],
+            "start_time": rng.uniform(0, 100),
+        }
+        for _ in range(30)
+    ]
+    data = trip("sando_easy", {}, sensor, 5) | {"goal": {"position": [33, 0, 2], "radius": 0.5}}
+    data |= {"world": {"bounds": [-2, -3, 35, 3], "altitude": [1, 4]}, "time_limit": 30}
+    return tgpi.load_scenario(data | {"simulator": {"movers": movers}}, keys)

@@ -4,10 +4,13 @@ import pytest
 import tgpi
 from tests.seeing import CAMERA, LIDAR, blind_to
 from tgpi import Mover
+from tgpi.sensing.movers.blind_spots import RADIUS, UNTRACKED, BlindSpots
 from tgpi.sensing.movers.mover import Report
+from tgpi.sensing.movers.tracks import TRACK
 from tgpi.sensing.movers.traffic import Traffic
 from tgpi.sensing.scan import CheckedScan
 from tgpi.sensing.sight import Sight
+from tgpi.sensing.view import View
 from tgpi.simulation.flight import make_scanner
 from tgpi.simulation.movers import box_shapes
 from tgpi.world.world import World
@@ -87,6 +90,55 @@ def test_stale_shared_and_countless_tracks():
     assert np.isfinite(traffic.forecast(HERE, 5.0, 500.0).boxes[:, 1]).all()
     crowd = [Mover(str(i), (12 - i / 500, 0, 2), CUBE) for i in range(5000)]
     assert tell(traffic, crowd, 6.0).names[::39] == ["4999", "4960"]
+
+
+def rate_of_entrances(movers_at, vehicle_at=lambda time: HERE, seconds=30):
+    traffic = Traffic()
+    for time in np.arange(0, seconds, 0.1):
+        traffic.given.replace(Report.of(movers_at(time)), time)
+        forecast = traffic.forecast(vehicle_at(time), 5.0, time)
+    return forecast.entrances["rate"].sum()
+
+
+def test_the_rate_at_which_movers_appear_is_learned():
+    def walkers(time):  # one every two seconds, who is gone after three
+        ages = time - np.arange(0.5, time, 2)
+        return [Mover(str(i), (1, age, 2), CUBE) for i, age in enumerate(ages) if age < 3]
+
+    assert rate_of_entrances(walkers) == pytest.approx(0.5, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "movers_at",
+    [
+        lambda t: [Mover(str(int(t)), (2, 0, 2), CUBE)],
+        lambda t: [Mover("a", (2, 0, 2), CUBE)] * int(t % 2 < 1.7),
+        lambda t: [Mover(str(i), (2, i, 2), CUBE) for i in range(6 * int(t % 4 < 2))],
+    ],
+    ids=["renamed", "flickering", "outages"],
+)
+def test_a_trackers_own_faults_are_no_entrances(movers_at):
+    assert rate_of_entrances(movers_at, seconds=29) == 0
+
+
+def test_the_edge_of_a_view_that_travels_with_the_vehicle_is_soon_no_entrance():
+    def in_range(time):
+        return [Mover(str(x), (x, 1, 2), CUBE) for x in range(200) if abs(x - 3 * time) < 6.2]
+
+    # Each of the 40 events within reach would count for 0.5 / 32 a second.
+    assert rate_of_entrances(in_range, lambda time: np.array([3 * time, 0, 2])) < 0.1
+
+
+@pytest.mark.parametrize(("velocity", "is_blind"), [((0, 0, 1.0), True), ((1.0, 0, 0), False)])
+def test_what_could_come_from_outside_the_view_is_a_hazard(velocity, is_blind):
+    sensor = blind_to([], sensor={"model": "mid360"}).sensor
+    movers, spots = np.zeros(6, TRACK), BlindSpots()
+    movers["position"], movers["velocity"], movers["half"] = (3, 0, 3), velocity, 0.4
+    pose, room = np.vstack([np.eye(3), HERE]), np.array([[-9.0] * 3, [9.0] * 3])
+    for time in np.arange(0, 3, 0.1):
+        spots.note(View.of(sensor), pose, time, movers, room, 0.1)
+    in_view = 2 / 3 * np.pi * RADIUS**3 * np.diff(np.sin(sensor.elevation))[0]
+    assert spots.rate == pytest.approx(is_blind * UNTRACKED * 6 / in_view, rel=0.25)
 
 
 def watched(place_at, seconds, obstacles=(), sensor=LIDAR, given=False):

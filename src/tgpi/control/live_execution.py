@@ -57,19 +57,20 @@ class LiveExecution(Execution):
     ) -> Command:
         command = super().run(state, conditions, wind, share, in_flight)
         intent = np.column_stack([LEADS, self._intended(command.status, state)])
-        is_manoeuvre = command.status in FOLLOWING and (self._live.progress.chosen or 0) < 0
-        reason = self._live.intention if is_manoeuvre else command.reason
-        command = replace(command, reason=reason, movers=self.forecast.movers(), intent=intent)
-        command = self._explained(command, state)
-        return (
-            replace(command, is_routine=True)
-            if is_manoeuvre and command.reason == reason
-            else command
+        intention = self._live.intention if command.status in FOLLOWING else ""
+        command = replace(
+            command,
+            reason=intention or command.reason,
+            movers=self.forecast.movers(),
+            intent=intent,
         )
+        command = self._explained(command, state)
+        is_routine = intention and command.reason == intention
+        return replace(command, is_routine=True) if is_routine else command
 
     def _prepare(self, state: Floats) -> None:
         self._live.brief(state[1], must_halt=bool(self.blindness))
-        self._left_for_risk &= set() if self.forecast.names else self._live.ways.keys()
+        self._left_for_risk &= self._live.ways.keys() if self.forecast.is_clear else set()
         self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)
 
     def _intended(self, status: Status, state: Floats) -> Floats:
@@ -85,7 +86,7 @@ class LiveExecution(Execution):
 
     def _should_hold(self, state: Floats, chosen: int, risk: float) -> bool:
         holds = super()._should_hold(state, chosen, risk)
-        if holds and self.forecast.names:
+        if holds and not self.forecast.is_clear:
             return self._live.hazard_of(self._intended(Status.BRAKING, state)) < HELD_UP * risk
         return holds
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.control.command import Command, Status
-from tgpi.control.references.encounters import as_met, by_forecast_steps, hazard_among
+from tgpi.control.references.encounters import Threats, by_forecast_steps, hazard_among
+from tgpi.control.references.surprises import dodging_time
 from tgpi.control.references.track import build_track, spaced
 from tgpi.control.references.tracker import NO_TAPE, Nominal, fly_nominal
 from tgpi.control.tuning import Tuning
@@ -173,8 +174,9 @@ class Column:
         """The hazard of the movers, and the place of the worst."""
         if not forecast.names:
             return 0.0, -1
-        boxes = as_met(forecast, self._pads.world.geometry.keep_out, tuning.error)
-        return hazard_among(boxes, self._intended(flight, tuning), math.inf)
+        world, dodge = self._pads.world.geometry, dodging_time(tuning.tracker)
+        threats = Threats.of(forecast, world, tuning.error, dodge)
+        return hazard_among(threats, self._intended(flight, tuning), math.inf)
 
 
 def hazard_beside(error: TrackingError, room: float, seconds: float) -> float:

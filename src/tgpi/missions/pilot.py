@@ -313,4 +313,4 @@ def _of_movers(forecast: Forecast) -> Forecast:
     """Without what is not yet known to move. That is remembered, and so counts as an obstacle."""
     names, given = forecast.names, forecast.given
     kept = [i for i, name in enumerate(names) if i < given or name.startswith(SEEN)]
-    return Forecast([names[i] for i in kept], forecast.boxes[:, kept].copy(), given)
+    return forecast._replace(names=[names[i] for i in kept], boxes=forecast.boxes[:, kept].copy())

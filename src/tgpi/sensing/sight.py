@@ -88,6 +88,10 @@ class Sight:
             _fill_new(self._mapped, self._box, self._on_the_map, returns.points, is_new)
             view = view.as_shown(returns, image)
             self.memory.erase(self._traffic.claim(view, scan, image, returns, is_new))
+            movers = self._traffic.seen.rows[self._traffic.seen.moving]
+            self._traffic.blind_spots.note(
+                view, scan.pose, scan.time, movers, self._box, self._radius
+            )
             self.memory.take(view, scan.pose, image, returns, is_new)
             self._seen.add(scan.pose, image)
             self.changes += 1

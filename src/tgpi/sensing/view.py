@@ -97,6 +97,13 @@ def is_in_image(view: View, column: float, line: float, border: float) -> bool:
 
 
 @inlined
+def is_in_view(view: View, pose: Floats, p: Point) -> bool:
+    """Whether the sensor looks towards a point of the world, however far that is."""
+    column, line = place_in_image(view, in_sensor_frame(pose, p))
+    return is_in_image(view, column, line, 0.0)
+
+
+@inlined
 def nearest_return(
     view: View, image: Floats, place: tuple[float, float], u: float, v: float
 ) -> float:

@@ -6,31 +6,54 @@ since the errors of predictions have heavier tails than a normal one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, Point
+from tgpi.arrays import Floats, Point, Records
 from tgpi.jit import inlined, kernel, leaf
 from tgpi.sensing.movers.traffic import HALF, SPREAD, STEP, STEPS, Forecast
 from tgpi.vehicles.tracking_error import TrackingError
+from tgpi.world.queries import Geometry
 from tgpi.world.vectors import between, row, set_row
 
-REACTION = 0.8
-"""A meeting that is this much later counts e times less, since the vehicle will react to it, s."""
+REACTION = 2.0
+"""A meeting that is so many dodging times later counts e times less: the vehicle will react."""
 TRACKING = 0.04
 """The least spread of the vehicle about a manoeuvre, m."""
+CLOSED = 1.0
+"""A box that leaves no room over or under it is stretched through the fence by twice this, m."""
 NEGLIGIBLE = 8.0
 """In scales of the logistic distribution."""
 
 
-def as_met(forecast: Forecast, keep_out: float, error: TrackingError) -> Floats:
-    """The boxes, grown by the safety distance, with the scales of both parties' errors together."""
-    boxes, own = forecast.boxes.copy(), (error.expected.position, error.vertical.position)
-    boxes[..., HALF:SPREAD] += keep_out
-    drift = np.outer(np.arange(len(forecast.names)) < forecast.given, error.drift)
-    squares = boxes[..., SPREAD:] ** 2 + np.square(own) + drift**2 + TRACKING**2
-    boxes[..., SPREAD:] = np.sqrt(3 * squares) / math.pi
-    return boxes
+class Threats(NamedTuple):
+    """A forecast as one vehicle meets it: all is grown by its safety distance."""
+
+    boxes: Floats
+    """Their spreads are the logistic scales of both parties' errors together."""
+    entrances: Records
+    dodge: float
+    """The vehicle's dodging time, s."""
+
+    @classmethod
+    def of(
+        cls, forecast: Forecast, world: Geometry, error: TrackingError, dodge: float
+    ) -> "Threats":
+        boxes, entrances = forecast.boxes.copy(), forecast.entrances.copy()
+        boxes[..., HALF:SPREAD] += world.keep_out
+        entrances["half"] += world.keep_out
+        # A mover's error must not promise a slit at the fence, which would draw the vehicle in.
+        heights, halves = boxes[..., 2], boxes[..., HALF + 2]
+        closes_up = CLOSED * (heights + halves > world.high[2] - error.margin)
+        closes_down = CLOSED * (heights - halves < world.low[2] + error.margin)
+        heights += closes_up - closes_down
+        halves += closes_up + closes_down
+        own = error.expected.position, error.vertical.position
+        drift = np.outer(np.arange(len(forecast.names)) < forecast.given, error.drift)
+        squares = boxes[..., SPREAD:] ** 2 + np.square(own) + drift**2 + TRACKING**2
+        boxes[..., SPREAD:] = np.sqrt(3 * squares) / math.pi
+        return cls(boxes, entrances, dodge)
 
 
 @kernel
@@ -45,12 +68,12 @@ def by_forecast_steps(positions: Floats, time_step: float) -> Floats:
 
 
 @leaf
-def hazard_among(boxes: Floats, positions: Floats, most: float) -> tuple[float, int]:
+def hazard_among(threats: Threats, positions: Floats, most: float) -> tuple[float, int]:
     """The hazard of a flight by a forecast's steps, and the mover with the worst step, or -1.
 
     It stops counting once that is over `most`.
     """
-    hazard, worst, mover, weight = 0.0, 0.0, -1, 1.0
+    boxes, hazard, worst, mover, weight = threats.boxes, 0.0, 0.0, -1, 1.0
     for k in range(min(len(boxes), len(positions)) - 1):
         p, q = row(positions, k), row(positions, k + 1)
         for m in range(boxes.shape[1]):
@@ -61,7 +84,7 @@ def hazard_among(boxes: Floats, positions: Floats, most: float) -> tuple[float, 
                     worst, mover = more, m
         if hazard > most:
             break
-        weight *= math.exp(-STEP / REACTION)
+        weight *= math.exp(-STEP / (REACTION * threats.dodge))
     return hazard, mover
 
 

@@ -5,12 +5,14 @@ row is (vx, vy, vz, seconds, vx, vy, vz, seconds). With no seconds at all, it is
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from tgpi.arrays import Floats, Point
-from tgpi.control.references.encounters import hazard_among
+from tgpi.control.references.encounters import Threats, hazard_among
 from tgpi.control.references.reference import SECONDS, Reference, look_ahead
+from tgpi.control.references.surprises import hazard_at_entrances, hazard_to_go
 from tgpi.control.references.track import project
 from tgpi.control.references.tracker import Tracker, aim_at
 from tgpi.jit import inlined, kernel, leaf
@@ -19,23 +21,38 @@ from tgpi.vehicles.reduced import advance, axis_steps
 from tgpi.world.queries import Geometry, fence_room, segment_room
 from tgpi.world.vectors import along, distance, dot, limited, minus, row, scaled, set_row
 
-FRESH, VARIED = 64, 32
-"""How many are drawn anew in a cycle, and how many near the best of the cycle before."""
+FRESH, VARIED = 64, (28, 8, 4)
+"""How many are drawn anew in a cycle, and how many near each of the cycle before."""
 SECONDS_PER_HAZARD = 150.0
 EFFORT = 0.003
 """The seconds that the integral of a squared acceleration costs."""
 RETURN = 0.6
 """The way pulls no harder than from this far, m."""
-MOST_CHECKED = 30
+WITHIN = 1.5
+"""One that costs more than this beyond the best is of no interest, s."""
+MOST_CHECKED = 45
 """This many of the best are checked against what stands still."""
 CLOSE = 0.04
-"""The hazard of a second with no room. It falls to nothing at the room that is wanted."""
+"""The scale of the hazard of a second with too little room. It is nothing at the room wanted."""
+
+
+class Terms(NamedTuple):
+    """What manoeuvres are flown and judged by."""
+
+    acceleration: float
+    room: float
+    """What is wanted beside what stands still, m."""
+    haste: float
+    """What a second of delay counts for."""
+    goal: Point
+    radius: float
+    """To stay in the goal is not charged for its entrances, or the vehicle would never arrive."""
 
 
 def draw_manoeuvres(
-    rng: np.random.Generator, heading: Floats, speed: float, last: Floats | None
+    rng: np.random.Generator, heading: Floats, speed: float, last: list[Floats]
 ) -> Floats:
-    """(n, 8): the way itself, a stop, and others round a (3,) heading and the `last` best."""
+    """(n, 8): the way itself, a stop, and others round a (3,) heading and the `last` offered."""
     shape = (FRESH, 2)
     is_wild = rng.random(shape) < (0.25 if heading.any() else 1.0)
     turns = np.where(is_wild, rng.uniform(-math.pi, math.pi, shape), rng.normal(0, 0.45, shape))
@@ -49,11 +66,10 @@ def draw_manoeuvres(
         np.array([[0.0] * 8, [0, 0, 0, STEP * STEPS, 0, 0, 0, 0]]),
         np.stack(parts, axis=2).reshape(-1, 8),
     ]
-    if last is not None:
-        scales = np.tile([0.15 * speed, 0.15 * speed, 0.1 * speed, 0.25], 2) * rng.random(
-            (VARIED, 1)
-        )
-        rows += [last[None], last + scales * rng.standard_normal((VARIED, 8))]
+    scales = np.tile([0.15 * speed, 0.15 * speed, 0.1 * speed, 0.25], 2)
+    for steering, count in zip(last, VARIED, strict=False):
+        changes = scales * rng.random((count, 1)) * rng.standard_normal((count, 8))
+        rows += [steering[None], steering + changes]
     return np.concatenate(rows)
 
 
@@ -70,27 +86,30 @@ def weigh_manoeuvres(
     tracker: Tracker,
     way: Reference,
     state: Floats,
-    boxes: Floats,
+    threats: Threats,
     manoeuvres: Floats,
-    limits: tuple[float, float],
+    terms: Terms,
 ) -> tuple[Floats, Floats, Floats]:
-    """Fly each with no noise, at up to an acceleration, and with a room that is wanted.
+    """Roll each out with no noise.
 
-    Returns (n, 2, STEPS + 1, 3) positions and velocities, the seconds that each takes to the goal,
-    and its cost with its hazards. That is infinite if it collides or cannot be the best.
+    Returns (n, 2, STEPS + 1, 3) positions and velocities; the seconds that each takes to the goal,
+    with the price of all entrances up to there; and its cost with its other hazards. That is
+    infinite if it collides or cannot be the best.
     """
-    count = len(manoeuvres)
+    count, beyond = len(manoeuvres), hazard_to_go(threats, way.track.points, way.track.speed)
     flights, seconds, costs = np.empty((count, 2, STEPS + 1, 3)), np.empty(count), np.empty(count)
     for i in range(count):
-        seconds[i] = _fly(world, tracker, way, state, manoeuvres[i], limits, flights[i])
+        seconds[i], segment = _fly(world, tracker, way, state, manoeuvres[i], terms, flights[i])
+        surprises = hazard_at_entrances(threats, flights[i, 0], terms.goal, terms.radius)
+        seconds[i] += SECONDS_PER_HAZARD * (surprises + beyond[segment])
         most = (costs[0] + 2.0 - seconds[i]) / SECONDS_PER_HAZARD + 0.3 if i else math.inf
-        costs[i] = seconds[i] + SECONDS_PER_HAZARD * hazard_among(boxes, flights[i, 0], most)[0]
+        costs[i] = seconds[i] + SECONDS_PER_HAZARD * hazard_among(threats, flights[i, 0], most)[0]
     totals, found = np.full(count, math.inf), 0
-    for _ in range(min(3 * MOST_CHECKED, count)):
+    for _ in range(min(2 * MOST_CHECKED, count)):
         best = costs.argmin()
-        if found >= MOST_CHECKED or (found >= 4 and costs[best] > totals.min() + 1.0):
+        if found >= MOST_CHECKED or (found >= 4 and costs[best] > totals.min() + WITHIN):
             break
-        crowding = _crowding(world, flights[best, 0], limits[1])
+        crowding = _crowding(world, flights[best, 0], terms.room)
         totals[best], costs[best] = costs[best] + SECONDS_PER_HAZARD * crowding, math.inf
         found += crowding < math.inf
     return flights, seconds, totals
@@ -103,9 +122,10 @@ def _fly(
     way: Reference,
     state: Floats,
     manoeuvre: Floats,
-    limits: tuple[float, float],
+    terms: Terms,
     out: Floats,
-) -> float:
+) -> tuple[float, int]:
+    """Returns the seconds to the goal, and the segment of the way that it ends at."""
     steps, gains, track = axis_steps(True, tracker.lag, STEP), tracker.gains, way.track
     p, v, a = row(state, 0), row(state, 1), row(state, 2)
     segment, late, effort, to_go = way.segment, 0.0, 0.0, 0.0
@@ -121,9 +141,13 @@ def _fly(
         if share > 0:
             j = 0 if time + STEP / 2 < first else 4
             goal = limited((manoeuvre[j], manoeuvre[j + 1], manoeuvre[j + 2]), tracker.limits.speed)
-            steering = scaled(minus(_fenced(world, p, goal, limits[1]), v), gains.velocity)
-            u = along(scaled(limited(u, limits[0]), 1 - share), limited(steering, limits[0]), share)
-        u = limited(u, limits[0])
+            steering = scaled(minus(_fenced(world, p, goal, terms.room), v), gains.velocity)
+            u = along(
+                scaled(limited(u, terms.acceleration), 1 - share),
+                limited(steering, terms.acceleration),
+                share,
+            )
+        u = limited(u, terms.acceleration)
         here = Reference(track, way.profile, segment, arc, 0.0)
         to_go = look_ahead(here, SECONDS, arc) + distance(p, target) / tracker.limits.speed
         late, effort = late + to_go / (STEPS + 1), effort + dot(u, u) * STEP
@@ -134,8 +158,8 @@ def _fly(
         z = advance(steps[2], p[2], v[2], a[2], u[2], 0.0)
         p, v, a = (x[0], y[0], z[0]), (x[1], y[1], z[1]), (x[2], y[2], z[2])
     slip = minus(wanted, v)
-    catching_up = dot(slip, slip) / (2 * limits[0] * tracker.limits.speed)
-    return (late + to_go) / 2 + catching_up + EFFORT * effort
+    catching_up = dot(slip, slip) / (2 * terms.acceleration * tracker.limits.speed)
+    return terms.haste * ((late + to_go) / 2 + catching_up) + EFFORT * effort, segment
 
 
 @inlined
@@ -163,5 +187,6 @@ def _crowding(world: Geometry, positions: Floats, wanted: float) -> float:
         room = min(segment_room(world, p, q, wanted), fence_room(world, q))
         if room < 0:
             return math.inf
-        hazard += CLOSE * STEP * (1 - room / wanted) ** 2 * (3.0 if k < STEPS // 2 else 1.0)
+        closeness = (1 - room / wanted) ** 2 * min(max(0.6 * wanted / room, 1.0), 20.0)
+        hazard += CLOSE * STEP * closeness * (3.0 if k < STEPS // 2 else 1.0)
     return hazard

@@ -31,7 +31,6 @@ CLUSTER = np.dtype(
 )
 STEP = 0.2
 """Returns side by side are of one thing if their ranges differ by this, and a pixel's width, m."""
-MOST_TRIED = 32
 
 
 @kernel
@@ -106,11 +105,17 @@ def _root(roots: Ints, pixel: int) -> int:
 
 @leaf
 def count_appeared(
-    view: View, clusters: Records, labels: Ints, points: Floats, poses: Floats, images: Floats
+    view: View,
+    clusters: Records,
+    labels: Ints,
+    points: Floats,
+    poses: Floats,
+    images: Floats,
+    most: int,
 ) -> None:
-    """Look up some returns of each cluster in earlier range images, of which two must agree."""
+    """Look up at `most` so many returns of each cluster in earlier images. Two must agree."""
     for i, label in enumerate(labels):
-        if label < 0 or i % (clusters[label].count // MOST_TRIED + 1):
+        if label < 0 or i % (clusters[label].count // most + 1):
             continue
         cluster, free = clusters[label], 0
         for k in range(len(poses)):

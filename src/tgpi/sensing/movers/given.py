@@ -6,6 +6,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, Ints
 from tgpi.errors import TgpiError
+from tgpi.sensing.movers.entrances import Entrances
 from tgpi.sensing.movers.mover import Report
 from tgpi.sensing.movers.tracks import LEAD, Source, Tracks
 
@@ -22,7 +23,7 @@ class GivenTracks(Tracks):
         super().__init__(SOURCE)
         self.names: list[str] = []
         self._routes: dict[str, Floats] = {}
-        self.latest = -math.inf
+        self.latest, self.entrances = -math.inf, Entrances()
 
     def replace(self, report: Report, time: float) -> None:
         """A mover that is refused keeps the track that it had. The error comes after all else."""
@@ -31,6 +32,7 @@ class GivenTracks(Tracks):
         old = {} if time < self.latest else {name: i for i, name in enumerate(self.names)}
         self.names, self.latest = report.names + [n for n in report.refused if n in old], time
         places = np.array([old.get(name, -1) for name in self.names], np.int64)
+        self._note_changes(report, old, places, time)
         places[places < 0] = self.add(int((places < 0).sum()))
         self.rows, count = self.rows[places], len(report.names)
         self.correct(np.arange(count), report.positions, np.full(count, NOISE), time)
@@ -48,6 +50,16 @@ class GivenTracks(Tracks):
             problems = [f"mover '{name}': {problem}" for name, problem in report.refused.items()]
             more = f"; and {len(problems) - NAMED} more" * (len(problems) > NAMED)
             raise TgpiError("; ".join(problems[:NAMED]) + more)
+
+    def _note_changes(self, report: Report, old: dict[str, int], kept: Ints, time: float) -> None:
+        """One that tells its route is a vehicle that joins the radio, and comes out of no door."""
+        is_new, is_gone = kept[: len(report.names)] < 0, np.ones(len(self.rows), bool)
+        is_gone[kept[kept >= 0]] = False
+        is_new[[report.names.index(name) for name in report.routes]] = False
+        is_gone[[old[name] for name in self._routes if name in old]] = False
+        came = np.hstack([report.positions[is_new], report.sizes[is_new] / 2])
+        went = np.hstack([self.rows["position"][is_gone], self.rows["half"][is_gone]])
+        self.entrances.note(came, went, int((kept >= 0).sum()), time)
 
     def predict(self, rows: Ints, times: Floats) -> Floats:
         """One that has told its route is on it, until that has run out."""

@@ -9,14 +9,18 @@ import collections
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, Ints, Records
+from tgpi.jit import kernel
 from tgpi.sensing.movers.boxes import measure_boxes
 from tgpi.sensing.movers.clusters import count_appeared, find_clusters
 from tgpi.sensing.movers.tracks import Source, Tracks
-from tgpi.sensing.view import Returns, View
+from tgpi.sensing.view import Returns, View, is_in_view
+from tgpi.world.vectors import distance, row
 
 SOURCE = Source(agility=0.5, settling=0.7)
 LOOKS_BACK, LOOK_EVERY = 4, 0.19
 """This many earlier scans are kept, this many seconds apart."""
+MOST_TRIED = 32, 200
+"""So many returns of a cluster are looked up in those: while nothing moves, and once it does."""
 FEWEST_RETURNS, THINNEST = 4, 0.12
 """A cluster needs this many returns, and this width both ways, m. Wires are no movers."""
 SMALL, LARGEST = 1.9, 6.0
@@ -27,9 +31,14 @@ MOVING, RESTING = 0.3, 0.2
 """The speeds above which a thing begins to move, and below which it may have stopped, m/s."""
 PATIENCE = 0.45, 1.5
 """How long a track lives unseen, before it has moved and after, s. A stop takes as long."""
+OUT_OF_VIEW = 3.5, 6.0
+"""A mover that has left the view lives so many seconds, if it is within so many metres."""
 MOST_TRACKS = 100
 _STATE = np.dtype(
-    [("serial", "i8"), ("proof", "f8"), ("moves", "?"), ("moved_at", "f8"), ("trail", "f8", (2, 3))]
+    [
+        *(("serial", "i8"), ("proof", "f8"), ("moved_at", "f8"), ("trail", "f8", (2, 3))),
+        *(("moves", "?"), ("is_out_of_view", "?")),
+    ]
 )
 
 
@@ -64,12 +73,13 @@ class Tracker(Tracks):
         clusters, labels = find_clusters(view, returns, is_new, tuple(pose[3].tolist()), image)
         if len(self._earlier) >= 2:
             _, poses, images = zip(*self._earlier, strict=True)
-            count_appeared(
-                view, clusters, labels, returns.points, np.array(poses), np.array(images)
-            )
+            earlier = np.array(poses), np.array(images)
+            most = MOST_TRIED[bool(self.states["moves"].any())]
+            count_appeared(view, clusters, labels, returns.points, *earlier, most)
         if not self._earlier or not 0 <= time - self._earlier[-1][0] < LOOK_EVERY:
             self._earlier.append((time, pose, image.copy()))
         clusters, appeared, is_small = _worth_following(clusters)
+        self.states["is_out_of_view"] = _out_of_view(view, pose, self.at(time))
         self.expire(time)
         rows = self._matched(clusters, time)
         is_fresh = (rows == -1) & (appeared | (is_small & ~clusters["is_at_the_edge"]))
@@ -81,7 +91,8 @@ class Tracker(Tracks):
 
     def expire(self, time: float) -> None:
         ages = np.abs(time - self.rows["time"])
-        self._keep(ages < np.where(self.states["moves"], PATIENCE[1], PATIENCE[0]))
+        lives = np.where(self.states["is_out_of_view"], OUT_OF_VIEW[0], PATIENCE[1])
+        self._keep(ages < np.where(self.states["moves"], lives, PATIENCE[0]))
 
     def _keep(self, kept: Bools) -> None:
         if not kept.all():
@@ -97,13 +108,13 @@ class Tracker(Tracks):
         gates = GATE[0] + (time - tracks["time"]) * np.where(is_young, GATE[1], 0.5)
         near, taken = np.argwhere(outside < gates), set()
         rows[near[:, 0]] = -2
-        for i, row in sorted(
+        for i, track in sorted(
             near.tolist(),
             key=lambda pair: -clusters["count"][pair[0]] / (0.2 + outside[pair[0], pair[1]]),
         ):
-            if rows[i] < 0 and row not in taken:
-                rows[i] = row
-                taken.add(row)
+            if rows[i] < 0 and track not in taken:
+                rows[i] = track
+                taken.add(track)
         return rows
 
     def _begin(self, clusters: Records) -> Ints:
@@ -150,11 +161,20 @@ class Tracker(Tracks):
         return trails
 
 
+@kernel
+def _out_of_view(view: View, pose: Floats, centres: Floats) -> Bools:
+    out = np.empty(len(centres), np.bool_)
+    for i in range(len(centres)):
+        p = row(centres, i)
+        out[i] = distance(p, row(pose, 3)) < OUT_OF_VIEW[1] and not is_in_view(view, pose, p)
+    return out
+
+
 def _worth_following(clusters: Records) -> tuple[Records, Bools, Bools]:
     """Those clusters, and whether each has appeared, and is small."""
     extents = np.sort(clusters["high"] - clusters["low"])
     is_solid = (clusters["count"] >= FEWEST_RETURNS) & (extents[:, 1] > THINNEST)
-    appeared, is_small = clusters["appeared"] >= 2, extents[:, 2] < SMALL
+    appeared, is_small = clusters["appeared"] >= 2 + clusters["tried"] // 80, extents[:, 2] < SMALL
     # A mover that touches something large shows only by the front that has appeared.
     is_mostly_old = (clusters["appeared"] < 0.25 * clusters["tried"]) | (extents[:, 2] > LARGEST)
     is_front = appeared & is_mostly_old & ~is_small

@@ -30,7 +30,11 @@ LONGEST_LEAD = 4.0
 FIRST_ERROR, LEAST_ERROR = (0.3, 0.15), 0.03
 """Of a prediction, level and vertical, before any has been checked; and the least of either, m."""
 MEMORY = 0.3, 0.03
-"""The weight of one check in a track's own error, and in that of all."""
+"""The weight of one check in a track's own error, and the least in that of all."""
+FIRST_CHECKS = 4
+"""What is assumed before any check weighs as much as so many."""
+AGILE = 1.2
+"""The filter's agility is at least this for each metre of the error of all."""
 UNKNOWN_SPEED = 1.0
 """The standard deviation of a new track's velocity, m/s."""
 DOUBT = 0.25
@@ -51,7 +55,8 @@ class Source(NamedTuple):
 class Tracks:
     def __init__(self, source: Source) -> None:
         self.rows: Records = np.zeros(0, TRACK)
-        self._source, self._error = source, np.square(FIRST_ERROR)
+        self._source, self._error = source, np.r_[np.square(FIRST_ERROR), 0.0]
+        """That of all tracks: the level and vertical mean squares, and the count of checks."""
 
     def add(self, count: int) -> Ints:
         """Rows that `correct` will start."""
@@ -86,10 +91,11 @@ def _correct(
     noises: Floats,
     time: float,
 ) -> None:
+    agility = max(source.agility**2, AGILE**2 * max(pooled[0], pooled[1]))
     for i, at in enumerate(rows):
         track, square = tracks[at], noises[i] ** 2
         dt, (pp, pv, vv) = min(time - track.time, 1e3), track.covariance
-        fresh = source.agility**2 * dt
+        fresh = agility * dt
         pp, pv, vv = (
             pp + dt * (2 * pv + dt * vv + dt * fresh / 3),
             pv + dt * (vv + fresh / 2),
@@ -126,10 +132,12 @@ def _check_promise(tracks: Records, at: int, pooled: Floats) -> None:
         square = (track.position[axis] - late * track.velocity[axis] - track.promise[axis]) ** 2
         level, vertical = (level, square) if axis == 2 else (level + square / 2, 0.0)
         track.promise[axis] = track.position[axis] + LEAD * track.velocity[axis]
-    for k, square in enumerate((level, vertical)):
-        if late < LEAD / 2:
+    if late < LEAD / 2:
+        pooled[2] += not track.is_doubtful
+        weight = 0.0 if track.is_doubtful else max(MEMORY[1], 1 / (pooled[2] + FIRST_CHECKS))
+        for k, square in enumerate((level, vertical)):
             track.error[k] += MEMORY[0] * (square - track.error[k])
-            pooled[k] += 0.0 if track.is_doubtful else MEMORY[1] * (square - pooled[k])
+            pooled[k] += weight * (square - pooled[k])
     track.due = track.time + LEAD
 
 

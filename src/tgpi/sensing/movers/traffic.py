@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Bools, Floats, Ints
+from tgpi.arrays import Bools, Floats, Ints, Records
 from tgpi.jit import leaf
+from tgpi.sensing.movers.blind_spots import BlindSpots
+from tgpi.sensing.movers.entrances import ENTRANCE
 from tgpi.sensing.movers.given import GivenTracks
 from tgpi.sensing.movers.mover import Mover
 from tgpi.sensing.movers.tracker import Tracker
@@ -19,6 +21,8 @@ STEP, STEPS = 0.1, 30
 LEADS = STEP * np.arange(STEPS + 1)
 MOST_MOVERS = 40
 """A forecast holds those that could reach the vehicle soonest."""
+BEYOND = 4.0
+"""It holds the entrances that are at most this far from where the vehicle can get, m."""
 HALO = 0.2
 """Returns this near to a mover's box are its own, m."""
 SEEN, DOUBTFUL = "seen", "something"
@@ -33,6 +37,14 @@ class Forecast(NamedTuple):
     """(STEPS + 1, n, 8): the centre, the half size, and the level and the vertical spread."""
     given: int
     """The first so many are given, and the others seen."""
+    entrances: Records
+    """Where others may appear."""
+    unnoticed: float
+    """The collisions a second with others, which come from outside the sensor's view."""
+
+    @property
+    def is_clear(self) -> bool:
+        return not (self.names or len(self.entrances))
 
     def movers(self) -> tuple[Mover, ...]:
         """Those that are known to move, each with its predicted path as its `route`."""
@@ -44,12 +56,13 @@ class Forecast(NamedTuple):
         return tuple(m for i, m in movers if i < self.given or m.name.startswith(SEEN))
 
 
-NO_MOVERS = Forecast([], np.empty((STEPS + 1, 0, 8)), 0)
+NO_MOVERS = Forecast([], np.empty((STEPS + 1, 0, 8)), 0, np.zeros(0, ENTRANCE), 0.0)
 
 
 class Traffic:
     def __init__(self) -> None:
         self.given, self.seen = GivenTracks(), Tracker()
+        self.blind_spots = BlindSpots()
 
     def claim(
         self, view: View, scan: CheckedScan, image: Floats, returns: Returns, is_new: Bools
@@ -69,7 +82,8 @@ class Traffic:
     def forecast(self, position: Floats, speed: float, time: float) -> Forecast:
         """From `time` on, for a vehicle that is here and may fly this fast."""
         given, seen = self.given, self.seen
-        if not (len(given.rows) or len(seen.rows)):
+        entrances = given.entrances.near(position, speed * LEADS[-1] + BEYOND, time)
+        if not (len(given.rows) or len(seen.rows) or len(entrances)):
             return NO_MOVERS
         seen.expire(time)
         mine = np.concatenate([seen.moving, seen.doubtful])
@@ -85,7 +99,8 @@ class Traffic:
         names = [given.names[i] for i in theirs]
         names += [f"{kind} {n}" for kind, n in zip(kinds, seen.states["serial"][mine], strict=True)]
         boxes = given.predict(theirs, time + LEADS), seen.predict(mine, time + LEADS)
-        return Forecast(names, np.concatenate(boxes, axis=1), len(theirs))
+        unknown = entrances, self.blind_spots.rate
+        return Forecast(names, np.concatenate(boxes, axis=1), len(theirs), *unknown)
 
 
 def _soonest(
