@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
-from tgpi.arrays import Floats, Ints, in_3d
+from tgpi.arrays import Floats
 from tgpi.plots.lines import evenly
 from tgpi.replay.space import Space
 from tgpi.scenario.settings import Scenario
@@ -16,8 +15,6 @@ from tgpi.world.world import World
 
 MOST_MOMENTS = 20_000
 """A longer flight is thinned. Each moment then has the worst of the steps that it stands for."""
-CALM_CAMERA = 1.0
-"""The chasing camera follows the course over about this many seconds."""
 
 
 def motion_of(scenario: Scenario, flight: Flight, space: Space) -> dict[str, Any]:
@@ -28,7 +25,6 @@ def motion_of(scenario: Scenario, flight: Flight, space: Space) -> dict[str, Any
         "times": flight.times[kept],
         "positions": space(flight.positions[kept]),
         "angles": None if angles is None else np.unwrap(angles, axis=0)[kept],
-        "courses": _courses(scenario, flight, kept),
         "speeds": np.maximum.reduceat(speeds, kept),
         "clearances": np.minimum.reduceat(_clearances(scenario, flight), kept),
         "risks": np.maximum.reduceat(_risks(scenario, flight), kept),
@@ -71,16 +67,3 @@ def _risks(scenario: Scenario, flight: Flight) -> Floats:
     risks = np.array([command.risk for command in flight.commands] or [0.0])
     cycles = np.arange(len(flight.times)) // scenario.controller.tape_steps
     return risks[cycles.clip(max=len(risks) - 1)]
-
-
-def _courses(scenario: Scenario, flight: Flight, kept: Ints) -> Floats:
-    """The level direction of flight, rad. It stands still while the vehicle does."""
-    times, points = flight.times[kept], in_3d(flight.positions[kept])[:, :2]
-    if len(times) > 1:
-        step = max(times[-1] / len(times), 1e-6)
-        points = gaussian_filter1d(points, min(CALM_CAMERA / step, len(times)), 0, mode="nearest")
-        velocities = np.gradient(points, step, axis=0)
-        speeds = np.hypot(*velocities.T)
-        if (moves := speeds > 0.15 * speeds.max()).any():
-            return np.interp(times, times[moves], np.unwrap(np.arctan2(*velocities[moves].T[::-1])))
-    return np.zeros(len(times))

@@ -17,6 +17,7 @@ from tgpi.errors import TgpiError
 from tgpi.files import as_path, check_writable, write_atomically
 from tgpi.planning.tree import Tree
 from tgpi.plots.picture import Picture
+from tgpi.replay.chase import chase_of
 from tgpi.replay.motion import motion_of
 from tgpi.replay.space import Space
 from tgpi.replay.stage import stage_of
@@ -64,6 +65,7 @@ def export_replay(
         "dimensions": scenario.dimensions,
         "stage": stage_of(picture, space),
         "motion": motion_of(scenario, flight, space),
+        "chase": chase_of(picture, flight),
         "thoughts": thoughts_of(picture, flight, space),
         "movers": movers_of(scenario, flight, space),
         "seen": seen_of(flight, space),

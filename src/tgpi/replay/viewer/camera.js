@@ -6,7 +6,11 @@ const FOCAL_LENGTH = 1 / Math.tan(Math.PI / 8);
 class View {
   constructor({ focus, yaw, pitch, range }, aspect) {
     const axis = (vector) => turned(turned(vector, 1, -pitch), 2, yaw);
-    [this.back, this.right, this.up] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(axis);
+    [this.back, this.right, this.up] = [
+      [1, 0, 0],
+      [0, 1, 0],
+      [0, 0, 1],
+    ].map(axis);
     this.eye = add(focus, scale(this.back, range));
     Object.assign(this, { focus, range, aspect });
   }
@@ -40,7 +44,7 @@ class View {
 }
 
 class Camera {
-  constructor({ motion, stage, thoughts, dimensions }) {
+  constructor({ motion, chase, stage, thoughts, dimensions }) {
     const routes = thoughts[0]?.offers.map((offer) => offer.points) ?? [];
     const lines = [motion.positions, ...routes, ...stage.marks.map((mark) => mark.at)];
     const step = Math.ceil(motion.times.length / 500);
@@ -49,10 +53,8 @@ class Camera {
         (_, i) => k > 0 || i % step === 0,
       ),
     );
-    const width = distance(pointOf(stage.low, 0), pointOf(stage.high, 0));
-    const wanted = Math.max(2.2 * motion.speed, 14 * motion.safetyDistance, 16 * motion.arm);
-    this.closeRange = dimensions === 2 ? width / 3 : Math.min(wanted, width / 2);
-    this.orbitPitch = dimensions === 2 ? 1.2 : 1.05;
+    this.closeRange = chase.range;
+    this.orbitPitch = dimensions === 2 ? 1.2 : 1.1;
     this.use("orbit");
   }
 
@@ -61,14 +63,12 @@ class Camera {
     Object.assign(this, { mode, turn: 0, tilt: 0, zoom: 1, shift: [0, 0, 0] });
   }
 
-  view(moment, aspect) {
-    const rest =
-      this.mode === "chase"
-        ? { focus: moment.position, yaw: moment.course + Math.PI, pitch: 0.45, range: this.closeRange }
-        : this.overview(aspect);
+  view({ position, chase }, aspect) {
+    const behind = { focus: position, yaw: chase[0], pitch: chase[1], range: this.closeRange };
+    const rest = this.mode === "chase" ? behind : this.overview(aspect);
     const pitch = clamp(rest.pitch + this.tilt, 0.02, Math.PI / 2);
-    this.tilt = pitch - rest.pitch;
     const [focus, yaw] = [add(rest.focus, this.shift), rest.yaw + this.turn];
+    this.tilt = pitch - rest.pitch;
     this.last = new View({ focus, yaw, pitch, range: rest.range * this.zoom }, aspect);
     return this.last;
   }
@@ -98,7 +98,9 @@ class Camera {
       return Math.max(range, dot(offset, back) + 1.25 * FOCAL_LENGTH * aside);
     }, this.closeRange);
     const hasOneUnderCards = (view) =>
-      this.sights.map((point) => view.project(point)).some(([x, y]) => Math.abs(x) > 0.5 && y > 0.25);
+      this.sights
+        .map((point) => view.project(point))
+        .some(([x, y]) => Math.abs(x) > 0.5 && y > 0.25);
     while (hasOneUnderCards(new View(pose, aspect))) pose.range *= 1.05;
     return pose;
   }
@@ -128,11 +130,15 @@ class Camera {
       }
       changed();
     });
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      zoomBy(Math.exp(event.deltaY * (event.deltaMode ? 0.04 : 0.0015)));
-      changed();
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        zoomBy(Math.exp(event.deltaY * (event.deltaMode ? 0.04 : 0.0015)));
+        changed();
+      },
+      { passive: false },
+    );
     canvas.addEventListener("contextmenu", (event) => event.preventDefault());
   }
 }

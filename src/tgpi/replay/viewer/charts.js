@@ -25,19 +25,31 @@ function curvesOf({ speeds, clearances, risks, speed, safetyDistance, maxRisk })
   const round = (value) => Number(value.toPrecision(2));
   return [
     {
-      name: "speed", colour: "#0072b2", values: speeds, limit: speed, worst: Math.max,
+      name: "speed",
+      colour: "#0072b2",
+      values: speeds,
+      limit: speed,
+      worst: Math.max,
       height: (value) => value / fastest,
       text: (value) => `${value.toFixed(1)} m/s`,
       scale: `to ${round(fastest)} m/s; cruise ${speed}`,
     },
     {
-      name: "clearance", colour: "#009e73", values: clearances, limit: safetyDistance, worst: Math.min,
+      name: "clearance",
+      colour: "#009e73",
+      values: clearances,
+      limit: safetyDistance,
+      worst: Math.min,
       height: (value) => value / widest,
       text: (value) => (Number.isFinite(value) ? `${value.toFixed(value < 10 ? 2 : 0)} m` : "open"),
       scale: `to ${round(widest)} m; safety ${safetyDistance}`,
     },
     {
-      name: "risk", colour: "#d55e00", values: risks, limit: maxRisk, worst: Math.max,
+      name: "risk",
+      colour: "#d55e00",
+      values: risks,
+      limit: maxRisk,
+      worst: Math.max,
       height: (value) => 1 - Math.log(value) / Math.log(LEAST_RISK),
       text: riskText,
       scale: `logarithmic; limit ${round(100 * maxRisk)}%`,
@@ -59,7 +71,10 @@ function chartOf({ name, colour, values, limit, worst, height }, times) {
     return made;
   };
   const chart = part("svg", {
-    viewBox: `0 0 ${COLUMNS} 100`, preserveAspectRatio: "none", role: "img", "aria-label": name,
+    viewBox: `0 0 ${COLUMNS} 100`,
+    preserveAspectRatio: "none",
+    role: "img",
+    "aria-label": name,
   });
   chart.style.setProperty("--colour", colour);
   chart.append(

@@ -25,37 +25,46 @@ function indexAt(times, time) {
   return low;
 }
 
+/** Of rows at even steps through the flight: the last before a share of it, and how far past. */
+function rowAt(count, progress) {
+  const place = progress * (count - 1);
+  const row = Math.min(Math.floor(place), count - 2);
+  return [row, place - row];
+}
+
 /** Point i of a flat array of points. */
 const pointOf = (points, i) => [points[3 * i], points[3 * i + 1], points[3 * i + 2]];
 
 /** All that changes, as it was at one time. */
-function momentOf({ motion, thoughts, movers }, time) {
+function momentOf({ motion, chase, thoughts, movers }, time) {
   const { times } = motion;
   const index = indexAt(times, time);
   const next = Math.min(index + 1, times.length - 1);
   const share = clamp((time - times[index]) / (times[next] - times[index] || 1), 0, 1);
   const between = (points) => mix(pointOf(points, index), pointOf(points, next), share);
+  const progress = time / (times.at(-1) || 1);
+  const [pose, onward] = rowAt(chase.poses.length / 2, progress);
+  const poseOf = (row) => [chase.poses[2 * row], chase.poses[2 * row + 1]];
   return {
     time,
     index,
     position: between(motion.positions),
     angles: motion.angles && between(motion.angles),
-    course: motion.courses[index] + share * (motion.courses[next] - motion.courses[index]),
+    chase: mix(poseOf(pose), poseOf(pose + 1), onward),
     thought: thoughts.findLast((thought) => thought.time <= time + 1e-4),
-    movers: movers ? moversAt(movers, time / (times.at(-1) || 1)) : [],
+    movers: movers ? moversAt(movers, progress) : [],
   };
 }
 
 /** Those that are there at a share of the flight. */
-function moversAt({ names, sizes, centres, moments }, share) {
-  const place = share * (moments - 1);
-  const row = Math.min(Math.floor(place), moments - 2);
+function moversAt({ names, sizes, centres, moments }, progress) {
+  const [row, onward] = rowAt(moments, progress);
   const centreOf = (i, k) => pointOf(centres, k * names.length + i);
   return names
     .map((name, i) => ({
       name,
       size: pointOf(sizes, i),
-      centre: mix(centreOf(i, row), centreOf(i, row + 1), place - row),
+      centre: mix(centreOf(i, row), centreOf(i, row + 1), onward),
     }))
     .filter((mover) => Number.isFinite(mover.centre[0]));
 }

@@ -13,7 +13,8 @@ class Player {
     page.outcome.textContent = replay.outcome;
     page.outcome.classList.toggle("failed", !replay.success);
     page.rate.append(...RATES.map((rate) => new Option(`${rate}×`, rate)));
-    page.rate.value = RATES.find((rate) => rate >= 1 && this.end / rate < LONGEST_SHOW) ?? RATES.at(-1);
+    page.rate.value =
+      RATES.find((rate) => rate >= 1 && this.end / rate < LONGEST_SHOW) ?? RATES.at(-1);
     this.startPainting();
     this.listen();
     this.followAddress();
@@ -33,7 +34,8 @@ class Player {
     const { page } = this;
     page.play.addEventListener("click", () => this.play(!this.isPlaying));
     page.time.addEventListener("input", () => this.seek(page.time.valueAsNumber));
-    for (const mode of ["orbit", "chase"]) page[mode].addEventListener("click", () => this.look(mode));
+    for (const mode of ["orbit", "chase"])
+      page[mode].addEventListener("click", () => this.look(mode));
     for (const name of ["pointerdown", "pointermove"]) {
       page.charts.addEventListener(name, (event) => {
         const { left, width } = page.charts.getBoundingClientRect();
@@ -66,7 +68,8 @@ class Player {
 
   look(mode) {
     this.camera.use(mode);
-    for (const each of ["orbit", "chase"]) this.page[each].setAttribute("aria-pressed", each === mode);
+    for (const each of ["orbit", "chase"])
+      this.page[each].setAttribute("aria-pressed", each === mode);
     this.ask();
   }
 
@@ -115,7 +118,9 @@ function complain(page, text) {
   Object.assign(page.problem, { textContent: text, hidden: false });
 }
 
-const page = Object.fromEntries([...document.querySelectorAll("[id]")].map((each) => [each.id, each]));
+const page = Object.fromEntries(
+  [...document.querySelectorAll("[id]")].map((each) => [each.id, each]),
+);
 unpack(page.data.textContent).then(
   (replay) => new Player(page, replay),
   (error) => complain(page, `This file is damaged, or the browser is too old: ${error.message}`),

@@ -42,7 +42,17 @@ class Painter {
     if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) {
       [canvas.width, canvas.height] = pixels;
     }
-    this.shared = { matrix, eye, near, range, pixels, sky: rgb(SKY), lid: 1e9, cut: 1e9, ...uniforms };
+    this.shared = {
+      matrix,
+      eye,
+      near,
+      range,
+      pixels,
+      sky: rgb(SKY),
+      lid: 1e9,
+      cut: 1e9,
+      ...uniforms,
+    };
     gl.viewport(0, 0, ...pixels);
     gl.clearColor(...rgba(SKY));
     gl.depthMask(true);
@@ -72,7 +82,11 @@ class Painter {
     if (isKept && isNew) buffers.set(numbers, gl.createBuffer());
     gl.bindBuffer(gl.ARRAY_BUFFER, isKept ? buffers.get(numbers) : this.scratch);
     if (isNew) {
-      gl.bufferData(gl.ARRAY_BUFFER, new Float32Array(numbers), isKept ? gl.STATIC_DRAW : gl.STREAM_DRAW);
+      gl.bufferData(
+        gl.ARRAY_BUFFER,
+        new Float32Array(numbers),
+        isKept ? gl.STATIC_DRAW : gl.STREAM_DRAW,
+      );
     }
     gl.enableVertexAttribArray(location);
     gl.vertexAttribPointer(location, size, gl.FLOAT, false, 4 * stride, 4 * offset);

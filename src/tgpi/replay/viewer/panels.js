@@ -7,7 +7,8 @@ function showState(page, { origin, dimensions }, { time, position, thought }) {
   page.clock.textContent = `${time.toFixed(1)} s`;
   const figures = place.map((value) => value.toFixed(1).replace(/^-0.0$/, "0.0"));
   page.position.textContent = `at ${figures.join(", ")} m`;
-  for (const key of ["status", "reason", "step", "wind"]) page[key].textContent = thought?.[key] ?? "";
+  for (const key of ["status", "reason", "step", "wind"])
+    page[key].textContent = thought?.[key] ?? "";
   const rows = (thought?.offers ?? []).map(({ name, colour, length, risk, isChosen }) => {
     const row = element("tr", "", colour);
     row.classList.toggle("chosen", isChosen);

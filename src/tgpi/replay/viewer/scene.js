@@ -1,6 +1,12 @@
 // One picture of the flight, from the ground up.
 
-const [INK, VEHICLE, GROUND, SHADOW, SOIL] = ["#111111", "#e4002b", "#f4f5f2", "#dfe2e3", "#dfe6d3"];
+const [INK, VEHICLE, GROUND, SHADOW, SOIL] = [
+  "#111111",
+  "#e4002b",
+  "#f4f5f2",
+  "#dfe2e3",
+  "#dfe6d3",
+];
 const SEEN = ["#123f8c", "#19c2b0"];
 const LEAST_ARM = 12; // pixels, or the vehicle would not show from afar
 
@@ -10,7 +16,7 @@ function drawScene(painter, replay, moment, view, shown, isChasing) {
   const floorHeight = stage.low[2];
   const rise = (shown.roofs ? stage.lid : Math.min(stage.cut, stage.lid)) - floorHeight;
   const open = {
-    peephole: isChasing && replay.dimensions === 3 ? 0.2 * view.range : 0,
+    peephole: isChasing && replay.dimensions === 3 ? 0.12 * view.range : 0,
     ...(shown.roofs ? {} : { cut: stage.cut }),
   };
   const standing = { peephole: open.peephole, ...(shown.roofs ? {} : { lid: stage.lid }) };
@@ -103,7 +109,12 @@ function drawRoutes(painter, { motion }, moment, shown) {
 function drawVehicle(painter, { motion, stage }, { position, angles }, view) {
   const least = LEAST_ARM * metresPerPixel(painter, view, position);
   const arm = angles ? Math.max(motion.arm, least) : 0.4 * least;
-  const hubs = [[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]];
+  const hubs = [
+    [1, 0, 0],
+    [0, 1, 0],
+    [-1, 0, 0],
+    [0, -1, 0],
+  ];
   const body = angles
     ? [[hubs[0], hubs[2]], [hubs[1], hubs[3]], ...hubs.map((hub) => ring(hub, 0.55))]
     : [ring([0, 0, 0], 1), ring([0, 0, 0], 0.4)];
@@ -112,7 +123,10 @@ function drawVehicle(painter, { motion, stage }, { position, angles }, view) {
   );
   const foot = [position[0], position[1], stage.low[2]];
   painter.path([...position, ...foot], { colour: rgba(INK, 0.35), width: 1 });
-  for (const [hex, width] of [["#ffffff", 5], [VEHICLE, 2.5]]) {
+  for (const [hex, width] of [
+    ["#ffffff", 5],
+    [VEHICLE, 2.5],
+  ]) {
     for (const line of placed) painter.path(line, { colour: rgba(hex), width, depth: "over" });
   }
 }

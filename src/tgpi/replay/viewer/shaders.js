@@ -13,7 +13,8 @@ const vec3 SUN = normalize(vec3(-0.35, -0.25, 0.9));
 bool hides(vec3 place) {
   vec3 sight = vehicle - eye;
   float share = dot(place - eye, sight) / dot(sight, sight);
-  return share < 0.93 && place.z > vehicle.z && distance(place, eye + share * sight) < peephole * share;
+  float aside = distance(place, eye + share * sight);
+  return share < 0.93 && place.z > vehicle.z && aside < peephole * share;
 }
 
 vec3 hazy(vec3 shade, vec3 place) {
@@ -44,7 +45,9 @@ const TRIANGLES = [
     float light = 0.86 + 0.19 * dot(normal, SUN) + 0.05 * abs(normal.x);
     if (rise > 0.0) light *= 0.84 + 0.16 * smoothstep(0.0, rise, place.z - floorHeight);
     if (grid > 0.0) light *= 0.94 + 0.06 * min(offLine(place.x, grid), offLine(place.y, grid));
-    if (contours > 0.0) light *= (0.85 + 0.15 * offLine(place.z, contours)) * (0.6 + 0.4 * dot(normal, SUN));
+    if (contours > 0.0) {
+      light *= (0.85 + 0.15 * offLine(place.z, contours)) * (0.65 + 0.4 * dot(normal, SUN));
+    }
     if (place.z > cut || hides(place)) discard;
     shown = vec4(hazy(colour.rgb * light, place), colour.a);
   }`,

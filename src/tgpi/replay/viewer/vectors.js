@@ -29,6 +29,13 @@ const ring = (centre, radius, corners = 20) =>
 /** The flat corners of the twelve triangles of a box. */
 function boxTriangles(centre, size) {
   const corner = (bits) => centre.map((middle, i) => middle + size[i] * (((bits >> i) & 1) - 0.5));
-  const sides = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]];
+  const sides = [
+    [0, 1, 3, 2],
+    [4, 5, 7, 6],
+    [0, 1, 5, 4],
+    [2, 3, 7, 6],
+    [0, 2, 6, 4],
+    [1, 3, 7, 5],
+  ];
   return sides.flatMap(([a, b, c, d]) => [a, b, c, a, c, d].flatMap(corner));
 }
