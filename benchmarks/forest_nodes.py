@@ -1,6 +1,6 @@
 """Fly `forest` once in real time, with each node in a process of its own.
 
-    python -m benchmarks.forest_nodes [--seed S] [--set KEY=VALUE]...
+    python -m benchmarks.forest_nodes [--seed S] [--watch] [--set KEY=VALUE]...
 
 Run it on a quiet computer, and twice if the kernels have never been compiled.
 """
@@ -15,18 +15,24 @@ import sys
 import sysconfig
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import rclpy
+import yaml
 from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import Path as PathMessage
 from rclpy.node import Node
+from sensor_msgs.msg import PointCloud2
 from trajectory_msgs.msg import MultiDOFJointTrajectory
+from visualization_msgs.msg import MarkerArray
 
 from benchmarks.common import FIRST_SEED, Table
 from tgpi.ros.loopback import stay_on_loopback
 from tgpi.ros.messages import seconds_of
 
 NAMESPACE = f"/forest_{os.getpid()}"
+RVIZ = Path(__file__).parents[1] / "rviz/quadrotor_forest.rviz"
 START_UP, TIME_LIMIT = 600.0, 100.0
 """Seconds for compiling and planning, and for the flight."""
 
@@ -44,6 +50,14 @@ class Observer(Node):
         self.times_blind = 0
         self.create_subscription(DiagnosticArray, "/diagnostics", self._note, 100)
         self.create_subscription(MultiDOFJointTrajectory, "setpoint", self._note_tape, 100)
+
+    def watch(self) -> None:
+        """Subscribe to all that RViz's file shows, so that the nodes draw it."""
+        kinds = {"MarkerArray": MarkerArray, "Path": PathMessage, "PointCloud2": PointCloud2}
+        for display in yaml.safe_load(RVIZ.read_text())["Visualization Manager"]["Displays"]:
+            if display["Enabled"]:
+                kind, topic = kinds[display["Class"].partition("/")[2]], display["Topic"]["Value"]
+                self.create_subscription(kind, topic, lambda _: None, 1, raw=True)
 
     @property
     def outcome(self) -> str | None:
@@ -87,8 +101,10 @@ def running(name: str, parameters: list[str]) -> Iterator[subprocess.Popen]:
             process.send_signal(signal.SIGINT)
 
 
-def fly(parameters: list[str]) -> None:
+def fly(parameters: list[str], is_watched: bool) -> None:
     observer = Observer()
+    if is_watched:
+        observer.watch()
     with (
         running("planner_node", parameters) as planner,
         running("controller_node", [*parameters, "trust_empty_scans:=true"]) as controller,
@@ -121,13 +137,14 @@ def report(observer: Observer, outcome: str, seconds: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seed", type=int, default=FIRST_SEED)
+    parser.add_argument("--watch", action="store_true", help="have the nodes draw, as for RViz")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
     given = [assignment.replace("=", ":=", 1) for assignment in arguments.set]
     stay_on_loopback(os.environ)
     rclpy.init(args=[])
     try:
-        fly(["scenario:=forest", f"seed:={arguments.seed}", *given])
+        fly(["scenario:=forest", f"seed:={arguments.seed}", *given], arguments.watch)
     finally:
         rclpy.try_shutdown()
     Table.exit()

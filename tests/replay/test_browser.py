@@ -169,3 +169,11 @@ def test_a_mission_shows_its_waypoints_its_zones_and_its_step(watch):
     assert numbers(page, "clearance")[0] > 8  # to the tower, and not to the zone beside it
     red, green, blue = np.moveaxis(picture(page), 2, 0)
     assert ((red > green + 15) & (abs(green - blue) < 5)).mean() > 0.003
+
+
+def test_with_no_webgl_it_says_so_and_the_time_line_still_works(watch, crossing):
+    page = watch(*crossing)
+    page.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
+    page.reload()
+    slide_to(page, 2)
+    assert "no WebGL 2" in page.text_content("#problem") and numbers(page, "position")[0] > 4

@@ -29,7 +29,8 @@ from tgpi.ros.view.markers import Display, marker
 from tgpi.ros.worker import Worker
 from tgpi.world.world import World
 
-GROUND = "#f4f5f7"
+GROUND, BROWN = "#f4f5f7", "#e8861a"
+"""Translucent and shaded, the brown of the plots would look grey."""
 MOST_PIECES = 30_000
 """Of each kind of shape. A triangle takes 72 bytes, and Python builds a marker point by point."""
 BANDS = 12
@@ -69,7 +70,7 @@ def draw_city(world: World, camera: Camera) -> list[Marker]:
 
 
 def draw_unmapped(world: World, camera: Camera) -> list[Marker]:
-    markers, _ = _draw_obstacles(world, UNMAPPED, camera)
+    markers, _ = _draw_obstacles(world, UNMAPPED._replace(tall=BROWN, low=BROWN), camera)
     for each in markers:
         each.color.a *= FAINTER
     return markers
