@@ -21,17 +21,17 @@ from benchmarks.missions.drawn import Drawn, Verdict, is_sound, judge, metres_fr
 HOME, RADIUS, SAFETY, FOOT = (-40, -25, 0), 2.0, 2.0, 0.3048
 TOUR: list[Any] = [
     (-22, 15, 15),
+    (-40, 70, 17),
     (-5, 45, 17),
-    (-30, 66, 17),
-    {"position": (12, 36, 15), "hold": 2},
-    (-32, -8, 15),
+    {"position": (33, 29, 15), "hold": 2},
+    (-25, -15, 15),
     {"position": (-2, -40, 15), "speed": 3},
-    (-52, -48, 14),
-    (-80, -88, 14),
+    (-72, -92, 14),
     (-110, -72, 14),
     (-80, 2, 14),
+    (-56, -14, 14),
 ]
-"""Three of its legs have a building in the way."""
+"""Four of its legs have a building in the way."""
 WIND = {"simulator.wind_velocity": [4, 3, 0], "simulator.turbulence": True}
 
 

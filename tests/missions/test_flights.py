@@ -141,6 +141,14 @@ def test_a_waypoint_in_an_obstacle_that_only_the_sensor_finds(policy, radius):
         assert flight.visits[1].miss < radius + 1.7
 
 
+def test_a_mover_that_stays_on_a_waypoint_blocks_it():
+    keys = {"simulator.movers": [{"position": [8, 0, 3], "size": [3, 3, 6]}]}
+    flight = tgpi.simulate(mission([[8, 0, 3], [0, 6, 3]], end="hover", keys=keys))
+    assert flight.success
+    assert fates(flight)[1:] == [("waypoint", "approached"), ("waypoint", "met")]
+    assert flight.times[-1] < 15
+
+
 @pytest.mark.parametrize("how", ["mapped", "unmapped", "mover"])
 def test_it_lands_beside_what_stands_on_the_landing_point(how):
     crate = [{"box": [11, -1, 13, 1], "height": 1}]

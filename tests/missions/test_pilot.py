@@ -171,16 +171,17 @@ def test_a_long_survey_in_the_open_needs_no_search_and_plans_only_a_few_legs_ahe
     assert 3 <= len(asked) <= 5
 
 
-def test_a_mission_may_land_on_the_way_and_take_off_again():
+@pytest.mark.parametrize("hold", [0.0, 1.0])
+def test_a_mission_may_land_on_the_way_and_take_off_again(hold):
     scenario = mission([[4, 0, 2]], end="land")
     up, there, down = scenario.mission.steps
     again = replace(up, position=(4.0, 0.0, 2.0)), replace(there, position=(0.0, 0.0, 2.0))
-    steps = (up, there, replace(down, hold=1.0), *again, replace(down, position=(0.0, 0.0, 0.0)))
+    steps = (up, there, replace(down, hold=hold), *again, replace(down, position=(0.0, 0.0, 0.0)))
     flight = tgpi.simulate(replace(scenario, mission=replace(scenario.mission, steps=steps)))
     assert_landed(flight, (0, 0, 0))
     assert [fate for _, fate in fates(flight)] == ["met"] * 6
     standing = flight.times[distances(flight, (4, 0, 0)) < 0.1]
-    assert 1.0 < np.ptp(standing) < 2.0
+    assert hold < np.ptp(standing) < hold + 1
 
 
 def test_a_vehicle_that_a_person_lands_stays_down():

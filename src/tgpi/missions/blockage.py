@@ -1,13 +1,15 @@
 """Noticing that a point cannot be reached, and finding the nearest that can."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Bools, Floats
 from tgpi.control.command import Command, Status
 from tgpi.planning.paths import free_length, point_at
+from tgpi.sensing.movers.mover import Mover
 from tgpi.world.clear_spot import clear_spot
 from tgpi.world.world import World, spread_directions
 
@@ -19,16 +21,40 @@ PATIENCE = 20.0, 80.0
 """Or once it has got no nearer for this many seconds, and the time to fly this many metres."""
 HEADWAY = 0.5
 """To get nearer is to gain this much, m."""
+PARKED = 0.3
+"""A mover that is slower than this stands, m/s."""
+BERTH = 1.0
+"""It may set off again, so a place must be this much farther from it than from a wall, m."""
+NO_BOXES = np.empty((0, 2, 3))
 CELLS = 40
 """Walls round a point are sought within this many safety distances of it."""
 EXCUSED = Status.BLIND, Status.WIND_LIMIT, Status.RECOVERING
 """These say nothing about the way."""
 
 
-def nearest_safe(world: World, target: Floats, vehicle: Floats, margin: float) -> Floats:
+def parked(movers: Sequence[Mover], reach: float) -> Floats:
+    """(n, 2, 3): the corners of the movers that stand, grown by `reach`."""
+    boxes = [
+        np.add(mover.position, np.outer((-1, 1), np.divide(mover.size, 2) + reach))
+        for mover in movers
+        if np.linalg.norm(mover.velocity) < PARKED
+    ]
+    return np.reshape(boxes, (-1, 2, 3))
+
+
+def are_inside(boxes: Floats, points: Floats) -> Bools:
+    """Whether each of (..., 3) points is in any of some `parked` boxes."""
+    points = points[..., None, :]
+    return np.asarray(((boxes[:, 0] < points) & (points < boxes[:, 1])).all(axis=-1).any(axis=-1))
+
+
+def nearest_safe(
+    world: World, target: Floats, vehicle: Floats, margin: float, boxes: Floats = NO_BOXES
+) -> Floats:
     """About the nearest point to a target that has room, and of those the vehicle's side.
 
     A sensor sees only the near face of an obstacle, and its inside then seems to be free.
+    The point is in none of the `parked` boxes either.
     """
     size = float(np.linalg.norm(world.high - world.low))
     centre = np.clip(target, world.low, world.high)
@@ -37,7 +63,7 @@ def nearest_safe(world: World, target: Floats, vehicle: Floats, margin: float) -
     radius, enough = 0.05, size
     while radius < enough:
         sphere = centre + radius * directions
-        found = np.vstack([found, sphere[world.is_free(sphere)]])
+        found = np.vstack([found, sphere[world.is_free(sphere) & ~are_inside(boxes, sphere)]])
         enough = min(enough, 1.2 * radius + world.safety_distance) if len(found) else enough
         radius += max(0.1, 0.08 * radius)
     if not len(found):

@@ -98,6 +98,7 @@ class Column:
             self._stay_at = min(state[0, 2], self.top)
         flight, error = self._fly(move, state, tuning), tuning.error
         hazard = self._hazard(move, now) + self._among(flight, tuning, forecast)[0]
+        hazard += forecast.unnoticed * self.seconds(move, state[0, 2], error)
         risk = -math.expm1(-hazard)
         end = self.pad.foot if move is Move.DOWN else np.r_[self.pad.foot[:2], self.top]
         return Command(

@@ -84,7 +84,9 @@ class Course:
                 return legs
             legs.append(future.result())
         following = self.steps[self.index + len(legs) : self.index + len(legs) + 1]
-        if legs and following and following[0].kind != "land" and len(legs) <= MOST_AHEAD:
+        kinds = {step.kind for step in self.steps[self.index : self.index + len(legs) + 1]}
+        # The place of a landing is chosen on arrival, by what is known then.
+        if legs and following and "land" not in kinds and len(legs) <= MOST_AHEAD:
             vehicle, step = legs[0].scenario.vehicle, following[0]
             room_to_stop = vehicle.speed * (1 + vehicle.speed / control_limit(vehicle))
             if sum(path_length(leg.path) for leg in legs[1:]) < room_to_stop:

@@ -8,7 +8,15 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.control.command import Command
 from tgpi.control.tuning import Tuning
-from tgpi.missions.blockage import Headway, is_walled_in, nearest_safe, slide
+from tgpi.missions.blockage import (
+    BERTH,
+    Headway,
+    are_inside,
+    is_walled_in,
+    nearest_safe,
+    parked,
+    slide,
+)
 from tgpi.missions.course import TURNING
 from tgpi.missions.legs import INSIDE, Leg, approach_radius
 from tgpi.planning.paths import nearest_along
@@ -103,8 +111,9 @@ class Errand:
     def _give_up(self, now: Moment) -> bool:
         """Go back to where the vehicle came nearest. If that fails too, it stays where it is."""
         self.is_lost, self.blocked, self._aims = self.blocked == NO_WAY, NO_WAY, 0
-        margin = now.tuning.error.margin
-        self.aim = slide(self._known, self._nearest, self._target, margin)
+        margin, self.aim = now.tuning.error.margin, self._nearest
+        if not self._known.is_free(self._nearest, self._target):  # or else a mover is in the way
+            self.aim = slide(self._known, self._nearest, self._target, margin)
         self.radius = approach_radius(self._radius, margin)
         return not self.is_lost
 
@@ -125,15 +134,20 @@ class Errand:
 
     def _moves_aim(self, leg: Leg, now: Moment) -> bool:
         mapped, margin = extractor_of(leg.tree).problem.world, now.tuning.error.margin
-        if self.blocked == SEEN and self._room(self._known, self._target, margin) >= margin:
+        movers, reach = now.forecast.movers(), self._known.safety_distance + margin
+
+        def has_room(point: Floats, room: float, berths: float) -> bool:
+            is_taken = are_inside(parked(movers, reach + berths * BERTH), point)
+            return not is_taken and self._room(self._known, point, margin) >= room
+
+        if self.blocked == SEEN and has_room(self._target, margin, 1.5):
             self.aim, self.radius, self.blocked = self._target, self._radius, ""  # it has gone
             return True
-        if self._room(self._known, leg.end, margin) >= CRAMPED * self._room(
-            mapped, leg.end, margin
-        ):
+        if has_room(leg.end, CRAMPED * self._room(mapped, leg.end, margin), 1):
             return False
         around = leg.end if self.blocked == NO_WAY else self._target
-        aim = nearest_safe(self._known, around, now.position, margin)
+        boxes = parked(movers, reach + 2 * BERTH)
+        aim = nearest_safe(self._known, around, now.position, margin, boxes)
         if math.dist(aim, leg.end) < 0.1 * margin:
             return False
         self.aim, miss = aim, math.dist(aim, self._target)

@@ -206,7 +206,7 @@ class Navigator:
             landing.leave_lookout()
             self._drop_errand()
             return None
-        if errand.blocked == NO_WAY or leg.blocked:
+        if errand.blocked == NO_WAY or leg.blocked or (errand.blocked and errand.has_reached(leg)):
             # With no room to come down in view of the sensor, it comes straight down.
             if not landing.is_clear_below(now):
                 landing.give_up(now)

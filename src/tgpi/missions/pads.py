@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats
+from tgpi.missions.blockage import BERTH, are_inside, parked
 from tgpi.missions.ground import LEVEL, STEEPEST, Ground, clearances_beside
 from tgpi.planning.detours.slopes import HEADINGS
 from tgpi.scenario.world import STANDING
@@ -21,10 +22,6 @@ FARTHEST = 40.0
 """Another place is sought within this, m."""
 FAR_SIDE = 2.0
 """One straight behind the place counts as this many times farther: less is seen there."""
-PARKED = 0.3
-"""A mover that is slower than this is not waited for, m/s."""
-BERTH = 1.0
-"""It may set off again, so a place must be this much farther from it than from a wall, m."""
 GATES = 2.0, 3.0, 5.0, 8.0, 1.0, 0.3
 """The heights to try for a gate, in margins above the lowest that a leg may fly."""
 
@@ -78,13 +75,8 @@ class Pads:
         """Whether a pad has room, and nothing stands on it."""
         room = share * error.margin
         reach = self.world.safety_distance + room + BERTH * share / FIT
-        for mover in movers:
-            low, high = np.add(mover.position, np.outer((-0.5, 0.5), mover.size))
-            nearest = np.clip(pad.foot, low, high)
-            is_parked = np.linalg.norm(mover.velocity) < PARKED
-            is_low = low[2] < pad.gate[2] + reach
-            if is_parked and is_low and math.dist(nearest[:2], pad.foot[:2]) < reach:
-                return False
+        if are_inside(parked(movers, reach), np.linspace(pad.foot, pad.gate, 20)).any():
+            return False
         return self.rooms(pad, pad.gate[2], error)[0] >= room and self._is_wide(pad, room)
 
     def nearest(
