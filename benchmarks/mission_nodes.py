@@ -7,6 +7,7 @@ own direction of a wind of 3 m/s. The clock waits for each tape, but not for the
 import contextlib
 import math
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,7 +17,7 @@ import numpy as np
 import rclpy
 
 import tgpi
-from benchmarks.common import FIRST_SEED, Table, figure, run_parts
+from benchmarks.common import FIRST_SEED, Table, run_parts
 from tests.autopilot.firmware.arducopter import ArduCopter
 from tests.autopilot.firmware.px4 import Px4
 from tests.autopilot.link.wires import UdpClient
@@ -42,7 +43,7 @@ SITE: dict[str, Any] = {
 }
 COLUMNS = (
     *("Autopilot", "Seed", "Time (s)", "Worst miss of a waypoint (m)", "Least clearance (m)"),
-    *("Stop after the pause (m)", "Touch-down from home (m)", "Its speed (m/s)"),
+    *("Stop after the pause (m)", "Touch-down from home (m)", "Its speed (m/s)", "Waits for a leg"),
 )
 
 
@@ -75,8 +76,10 @@ def judged(rig: Rig) -> tuple[list[str], bool]:
     is_met = miss <= scenario.goal.radius and clearance >= scenario.vehicle.safety_distance
     # The speed of the touch-down is the autopilot's own, and PX4's default is 0.7 m/s.
     is_soft = speed < rig.vehicle.land_speed + 0.1
-    cells = [f"{len(path) * STEP:.0f}", *map(figure, (miss, clearance, stop, offset, speed))]
-    return cells, bool(is_inside and is_met and offset < 1 and is_soft)
+    waits = len(re.findall(r": met\n.*holding: (waypoint|the return)", rig.stack.log("controller")))
+    cells = [f"{length:.2f}" for length in (miss, clearance, stop, offset, speed)]
+    is_well = is_inside and is_met and offset < 1 and is_soft and not waits
+    return [f"{len(path) * STEP:.0f}", *cells, str(waits)], bool(is_well)
 
 
 def interrupted(share: float) -> None:

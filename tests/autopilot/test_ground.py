@@ -78,3 +78,11 @@ def test_the_fence_above_the_ground_is_checked():
     assert "world.above_ground, 2 to 10 m: climb" in place_objection(at(1), world)
     assert "descend" in place_objection(at(11), world)
     assert [bool(stray_fault(at(height), world)) for height in (12, 14)] == [False, True]
+
+
+def test_a_mission_on_the_globe_places_a_vehicle_that_does_not_stand_at_its_home(make_bench):
+    lat, lon = 47.4 - 30 / 111_178, 8.5  # 30 m south of the emulator's origin
+    waypoint = {"lat": 47.4005, "lon": lon, "height": 10}
+    mission = {"home": {"lat": lat, "lon": lon}, "waypoints": [waypoint]}
+    bench = make_bench(Px4, scenario=tgpi.load_scenario({"mission": mission}), position=(2, 0, 0))
+    assert bench.run(0.2).states[-1].position == pytest.approx((2, 30, 0), abs=0.05)

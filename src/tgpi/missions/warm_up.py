@@ -34,6 +34,9 @@ def warm_up_mission(scenario: Scenario) -> None:
     cycles(ground, 2)
     pilot.replace_waypoints([start + up, start + 2 * up, goal])
     cycles(start, 4)
+    pilot.replace_waypoints([start + 3 * up])
+    cycles(start, 2)
+    cycles(goal, 3)  # off its leg, so that a way is searched for in flight
     pilot.pause()
     cycles(start, 1)
     pilot.land()

@@ -220,3 +220,21 @@ def test_movers_are_shown_their_topics_are_passed_on_and_their_files_are_read_fi
     assert (controller["movers_topic"], controller["peers_topic"]) == ("/tracker/boxes", "/red")
     with pytest.raises(tgpi.TgpiError, match=r"missing\.csv: cannot read"):
         stack_of(BLOCK, "set:=simulator.movers=[{file: missing.csv}]")
+
+
+def test_only_the_simulator_takes_off_by_itself_and_arming_must_be_asked_for(tmp_path, monkeypatch):
+    rows = ["0 1 0 16 0 0 0 0 47.4 8.5 488 1", "1 0 3 16 0 0 0 0 47.4002 8.5 10 1"]
+    (tmp_path / "trip.txt").write_text(
+        "\n".join(["QGC WPL 110", *rows]).replace(" ", "\t").replace("QGC\tWPL\t", "QGC WPL ")
+    )
+    monkeypatch.chdir(tmp_path)
+    simulated = stack_of("mission:=trip.txt")
+    assert [step.kind for step in simulated.scenario.mission.steps] == ["takeoff", "waypoint"]
+    assert {node["mission.file"] for node in simulated.nodes.values()} == {f"{tmp_path}/trip.txt"}
+    assert simulated.nodes["controller_node"]["autostart"] is True
+
+    real = "mission:=trip.txt", "simulator:=false", "connection:=udpin:127.0.0.1:14540"
+    assert not {"autostart", "allow_arming"} & set().union(*stack_of(*real).nodes.values())
+    assert stack_of(*real, "allow_arming:=true").nodes["autopilot_node"]["allow_arming"] == "true"
+    with pytest.raises(TgpiError, match=r"argument mission: .*lost\.plan"):
+        stack_of("mission:=lost.plan")

@@ -54,9 +54,9 @@ class Delegate:
         return self._director.phase in (Phase.ON_THE_GROUND, Phase.LANDED)
 
     @property
-    def has_told_top(self) -> bool:
-        """Whether the bridge has had time to hear where a take-off would end."""
-        return self._tops_told > 1
+    def has_looked_up(self) -> bool:
+        """Whether there is an objection, or the bridge has had time to hear where to climb to."""
+        return bool(self.objection) or self._tops_told > 1
 
     def before_cycle(self, pilot: MissionPilot, is_obeyed: bool) -> None:
         self._was_obeyed = is_obeyed
@@ -96,6 +96,8 @@ class Delegate:
     def _review(self, pilot: MissionPilot) -> None:
         if self.is_standing:
             self._top, self.objection = pilot.way_up()
+        elif self.is_on_an_errand and self._director.progress.is_paused:
+            self.break_off("paused")  # as the autopilot was being asked
         elif self.activity is Activity.TAKING_OFF and self._top is not None:
             if objection := pilot.objection_to_column(float(self._top[2])):
                 self.break_off(f"the take-off is broken off: {objection}")

@@ -1,5 +1,7 @@
 """All that `controller_node` has to do with missions, round each of its cycles."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 from tgpi.control.command import Command, Status
@@ -80,6 +82,14 @@ class MissionDesk:
             self._begin()
         if not director.has_orders:
             self._record.tell(director.progress)
+
+    def as_shown(self, command: Command) -> Command:
+        """While the autopilot takes off or lands, a command's route and risk are nobody's."""
+        if not self._delegate.is_on_an_errand or command.status is Status.BLIND:
+            return command
+        return replace(
+            command, status=Status.FLYING, reason="", risk=math.nan, route=None, offers=()
+        )
 
     def headline(self, command: Command) -> str | None:
         """What the vehicle is doing, in words that change with each step."""

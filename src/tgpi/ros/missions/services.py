@@ -39,22 +39,32 @@ class Services:
         if not delegate.is_standing:
             return self._go_on()
         if delegate.activity:
-            await self._look_up()
-        if delegate.objection:
-            raise refusal(f"the way up is not clear: {delegate.objection}")
-        if not (delegate.activity or self.is_engaged):
+            return await self._take_off_by_autopilot()
+        self._check_way_up()
+        if not self.is_engaged:
             raise refusal("the vehicle does not obey the setpoints: `engaged` is false")
-        words = await delegate.take_off() if delegate.activity else "Taking off"
         director.take_off()
+        return "Taking off"
+
+    async def _take_off_by_autopilot(self) -> str:
+        """This takes a while, and a pause that comes meanwhile must count."""
+        director, delegate = self._director, self._delegate
+        director.is_in_charge = True  # with no mission, there is yet no pilot to look up
+        director.pause(False)
+        if not await until(self._node, lambda: delegate.has_looked_up, PATIENCE):
+            raise refusal("the controller is still warming up")
+        self._check_way_up()
+        if director.progress.is_paused:
+            raise refusal("pause was called")
+        words = await delegate.take_off()
+        is_paused = director.progress.is_paused
+        director.take_off()
+        director.pause(is_paused)
         return words
 
-    async def _look_up(self) -> None:
-        """With no mission, there is yet no pilot that could."""
-        delegate, self._director.is_in_charge = self._delegate, True
-        if not await until(
-            self._node, lambda: delegate.has_told_top or bool(delegate.objection), PATIENCE
-        ):
-            raise refusal("the controller is still warming up")
+    def _check_way_up(self) -> None:
+        if self._delegate.objection:
+            raise refusal(f"the way up is not clear: {self._delegate.objection}")
 
     def _go_on(self) -> str:
         self._check_flying()

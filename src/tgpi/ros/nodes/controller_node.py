@@ -144,7 +144,7 @@ class ControllerNode(ScenarioNode):
             self._pilot.note_sent(command, self._delays[-1], self.now() - start)
             self._pilot.note_leg()
             self._mission.after_cycle()
-            self._announce(command, fix, seconds)
+            self._announce(self._mission.as_shown(command), fix, seconds)
             self._draw(command, fix)
         else:
             self._pilot.note_dropped(self._delays[-1])
