@@ -13,6 +13,7 @@ from tgpi.ros.messages.setpoints import Schedule
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.scenario.vehicle import as_pair
+from tgpi.scenario.world import STANDING
 from tgpi.simulation.flight import make_vehicle
 from tgpi.simulation.ground import Airfield
 from tgpi.simulation.movers import SimulatedMovers
@@ -69,7 +70,7 @@ class Aircraft:
         self._vehicle = cast(Quadrotor, make_vehicle(scenario, seed))
         self._ground = Airfield(scenario, self.world, np.array(scenario.start))
         self._hold: AutopilotHold | None = None
-        self._touching = False
+        self._touching, self._stood_at = False, -math.inf
         self.started = False
         """Until the first setpoint it stands still, undisturbed."""
         self.collisions = 0
@@ -91,7 +92,8 @@ class Aircraft:
 
     @property
     def is_standing(self) -> bool:
-        return self._ground.is_standing
+        """A hop does not count, as the air gives one to a vehicle that barely descends."""
+        return bool(self.state[2] <= self._stood_at + STANDING)
 
     @property
     def in_fence(self) -> bool:
@@ -141,6 +143,8 @@ class Aircraft:
 
     def _judge(self, before: Floats, duration: float, touch_speed: float | None) -> None:
         after, keep_out = self.state[:3], self.world.geometry.keep_out
+        if self._ground.is_standing or not self.is_standing:
+            self._stood_at = float(after[2]) if self._ground.is_standing else -math.inf
         clearance = float(self.world.clearance(before, after))
         if clearance < keep_out and self._is_upright and self._ground.is_clear(after):
             clearance = math.inf  # what is so near is the ground under it
