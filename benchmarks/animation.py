@@ -11,7 +11,8 @@ import tgpi
 from benchmarks.browser import offline_browser, slide_to
 
 FILE = Path(__file__).parents[1] / "docs/images/replay.gif"
-SIZE, RATE, COLOURS = (760, 440), 8, 32
+SIZE, STEP, COLOURS = (760, 440), 0.14, 64
+"""Pixels, and seconds between frames. With fewer colours, the ground merges with the sky."""
 
 
 def film(replay: Path, seconds: float) -> list[Image.Image]:
@@ -20,7 +21,7 @@ def film(replay: Path, seconds: float) -> list[Image.Image]:
         page = browser.new_page()
         page.goto(f"{replay.as_uri()}#camera=chase")
         page.add_style_tag(content="#layers, #north {display: none} #time {outline: none}")
-        for time in np.arange(0, seconds, 1 / RATE):
+        for time in np.arange(0, seconds, STEP):
             slide_to(page, time)
             frames.append(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))
     return frames
@@ -36,7 +37,7 @@ def main() -> None:
     # With one palette and no dithering, what stands still is stored once.
     palette = Image.fromarray(np.vstack(frames[::4])).quantize(COLOURS, Image.MAXCOVERAGE, kmeans=3)
     first, *rest = (frame.quantize(palette=palette, dither=Image.NONE) for frame in frames)
-    first.save(FILE, save_all=True, append_images=rest, duration=1000 / RATE, loop=0)
+    first.save(FILE, save_all=True, append_images=rest, duration=round(1000 * STEP), loop=0)
     print(f"{FILE}: {len(frames)} frames, {FILE.stat().st_size / 1e6:.1f} MB")
 
 
