@@ -1,9 +1,12 @@
 """Names for array types, and the check that every array from outside passes."""
 
 import reprlib
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
+
+from tgpi.errors import TgpiError
 
 # Shapes, units and widths are stated where an array is made.
 Floats: TypeAlias = np.ndarray
@@ -30,6 +33,14 @@ def finite_vector(value: Any, names: tuple[str, ...]) -> Floats:
         if not abs(entry) < LARGEST:
             raise ValueError(f"must be finite and below {LARGEST:g}, but its {name} is {entry}")
     return vector
+
+
+def checked_vector(what: str, value: Any, names: Iterable[str]) -> Floats:
+    """The same for a user's argument: the error is a TgpiError that begins with `what`."""
+    try:
+        return finite_vector(value, tuple(names))
+    except ValueError as error:
+        raise TgpiError(f"{what} {error}") from None
 
 
 def in_3d(points: Any) -> Floats:

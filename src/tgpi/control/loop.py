@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats, finite_vector
+from tgpi.arrays import Floats, checked_vector
 from tgpi.control.command import Command
 from tgpi.control.estimation.observer import MAX_AGE, Observer
 from tgpi.control.methods import Method
@@ -46,7 +46,7 @@ class ControlLoop(abc.ABC):
         """
         names = self._model.state_names
         bare = hasattr(state, "__len__") and len(state) == self._model.dimensions
-        measured = _vector("the state", state, names[: len(state)] if bare else names)
+        measured = checked_vector("the state", state, names[: len(state)] if bare else names)
         age = self._observer.latest - checked_seconds("time", time)
         if not 0 <= age <= OUT_OF_ORDER:  # further back, it is the clock that has jumped
             self._observer.observe(measured, float(time), bool(jumped))
@@ -97,7 +97,9 @@ class ControlLoop(abc.ABC):
             keep_air: Only the last tape was not sent, and what was learned is kept.
             push: The steady push to start from, (3,) in m/s^2, as the lean of a hover shows it.
         """
-        self._observer.forget(keep_air, None if push is None else _vector("push", push, "xyz"))
+        self._observer.forget(
+            keep_air, None if push is None else checked_vector("push", push, "xyz")
+        )
 
     def report_lateness(self, seconds: float) -> None:
         """Say that the last tape went out this long after its time, which is then no wind."""
@@ -107,7 +109,7 @@ class ControlLoop(abc.ABC):
         self._observer, self._in_flight = old._observer, old._in_flight
 
     def _take(self, state: Any, time: float, measured_at: Any) -> None:
-        measured = _vector("the state", state, self._model.state_names)
+        measured = checked_vector("the state", state, self._model.state_names)
         if not 0 <= (age := time - checked_seconds("measured_at", measured_at)) <= MAX_AGE:
             raise TgpiError(f"measured_at must be 0 to {MAX_AGE:g} s before time, not {age:g} s")
         observer = self._observer
@@ -124,13 +126,6 @@ def hand_over(old: ControlLoop, new: ControlLoop) -> None:
         TgpiError: Their sensors differ, and nothing is changed.
     """
     new._inherit(old)
-
-
-def _vector(name: str, value: Any, names: Any) -> Floats:
-    try:
-        return finite_vector(value, tuple(names))
-    except ValueError as error:
-        raise TgpiError(f"{name} {error}") from None
 
 
 def checked_seconds(name: str, value: Any) -> float:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from tgpi.arrays import Floats, finite_vector
+from tgpi.arrays import Floats, checked_vector
 from tgpi.errors import TgpiError
 
 MOST_POINTS = 60_000
@@ -23,13 +23,15 @@ class CheckedScan(NamedTuple):
 
     @classmethod
     def of(cls, points: Any, position: Any, attitude: Any, time: float) -> "CheckedScan":
-        quaternion = _vector("attitude", attitude, "xyzw")
+        quaternion = checked_vector("the scan's attitude", attitude, "xyzw")
         if not 0.9 < (norm := float(np.linalg.norm(quaternion))) < 1.1:
             raise TgpiError(
                 f"the scan's attitude must be a unit quaternion; its norm is {norm:.3g}"
             )
         axes = Rotation.from_quat(quaternion).as_matrix().T
-        pose = np.vstack([axes, _vector("position", position, "xyz")]).copy(order="C")
+        pose = np.vstack([axes, checked_vector("the scan's position", position, "xyz")]).copy(
+            order="C"
+        )
         cloud = _cloud(points)
         if (stride := len(cloud) // (MOST_POINTS + 1) + 1) > 1:
             # Not every nth, which could be the same few rings or columns of every scan.
@@ -37,13 +39,6 @@ class CheckedScan(NamedTuple):
             cloud = cloud[picks * stride + (picks * 0.618034 % 1 * stride).astype(int)]
         with np.errstate(over="ignore"):
             return cls(np.array(cloud, np.float32, order="C"), pose, time, stride)
-
-
-def _vector(name: str, value: Any, names: str) -> Floats:
-    try:
-        return finite_vector(value, tuple(names))
-    except ValueError as error:
-        raise TgpiError(f"the scan's {name} {error}") from None
 
 
 def _cloud(points: Any) -> Floats:
