@@ -87,6 +87,7 @@ def test_with_no_mission_it_takes_off_and_does_not_land_on_a_person(stack, make_
     assert rig.call("land").success
     rig.hear("autopilot", "Landing")
     tell(Marker.ADD)
+    height = vehicle.body.state[2]
     rig.hear("controller", "the landing is broken off: waiting for people/0")
     rig.until(lambda: vehicle.mode == vehicle.hold_mode and vehicle.speed < 0.1)
-    assert vehicle.body.state[2] > 1
+    assert vehicle.body.state[2] > max(height - 0.5, person.scale.z)

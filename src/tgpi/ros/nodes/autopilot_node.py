@@ -183,7 +183,9 @@ class AutopilotNode(ScenarioNode):
         takeoff = bridge.errands.takeoff
         assert takeoff
         await until(self, lambda: takeoff.is_under_way or not is_climbing(), 2 * ANSWER_TIMEOUT)
-        return self._verdict(is_climbing())
+        if not is_climbing():
+            raise TgpiError(f"No take-off: {bridge.takeover.reason}")
+        return bridge.report().message
 
     async def _land(self, _: Trigger.Request) -> str:
         """Answers once the autopilot has begun to land."""
