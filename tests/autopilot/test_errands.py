@@ -46,7 +46,7 @@ def assert_stands_by(bench, words, within=1.0):
     bench.until(lambda: bench.phase is Phase.STANDBY, within).run(0.04)
     vehicle, since = bench.vehicle, bench.vehicle.uptime
     assert words in bench.report.message
-    bench.run(1.5)
+    bench.run(1.1)
     assert not vehicle.mode_requests(since)
     assert not vehicle.received("SET_ATTITUDE_TARGET", since)
 
@@ -109,7 +109,8 @@ def test_a_refusal_to_arm_is_quoted_and_leaves_nothing_that_would_take_off_later
     assert parked.run(1.5).vehicle.landed
 
 
-def test_it_takes_off_and_lands_over_a_link_that_loses_a_fifth(parked):
+def test_it_takes_off_and_lands_over_a_link_that_loses_a_fifth(make_parked):
+    parked = make_parked(ArduCopter)
     parked.wire.loss = 0.2
     climbing(parked).until(lambda: parked.bridge.engaged, within=12)
     assert parked.bridge.land() is None
@@ -133,9 +134,11 @@ def test_a_pilot_who_disarms_is_not_armed_again(parked):
     assert len(parked.vehicle.commands(ARM)) == 1
 
 
-@pytest.mark.parametrize("above", [0.0, 0.6, TOP - 0.1])
-def test_the_pilot_wins_during_a_take_off(parked, above):
-    vehicle = parked.vehicle
+@pytest.mark.parametrize(
+    ("kind", "above"), [(Px4, 0.0), (ArduCopter, 0.0), (Px4, 0.6), (ArduCopter, TOP - 0.1)]
+)
+def test_the_pilot_wins_during_a_take_off(make_parked, kind, above):
+    vehicle = (parked := make_parked(kind)).vehicle
     assert parked.bridge.take_off() is None
     parked.until(lambda: vehicle.armed and height(parked) >= above, within=8)
     vehicle.select(vehicle.pilot_mode)

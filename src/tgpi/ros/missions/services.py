@@ -31,7 +31,7 @@ class Services:
 
     async def _takeoff(self, _: Trigger.Request) -> str:
         director, delegate = self._director, self._delegate
-        self._check_odometry()
+        self._check_ready()
         if delegate.activity is Activity.TAKING_OFF:
             return "Taking off already"
         if director.is_in_charge and director.phase is None and not delegate.activity:
@@ -96,12 +96,14 @@ class Services:
             return "Paused"
         return "Going on" if self.is_engaged else "The pause is over, but tgpi is not engaged"
 
-    def _check_odometry(self) -> None:
+    def _check_ready(self) -> None:
+        if self._node.scenario.controller.method != "tgpi":
+            raise refusal("this needs controller.method tgpi")
         if not self._odometry.fresh():
             raise refusal(self._odometry.problem)
 
     def _check_flying(self) -> None:
-        self._check_odometry()
+        self._check_ready()
         if self._delegate.is_standing:
             raise refusal("the vehicle is on the ground")
         if self._delegate.is_on_an_errand:
