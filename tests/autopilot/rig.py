@@ -1,6 +1,7 @@
 """An emulator and the real nodes, on a `/clock` that waits for them: a busy machine only takes
 longer."""
 
+import math
 import time
 
 import yaml
@@ -36,9 +37,12 @@ class Rig:
         self.time, heard = round(self.time + STEP, 6), len(stack.odometry)
         is_flowing = heard and vehicle.wire.down and self.time - stack.time < 0.3
         deadline = time.monotonic() + (5 if is_flowing else STEP)
+        told_at = -math.inf
         while (len(stack.odometry) == heard or self._tape_is_due()) and time.monotonic() < deadline:
-            self._clock.publish(Clock(clock=stamp(self.time)))
-            stack.spin(0.003)
+            if time.monotonic() > told_at + STEP:  # it may have been lost
+                self._clock.publish(Clock(clock=stamp(self.time)))
+                told_at = time.monotonic()
+            stack.spin(0.001)
 
     def run(self, duration):
         for _ in range(round(duration / STEP)):
