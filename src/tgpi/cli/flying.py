@@ -13,6 +13,7 @@ from tgpi.cli.options import whole
 from tgpi.errors import TgpiError
 
 if TYPE_CHECKING:
+    from tgpi.scenario.mission import Step
     from tgpi.simulation.summary import Summary
 
 MAX_RUNS = 1_000_000
@@ -74,7 +75,7 @@ def fly_and_report(
         if campaign.stopped:
             print(f"Partial: {campaign.stopped} after {summary.runs} of {arguments.runs} flights.")
         print(
-            _describe_flight(first)
+            _describe_flight(scenario, first)
             if first and arguments.runs == 1
             else _describe_campaign(summary)
         )
@@ -86,17 +87,17 @@ def fly_and_report(
     return first, int(arguments.runs == 1 and not summary.successes)
 
 
-def _describe_flight(flight: tgpi.Flight) -> str:
+def _describe_flight(scenario: tgpi.Scenario, flight: tgpi.Flight) -> str:
     lines = [
         f"{flight.outcome.value.capitalize()} after {flight.times[-1]:.1f} s "
         f"and {flight.length:.1f} m, at a cost of {flight.cost:.2f}."
     ]
     if flight.commands:
         last = flight.commands[-1]
-        if flight.steps is None:
-            lines.append(f"The risk of a collision at the start was {flight.risk:.2%}.")
+        if scenario.mission:
+            lines += _describe_mission(scenario.mission.steps, flight)
         else:
-            lines += _describe_mission(flight)
+            lines.append(f"The risk of a collision at the start was {flight.risk:.2%}.")
         if last.status is tgpi.Status.BRAKING and flight.outcome is tgpi.Outcome.TIMED_OUT:
             lines.append(f"It was holding, because no route is safe: {last.reason}.")
         elif last.reason and not flight.success:
@@ -106,17 +107,17 @@ def _describe_flight(flight: tgpi.Flight) -> str:
     return "\n".join(lines)
 
 
-def _describe_mission(flight: tgpi.Flight) -> list[str]:
-    waypoints = [visit for visit in flight.visits if visit.step.kind == "waypoint"]
-    met = sum(visit.fate is tgpi.Fate.MET for visit in waypoints)
+def _describe_mission(steps: tuple[Step, ...], flight: tgpi.Flight) -> list[str]:
+    met = sum(v.fate is tgpi.Fate.MET and v.step.kind == "waypoint" for v in flight.visits)
     lines = [f"The risk of a collision, over all its legs, was {flight.risk:.2%}."]
-    lines.append(f"Waypoints met: {met} of the {len(waypoints)} that it came to.")
+    lines.append(f"Waypoints met: {met} of {sum(step.kind == 'waypoint' for step in steps)}.")
     lines += [f"  {visit}" for visit in flight.visits if visit.fate is not tgpi.Fate.MET]
     if flight.phases[-1] is tgpi.Phase.LANDED:
         miss, speed = flight.visits[-1].miss, flight.touchdown_speed or 0.0
         lines.append(f"It touched down at {speed:.2f} m/s, {miss:.2f} m from the landing point.")
     elif not flight.success:
-        lines.append(f"It was {flight.phases[-1].value}, at step {len(flight.visits) + 1}.")
+        step = steps[min(len(flight.visits), len(steps) - 1)]
+        lines.append(f"It was {flight.phases[-1].value}, and had yet to finish {step.label}.")
     return lines
 
 

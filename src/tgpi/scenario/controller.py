@@ -24,12 +24,12 @@ class ControllerSettings(Settings):
     time_step: float = setting(
         Number(0.001, 5),
         "How long each control is held, s.",
-        otherwise="0.05 with a sensor, 0.2 quadrotor, else 0.1",
+        otherwise="0.05 with a sensor, movers or a mission, 0.2 quadrotor, else 0.1",
     )
     tape_steps: int = setting(
         Number(1, 100, whole=True),
         "Controls per cycle: the paper's I_RH.",
-        otherwise="2 for a quadrotor with no sensor, else 1",
+        otherwise="2 for a quadrotor with none of those, else 1",
     )
     samples_per_class: int = setting(
         Number(1, 100_000, whole=True), "Rollouts of each class in each cycle.", 64
@@ -76,7 +76,7 @@ class ControllerSettings(Settings):
         Choice(("short", "fast")),
         "A quadrotor's routes are pulled taut, or shaped for time: wide, smooth, and flown with "
         "most of its acceleration.",
-        otherwise="fast with a sensor, else short",
+        otherwise="fast with a sensor, movers or a mission, else short",
     )
 
     @property
