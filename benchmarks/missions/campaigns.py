@@ -86,7 +86,9 @@ def fly_the_tour(seed: int) -> tuple[bool, Verdict, float, float]:
     low = flight.positions[flight.positions[:, 2] < 10]
     is_fenced = flight.positions[:, 2].max() < 40 and np.hypot(*(low - HOME)[:, :2].T).max() < 2
     is_good = flight.success and is_fenced and verdict.room > SAFETY
-    return is_good and is_sound(drawn, verdict, RADIUS), verdict, flight.times[-1], flight.risk
+    if not (is_good := is_good and is_sound(drawn, verdict, RADIUS)):
+        print(f"Seed {seed} {flight.outcome.value}: {verdict}", file=sys.stderr, flush=True)
+    return is_good, verdict, flight.times[-1], flight.risk
 
 
 def midtown(share: float) -> None:

@@ -25,6 +25,8 @@ EXPANSIONS = 250
 """Of one step."""
 PATIENCE, ENDLESS = 12, 10**6
 """How many steps a search may take while there is a way to fly, and while there is none."""
+GUIDES = 4
+"""At most this many branches are weighed for a first way."""
 LEAD = 0.25
 """A search starts where the vehicle will be this much later, s."""
 
@@ -62,13 +64,29 @@ class Scout:
         return next(self._running)
 
     def first_guide(self, now: Situation) -> Floats | None:
-        """The tree's best path, in one go, whatever has been seen on it."""
-        self._searches.now, search = now, self._searches.guide(0)
-        try:
-            while True:
-                next(search)
-        except StopIteration as end:
-            return end.value
+        """The tree's best path, in one go, whatever has been seen on it.
+
+        The tree knows nothing of what a sensor sees. If that path is too steep, as over a roof,
+        the next few are weighed against it, with the loops that each would need.
+        """
+        self._searches.now, guides, lengths = now, [], []
+        for branch in range(GUIDES):
+            if (guide := _run(self._searches.guide(2 * branch + 1))) is None:
+                break
+            missing = missing_runs(now.wishes, guide).sum()
+            guides.append(guide)
+            lengths.append(arcs_of(guide)[-1] + missing)
+            if missing < now.wishes.window:
+                break
+        return guides[int(np.argmin(lengths))] if guides else None
+
+
+def _run(search: Search) -> Floats | None:
+    try:
+        while True:
+            next(search)
+    except StopIteration as end:
+        return end.value
 
 
 class _Searches:
