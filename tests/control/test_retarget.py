@@ -49,3 +49,13 @@ def test_with_a_sensor_another_safety_distance_is_refused():
         controller.retarget(wider, tree)
     with pytest.raises(tgpi.TgpiError, match=r"vehicle\.safety_distance: differs"):
         hand_over(controller, tgpi.Controller(wider, tree))
+
+
+def test_a_first_way_goes_round_a_roof_that_the_sensor_could_not_come_down_from():
+    keys = {"world.obstacles": [{"box": [8, -9, 12, 9], "height": 8}], "world.altitude": [0.5, 14]}
+    scenario = blind_to([], keys | {"sensor.mount": [0] * 6})
+    controller = tgpi.Controller(scenario, tree := tgpi.plan(scenario))
+    assert tree.routes(scenario.start)[0].points[:, 2].max() > 8
+    controller.command([0, 0, 2, 0, 0, 0], 0.0)
+    controller.retarget(scenario, tree)
+    assert controller.command([0, 0, 2, 0, 0, 0], 0.05).route.points[:, 2].max() < 5
