@@ -121,6 +121,23 @@ def test_a_waypoint_in_a_mapped_obstacle(policy):
         assert 2.5 < nearest <= visit.miss + 0.05 < 3.6
 
 
+def test_it_stops_beside_a_blocked_waypoint_before_it_turns_away():
+    keys = {"start": [0, 0, 5], "noise": 0, "vehicle": {"speed": 4}}
+    keys["world"] = {"obstacles": [{"circle": [15, 0, 3]}]}
+    keys["mission"] = {"end": "hover", "waypoints": [[15, 0, 5], [12, 10, 5]]}
+    flight = tgpi.simulate(tgpi.load_scenario(keys))
+    assert flight.success and speeds(flight)[np.argmax(flight.steps == 1)] < 0.7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_does_not_brake_late_for_a_stop_by_a_wall_in_gusts(seed):
+    keys = {"start": [0, 0, 5], "noise": 0.2, "vehicle": {"speed": 4}}
+    keys["world"] = {"obstacles": [{"circle": [15, 0, 3]}]}
+    keys["mission"] = {"end": "hover", "waypoints": [{"position": [15, 0, 5], "hold": 1}]}
+    flight = tgpi.simulate(tgpi.load_scenario(keys), seed=seed)
+    assert np.linalg.norm(flight.positions[:, :2] - (15, 0), axis=1).min() > 3.5 + 0.12
+
+
 def test_a_waypoint_in_a_sealed_yard_is_approached_from_outside():
     sides = [[9, -3, 15, -2], [9, 2, 15, 3], [9, -3, 10, 3], [14, -3, 15, 3]]
     yard = [{"box": side} for side in sides]

@@ -11,6 +11,7 @@ from tgpi.control.execution import Execution
 from tgpi.control.methods import Method
 from tgpi.control.references.encounters import by_forecast_steps
 from tgpi.control.references.packed import unpack
+from tgpi.control.references.timing import stopping_distance
 from tgpi.control.references.traffic_set import TrafficSet
 from tgpi.control.references.ways import Way
 from tgpi.planning.paths import point_at
@@ -29,6 +30,8 @@ PATIENCE = 3.0
 """What has not come into view after standing before it for so long is flown round, s."""
 HELD_UP = 0.05
 """Among movers, to hold must have less than this share of the risk of going on."""
+BRAKING = 1.5
+"""Within so many stopping distances of a stop, the tracker alone steers."""
 FOLLOWING = Status.FLYING, Status.RISKY, Status.ARRIVED
 UNSEEN = "the way ahead has not been seen yet"
 CUT = "the way is blocked; looking for another"
@@ -69,6 +72,7 @@ class LiveExecution(Execution):
         return replace(command, is_routine=True) if is_routine else command
 
     def _prepare(self, state: Floats) -> None:
+        self._speed = math.hypot(*state[1])
         self._live.brief(state[1], must_halt=bool(self.blindness))
         self._left_for_risk &= self._live.ways.keys() if self.forecast.is_clear else set()
         self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)
@@ -81,8 +85,11 @@ class LiveExecution(Execution):
         return by_forecast_steps(positions, tracker.time_step)
 
     def _may_correct(self) -> bool:
-        """Its samples know nothing of movers."""
-        return not self.forecast.names
+        """Its samples know nothing of movers, and would save effort by braking late."""
+        if self.forecast.names or not (way := self._live.flown):
+            return False
+        left = way.reference.track.arc[-1] - way.reference.arc
+        return left > BRAKING * stopping_distance(self._tuning.tracker.limits, self._speed)
 
     def _should_hold(self, state: Floats, chosen: int, risk: float) -> bool:
         holds = super()._should_hold(state, chosen, risk)

@@ -187,7 +187,8 @@ class Navigator:
             self.course.drop_legs()
         elif not (errand.held_for or errand.has_reached(leg)):
             return leg
-        elif errand.held_for < step.hold or not is_sure:
+        # Beside what blocks it, the vehicle stops before it turns: a swerve would eat its room.
+        elif errand.held_for < step.hold or not is_sure or (blocked and not errand.held_for):
             self.phase, self.note = Phase.HOLDING, f"holding at {step.label or step.kind}"
             errand.held_for += now.seconds * (bool(errand.held_for) or now.speed < STILL)
             return leg

@@ -69,7 +69,8 @@ class Sampler:
             self._horizon = min(self._horizon, max(FAST_ROUTE_HORIZON, 4 * settings.period))
         self._sampling = Sampling(
             goal=tuple(in_3d(scenario.goal.position).tolist()),
-            goal_radius=scenario.goal.radius,
+            # A fast route enters its goal at speed, and its stop may lie by a wall.
+            goal_radius=0.0 if settings.has_fast_routes else scenario.goal.radius,
             tape_steps=settings.tape_steps,
             hold_steps=settings.tape_steps if method.real_loop else 1,
             window=settings.tape_steps if method.short_window else _WHOLE,
