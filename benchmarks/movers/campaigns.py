@@ -9,7 +9,7 @@ import numpy as np
 
 import tgpi
 from benchmarks.common import FIRST_SEED, Table, figure, on_all_cores
-from benchmarks.movers.scenes import TRACKS, crowd, sando, swarm
+from benchmarks.movers.scenes import CROWDS, TRACKS, crowd, sando, swarm
 from benchmarks.sensing.campaigns import HARD, forest
 from benchmarks.sensing.forests import D435, MID360
 
@@ -92,7 +92,8 @@ def unfenced(share: float) -> None:
 
 
 def crowds(share: float) -> None:
-    for name, least in {"street": 0.98, "square": 0.9}.items():
+    for name in CROWDS:
+        least = 0.9 if name == "square" else 0.98
         if TRACKS.is_dir():
             _report(f"The {name}", functools.partial(crowd, name), 100 * share, least)
 

@@ -13,9 +13,10 @@ from benchmarks.sensing.forests import VEHICLE, trip
 TRACKS = MAPS.parent / "tracks"
 CROWDS = {
     "street": ("ucy_zara01_obsmat.txt", [1, 2, 3, 5], 360, [-0.5, 2], [-0.5, 24], 9),
+    "street, from side to side": ("ucy_zara01_obsmat.txt", [1, 2, 3, 5], 360, [-8, 13], [7, 13], 6),
     "square": ("ucy_students003.txt", [1, 2, 3, 4], 216, [-3, 6.8], [18.5, 6.8], 8),
 }
-"""The file, its columns and its seconds; the ends of a trip along it; and half its width."""
+"""The file, its columns and its seconds; the ends of a trip; and half the fence's width."""
 
 
 def sando(

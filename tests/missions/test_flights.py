@@ -158,6 +158,15 @@ def test_a_waypoint_in_an_obstacle_that_only_the_sensor_finds(policy, radius):
         assert flight.visits[1].miss < radius + 1.7
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_manoeuvre_does_not_cut_off_a_waypoint(seed):
+    walker = {"position": [9, 3, 3], "velocity": [0, -0.2, 0], "size": [1, 1, 6]}
+    corners = [[6, 0, 3], [6, 6, 3], [0, 6, 3]]
+    scenario = mission(corners, end="hover", keys={"simulator.movers": [walker]})
+    flight, alone = tgpi.simulate(scenario, seed=seed), tgpi.simulate(mission(corners, end="hover"))
+    assert flight.success and flight.times[-1] < alone.times[-1] + 1.5
+
+
 def test_a_mover_that_stays_on_a_waypoint_blocks_it():
     keys = {"simulator.movers": [{"position": [8, 0, 3], "size": [3, 3, 6]}]}
     flight = tgpi.simulate(mission([[8, 0, 3], [0, 6, 3]], end="hover", keys=keys))

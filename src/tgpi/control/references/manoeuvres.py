@@ -11,7 +11,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.control.references.encounters import Threats, hazard_among
-from tgpi.control.references.reference import SECONDS, Reference, look_ahead
+from tgpi.control.references.reference import COST, SECONDS, Reference, look_ahead
 from tgpi.control.references.surprises import hazard_at_entrances, hazard_to_go
 from tgpi.control.references.track import project
 from tgpi.control.references.tracker import Tracker, aim_at
@@ -32,6 +32,8 @@ WITHIN = 1.5
 """One that costs more than this beyond the best is of no interest, s."""
 MOST_CHECKED = 45
 """This many of the best are checked against what stands still."""
+MET = 0.8
+"""A goal that is flown through must be passed within this share of its radius."""
 CLOSE = 0.04
 """The scale of the hazard of a second with too little room. It is nothing at the room wanted."""
 
@@ -47,6 +49,8 @@ class Terms(NamedTuple):
     goal: Point
     radius: float
     """To stay in the goal is not charged for its entrances, or the vehicle would never arrive."""
+    leads_on: bool
+    """Whether the way runs on past its goal, which must not be cut off."""
 
 
 def draw_manoeuvres(
@@ -100,6 +104,8 @@ def weigh_manoeuvres(
     flights, seconds, costs = np.empty((count, 2, STEPS + 1, 3)), np.empty(count), np.empty(count)
     for i in range(count):
         seconds[i], segment = _fly(world, tracker, way, state, manoeuvres[i], terms, flights[i])
+        if terms.leads_on and way.profile[segment + 1, COST] < 0:
+            seconds[i] += _going_back(flights[i, 0], terms, tracker.limits.speed)
         surprises = hazard_at_entrances(threats, flights[i, 0], terms.goal, terms.radius)
         seconds[i] += SECONDS_PER_HAZARD * (surprises + beyond[segment])
         most = (costs[0] + 2.0 - seconds[i]) / SECONDS_PER_HAZARD + 0.3 if i else math.inf
@@ -160,6 +166,20 @@ def _fly(
     slip = minus(wanted, v)
     catching_up = dot(slip, slip) / (2 * terms.acceleration * tracker.limits.speed)
     return terms.haste * ((late + to_go) / 2 + catching_up) + EFFORT * effort, segment
+
+
+@leaf
+def _going_back(positions: Floats, terms: Terms, speed: float) -> float:
+    """The seconds that it takes to turn back, if a flight has passed the goal outside it."""
+    gap = math.inf
+    for k in range(len(positions) - 1):
+        p, q = row(positions, k), row(positions, k + 1)
+        step = minus(q, p)
+        share = min(max(dot(minus(terms.goal, p), step) / max(dot(step, step), 1e-12), 0.0), 1.0)
+        gap = min(gap, distance(along(p, step, share), terms.goal))
+    if gap < MET * terms.radius:
+        return 0.0
+    return terms.haste * (gap / speed + 4 * speed / terms.acceleration)
 
 
 @inlined

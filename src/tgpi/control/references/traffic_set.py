@@ -188,6 +188,7 @@ class TrafficSet(LiveSet):
             1 + self._held_up,
             tuple(in_3d(goal.position).tolist()),
             goal.radius,
+            self._fitter.onward is not None,
         )
 
     def _timed(self, flight: Floats, guide: Reference) -> Reference:
