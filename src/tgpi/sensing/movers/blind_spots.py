@@ -20,7 +20,7 @@ MEMORY = 2.0
 LOOKS_BACK, LOOK_EVERY, TOO_LATE = 6, 0.29, 0.25
 """One counts as noticed if it was in view at one of so many times, so many seconds apart, of
 which the last is at least so long ago."""
-UNTRACKED = 0.5
+UNTRACKED = 0.3
 """The share of the others that no older track stands for. It is measured in fast swarms."""
 _GRID = np.mgrid[-1:1:11j, -1:1:11j, -1:1:11j].reshape(3, -1).T
 _BALL = RADIUS * _GRID[np.linalg.norm(_GRID, axis=1) < 1]
