@@ -50,6 +50,14 @@ def test_a_stated_velocity_or_route_is_used_at_once():
     )
 
 
+def test_a_route_that_keeps_changing_sides_is_taken_for_the_middle():
+    traffic = Traffic()
+    for cycle in range(20):
+        route = [[0, 4, 0, 2], [1, 4, 0, 2 + (-1) ** cycle], [3, 4, 0, 2]]
+        (peer,) = tell(traffic, [Mover("peer", (4, 0, 2), CUBE, route=route)], cycle / 10).movers()
+    assert abs(peer.route[10, 3] - 2) < 0.3
+
+
 def test_a_jump_is_no_speed_and_a_set_replaces_the_last():
     traffic = Traffic()
     for cycle in range(20):

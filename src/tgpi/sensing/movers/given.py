@@ -16,6 +16,8 @@ SOURCE = Source(agility=0.8, settling=0.25)
 OUT_OF_ORDER = 1.0
 """A report that is further back than this is after a jump of the clock, s."""
 NAMED = 3
+STEADYING = 0.2, 0.3
+"""A told route is averaged over so many seconds, unless it has moved by so many metres at once."""
 
 
 class GivenTracks(Tracks):
@@ -30,6 +32,7 @@ class GivenTracks(Tracks):
         if 0 < self.latest - time <= OUT_OF_ORDER:
             raise TgpiError(f"the movers are stale: {self.latest - time:.3g} s older than the last")
         old = {} if time < self.latest else {name: i for i, name in enumerate(self.names)}
+        elapsed = time - self.latest
         self.names, self.latest = report.names + [n for n in report.refused if n in old], time
         places = np.array([old.get(name, -1) for name in self.names], np.int64)
         self._note_changes(report, old, places, time)
@@ -41,7 +44,8 @@ class GivenTracks(Tracks):
         rows["half"], rows["velocity"][is_stated] = report.sizes / 2, report.velocities[is_stated]
         rows["born"][is_stated] = -math.inf  # it needs no time to settle
         self._routes = {
-            name: np.add(route, (time, 0, 0, 0)) for name, route in report.routes.items()
+            name: _steadied(np.add(route, (time, 0, 0, 0)), self._routes.get(name), elapsed)
+            for name, route in report.routes.items()
         }
         for name, route in self._routes.items():
             if (row := self.rows[self.names.index(name)])["due"] == time + LEAD:
@@ -68,6 +72,16 @@ class GivenTracks(Tracks):
             if (route := self._routes.get(self.names[row])) is not None:
                 out[:, i, :3] = _along(route, times)
         return out
+
+
+def _steadied(route: Floats, before: Floats | None, elapsed: float) -> Floats:
+    """Two vehicles that each answer the other's last word in full change sides again and again."""
+    if before is not None and elapsed > 0:
+        change = _along(before, route[:, 0]) - route[:, 1:]
+        if np.linalg.norm(change[0]) < STEADYING[1] and route[0, 0] < before[-1, 0]:
+            is_known = route[:, :1] <= before[-1, 0]
+            route[:, 1:] += math.exp(-elapsed / STEADYING[0]) * change * is_known
+    return route
 
 
 def _along(route: Floats, times: Floats) -> Floats:
