@@ -32,8 +32,8 @@ def run(install, cache):
 def test_a_read_only_install_compiles_once_says_so_and_notices_an_update(install, tmp_path):
     assert run(install, tmp_path / "cache")
     assert not run(install, tmp_path / "cache")
-    with (install / "world" / "vectors.py").open("a") as source:
-        source.write("# updated\n")
+    source = install / "world" / "vectors.py"
+    source.write_text(source.read_text().replace("a[0] * b[0]", "b[0] * a[0]"))
     assert run(install, tmp_path / "cache")
 
 

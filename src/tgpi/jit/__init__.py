@@ -1,44 +1,22 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""The decorators that make a function a kernel, which numba compiles when it is first called."""
 
-import functools
-import hashlib
 import logging
-import os
-import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+from tgpi.jit.cache import Cache, claim
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 index: Any = np.int64
 """Widens an int32 or a literal in a kernel, or numba would compile the callee for that type too."""
-
-
-@functools.cache
-def _digest(module: str) -> str:
-    """A hash of a module's source, and of the source of every module of kernels that it imports."""
-    path = Path(__file__).parents[1].joinpath(*module.split(".")).with_suffix(".py")
-    source = path.read_text(encoding="utf-8") if path.is_file() else ""
-    if "tgpi.jit" not in source:  # no kernels here
-        return ""
-    imported = re.findall(r"^from (tgpi[\w.]+) import", source, re.MULTILINE)
-    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
-
-
-def _cache_folder(module: str) -> str:
-    """A folder of the user's, named after all the source that a module's kernels are built from.
-
-    numba only notices a change to a kernel's own file. A kernel that calls into another file
-    would otherwise keep running the old code after an update.
-    """
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return str(Path(numba.config.CACHE_DIR or home, "tgpi", _digest(module)))
 
 
 class _Notice(event.Listener):
@@ -58,16 +36,24 @@ class _Notice(event.Listener):
 event.register("numba:compile", _Notice())
 
 
+class Kernel(CPUDispatcher):
+    """Of all the processes that need it at once, one compiles it, and the others load that."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function, targetoptions=options)
+        self._cache = Cache(self)
+
+    def compile(self, signature: Any) -> Any:
+        path = self._cache.path(signature)
+        if path.exists():
+            return super().compile(signature)
+        with global_compiler_lock, claim(path):
+            return super().compile(signature)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    options.update(error_model="numpy", nogil=True, no_cfunc_wrapper=True)
-    folder, shared = _cache_folder(function.__module__), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written: compile in every process
-        return numba.njit(**options)(function)
-    finally:
-        numba.config.CACHE_DIR = shared
+    options.update(nopython=True, error_model="numpy", nogil=True, no_cfunc_wrapper=True)
+    return function if numba.config.DISABLE_JIT else Kernel(function, options)
 
 
 def kernel(function: Function) -> Function:
