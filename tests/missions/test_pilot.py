@@ -17,6 +17,7 @@ from tests.missions.flying import (
     speeds,
 )
 from tgpi.missions import legs
+from tgpi.scenario.mission import Step
 from tgpi.simulation.flight import fly, make_vehicle
 from tgpi.world.world import World
 
@@ -188,3 +189,57 @@ def test_a_vehicle_that_a_person_lands_stays_down():
     flight = flown(mission(FAR, keys={"time_limit": 12}), None, (3, 8, np.array([2.0, 0.0, -0.2])))
     assert flight.phases[-1] is tgpi.Phase.ON_THE_GROUND
     assert not flight.positions[flight.times > 8, 2].any()
+
+
+def held_at(pilot, position, cycles=3, since=0.0, before=lambda: None):
+    """The last of some commands, for a vehicle that stays where it is."""
+    for cycle in range(cycles):
+        before()
+        command = pilot.command([*position, 0, 0, 0], since + 0.05 * cycle)
+    return command
+
+
+def test_a_pause_that_follows_a_return_within_one_cycle_counts():
+    pilot = tgpi.MissionPilot(mission())
+    held_at(pilot, (8, 0, 3))
+    pilot.return_home()
+    pilot.pause()
+    held_at(pilot, (8, 0, 3), since=1)
+    assert (pilot.phase, pilot.step.kind) == (tgpi.Phase.PAUSED, "return")
+
+
+def test_a_vehicle_on_tall_legs_does_not_take_off_untold():
+    command = held_at(tgpi.MissionPilot(mission()), (0, 0, 0.35))
+    assert command.status is tgpi.Status.GROUNDED
+    assert command.controls[0, 2] < 0
+
+
+def test_a_hover_within_the_error_of_the_height_is_not_flown_into_the_ground():
+    pilot = tgpi.MissionPilot(mission(keys={"vehicle.position_error": [0.1, 0.8]}))
+    assert held_at(pilot, (0, 0, 2)).status is tgpi.Status.GROUNDED
+    command = held_at(pilot, (0, 0, 2), since=1, before=pilot.in_the_air)
+    assert pilot.phase is tgpi.Phase.FLYING
+    assert command.controls[0, 2] > 0
+
+
+def test_a_person_who_lands_it_short_of_a_stop_on_the_way_is_not_followed_by_a_take_off():
+    pilot = tgpi.MissionPilot(mission())
+    pilot.replace_waypoints([Step("land", (12, 0, 0)), (12, 12, 3)])
+    held_at(pilot, (4, 0, 3))
+    held_at(pilot, (4, 0, 0), since=10, before=pilot.forget)
+    assert held_at(pilot, (4, 0, 0), since=11).status is tgpi.Status.GROUNDED
+    assert "landed 8.0 m away" in str(pilot.visits[0])
+
+
+@pytest.mark.parametrize("is_clear", [True, False])
+def test_an_autopilot_is_told_to_go_on_with_a_landing_only_if_that_is_clear(is_clear):
+    pilot = tgpi.MissionPilot(mission(keys={"world.altitude": [2.5, 9]}), lands=False)
+    pilot.replace_waypoints([Step("land", (0, 0, 0))])
+    pilot.expect([] if is_clear else [tgpi.Mover("dog", (0, 0, 0.2), (0.5, 0.5, 0.4))], 0.0)
+    command = held_at(pilot, (0, 0, 2))
+    assert pilot.phase is (tgpi.Phase.LANDING if is_clear else tgpi.Phase.HOLDING)
+    assert (
+        command.controls[0, 2] == pytest.approx(0, abs=0.05)
+        if is_clear
+        else "dog" in command.reason
+    )

@@ -1,6 +1,7 @@
 """Missions, `waypoints` and the services, with the simulator."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,10 @@ from nav_msgs.msg import Path
 from visualization_msgs.msg import MarkerArray
 
 from tests.ros.stack import GOAL, LATCHED, SCENARIO, START, goal_pose, xyz
+from tgpi.missions.pilot import MissionPilot
+from tgpi.ros.missions.director import Director
+from tgpi.ros.missions.progress import Progress
+from tgpi.ros.node import ScenarioNode
 from tgpi.ros.nodes.controller_node import ControllerNode
 from tgpi.ros.nodes.planner_node import PlannerNode
 from tgpi.ros.nodes.simulator_node import SimulatorNode
@@ -79,6 +84,8 @@ def test_with_no_mission_it_pauses_returns_under_the_start_and_lands(stack):
     stopped = stack.position
     assert stack.call("pause", False).success
     stack.wait(lambda: math.dist(stack.position, GOAL) < math.dist(stopped, GOAL) - 1)
+    stack.send_goal(12, 28, 6)  # which is planned from where the vehicle is
+    stack.wait(lambda: stack.value("controller", "goal") == "[12, 28, 6]")
     drawn = stack.record(MarkerArray, "markers/goal", LATCHED)
     send(stack, (8, 26, 4), (6, 26, 4))
     stack.hear("controller", "flying: waypoint 1")
@@ -88,3 +95,30 @@ def test_with_no_mission_it_pauses_returns_under_the_start_and_lands(stack):
     stack.hear("simulator", "on the ground")
     assert math.dist(stack.position, (*START[:2], 0)) < 1
     assert not simulator.aircraft.collisions
+
+
+@pytest.fixture
+def director(stack, site):
+    node = stack.host(partial(ScenarioNode, "controller_node"), scenario=site)
+    director = Director(node)
+    director.pilot = MissionPilot(node.scenario)
+    return director
+
+
+def test_what_is_ordered_during_a_restart_outranks_what_was_kept(director):
+    director.divert("land")
+    director.pause(True)
+    director.go_on_from(Progress(1, waypoints=((8, 20, 3), (8, 25, 3))))
+    director.carry_out()
+    for time in (0.0, 0.2):
+        director.pilot.command([6, 20, 3, 0, 0, 0], time)
+    assert (director.pilot.phase.value, director.pilot.step.kind) == ("paused", "land")
+    assert director.pilot.index == 1
+
+
+def test_waypoints_that_the_pilot_refuses_leave_a_return_on_record(director):
+    director.divert("return_home")
+    director.fly_through([(8, 20, 3), (8, 99, 3)])
+    director.carry_out()
+    assert "waypoint 2" in director.problem
+    assert director.progress == Progress(diversion="return_home")

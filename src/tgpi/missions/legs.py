@@ -3,7 +3,6 @@
 import copy
 import functools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -90,20 +89,19 @@ class LegPlanner:
         if not self.world.is_free(target):
             aim = nearest_safe(self.world, target, start, self.margin)
             blocked = OCCUPIED if self.world.in_fence(target) else FENCED
-        for other, reason in self._aims(start, aim, target, speed):
-            miss, blocked = math.dist(other, target), reason or blocked
+
+        def leg_to(end: Floats, reason: str) -> Leg | None:
+            miss = math.dist(end, target)
             is_met = miss < INSIDE * radius
             within = radius - miss if is_met else approach_radius(radius, self.margin)
-            if extractor := self._search(self._problem(start, other, within, speed), start):
-                return self._leg(extractor, start, "" if is_met else blocked)
-        return replace(self.hover(start), blocked=SEALED)
+            extractor = self._search(self._problem(start, end, within, speed), start)
+            return self._leg(extractor, start, "" if is_met else reason) if extractor else None
 
-    def _aims(
-        self, start: Floats, aim: Floats, target: Floats, speed: float
-    ) -> Iterator[tuple[Floats, str]]:
-        """What to try, in turn, each with the reason that it comes to that."""
-        yield aim, ""
-        yield self._nearest_reached(start, target, speed), SEALED
+        return (
+            leg_to(aim, blocked)
+            or leg_to(self._nearest_reached(start, target, speed), SEALED)
+            or replace(self.hover(start), blocked=SEALED)
+        )
 
     def hover(self, point: Any) -> Leg:
         """The leg that stays at a point, or at the nearest that is free."""
@@ -172,10 +170,8 @@ class LegPlanner:
 
     def _nearest_reached(self, start: Floats, target: Floats, speed: float) -> Floats:
         """A tree that is rooted at the start shows where the vehicle can get to."""
-        problem, rng = (
-            self._problem(start, start, 1.0, speed),
-            generator(self._seed, Stream.PLANNER),
-        )
+        problem = self._problem(start, start, 1.0, speed)
+        rng = generator(self._seed, Stream.PLANNER)
         vertices, _, nodes, *_ = grow(problem, self._counts[0], rng, False).indexed
         reached = vertices[np.unique(nodes["vertex"])]
         nearest = reached[np.linalg.norm(reached - target, axis=1).argsort()[:20]]

@@ -39,11 +39,11 @@ class Lift:
         self.is_standing = False
         self._lowest = math.inf, 0.0
 
-    def locate(self, now: Moment) -> None:
+    def locate(self, now: Moment, may_stand: bool) -> None:
         """Find out whether a vehicle that came here by itself stands, or is too low for legs."""
         pads, position, error = self._pads, now.position, now.tuning.error
-        height = position[2] - pads.ground.under(position)
-        self.is_standing = height < standing_height(error) and now.speed < AT_REST
+        is_down = _is_down(pads.ground.under(position), now)
+        self.is_standing = may_stand and is_down and now.speed < AT_REST
         self.column, pad = None, pads.at(position, error.margin)
         if self.is_standing:
             self.stand(now)
@@ -81,7 +81,7 @@ class Lift:
         if top is not None:
             column = Column(self._pads, pad, self._settings, top)
             return now.blindness or column.objection(Move.UP, now)
-        if _is_down(pad, now):
+        if _is_down(pad.foot[2], now):
             return ""
         column = Column(self._pads, pad, self._settings, max(pad.gate[2], position[2]))
         return column.objection(Move.DOWN, now)
@@ -102,9 +102,11 @@ class Lift:
         assert self.column
         pads, (foot, gate) = self._pads, self.column.pad
         if not pads.world.is_free(gate) and (pad := pads.at(foot, now.tuning.error.margin)):
-            self.enter(pad)  # the climb has brought more into view
+            # More has come into view. A column that began high above its gate keeps its top.
+            top = self.column.top
+            self.enter(pad, max(top, pad.gate[2]) if top > gate[2] else None)
         column, error, z = self.column, now.tuning.error, now.position[2]
-        is_low = _is_down(column.pad, now)
+        is_low = _is_down(column.pad.foot[2], now)
         objection = "" if is_low and wanted is Move.DOWN else column.objection(wanted, now)
         if now.blindness:
             moves = [Move.DOWN if is_low else Move.STAY]
@@ -135,6 +137,6 @@ class Lift:
         return Vertical(self.column, Move.DOWN if objection else wanted, objection)
 
 
-def _is_down(pad: Pad, now: Moment) -> bool:
-    """Whether it is too late to turn back."""
-    return bool(now.position[2] - pad.foot[2] < standing_height(now.tuning.error) + LAST_STRETCH)
+def _is_down(ground: float, now: Moment) -> bool:
+    """Whether it is too late to turn back. A vehicle on tall legs may stand this high."""
+    return bool(now.position[2] - ground < standing_height(now.tuning.error) + LAST_STRETCH)

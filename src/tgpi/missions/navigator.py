@@ -13,8 +13,8 @@ from tgpi.missions.errand import NO_WAY, SEEN, Errand, Moment
 from tgpi.missions.landing import Landing
 from tgpi.missions.legs import Leg, LegPlanner
 from tgpi.missions.lift import Lift, Vertical
-from tgpi.missions.pads import Pads
-from tgpi.missions.progress import Fate, Phase, Visit
+from tgpi.missions.pads import Pads, gate_radius
+from tgpi.missions.progress import Fate, Phase, Visit, name_of
 from tgpi.planning.paths import point_at
 from tgpi.scenario.controller import ControllerSettings
 from tgpi.scenario.mission import Step
@@ -24,6 +24,7 @@ STILL = 0.7
 SURE = 2.0
 """What is seen at a waypoint must stay this long for it to be skipped, since it may move, s."""
 PLANNING, NO_PAD = "waiting for the plan of the leg", "no clear place to land is near"
+ELSEWHERE = "it came down before it got there"
 Order = Leg | Vertical
 
 
@@ -49,8 +50,9 @@ class Navigator:
         """The mission's steps, and those being flown: the same, or a way home or down."""
         self.lift, self.visits = Lift(pads, settings), list[Visit]()
         self.phase, self.note = Phase.ON_THE_GROUND, ""
-        self.is_paused = self.may_lift = self.is_adrift = self.has_touched = False
-        """`is_adrift`: someone else flew the last cycle. `has_touched`: it is known to stand."""
+        self.is_paused = self.may_lift = False
+        self.is_adrift = self.has_touched = self.is_airborne = False
+        """For one cycle: someone else flew the last; it is known to stand; or known not to."""
         self.landing: Landing | None = None
         self._errand: Errand | None = None
         self._stay: Leg | None = None
@@ -58,13 +60,14 @@ class Navigator:
 
     def follow(self, course: Course) -> None:
         """Take up a course at its present step, from wherever the vehicle is."""
-        self.course, self._errand, self.landing = course, None, None
-        course.drop_legs()
+        self._drop_errand()
+        self.course, self.landing = course, None
 
     def order(self, now: Moment) -> Order:
         is_adrift, self.is_adrift, self.note = self.is_adrift, False, ""
-        if is_adrift or not self._is_located:
+        if is_adrift or not self._is_located or (self.is_airborne and self.lift.is_standing):
             self._locate(now, is_adrift)
+        self.is_airborne = False
         if self.has_touched:
             self._touch_down(now)
         while True:  # once for each step that ends in this cycle
@@ -77,7 +80,7 @@ class Navigator:
 
     def _locate(self, now: Moment, is_adrift: bool) -> None:
         was_flying = self.phase not in (Phase.ON_THE_GROUND, Phase.LANDED)
-        self.lift.locate(now)
+        self.lift.locate(now, may_stand=not self.is_airborne)
         self.has_touched |= self.lift.is_standing and was_flying
         self.may_lift &= not self.has_touched
         self._is_located = not is_adrift
@@ -90,9 +93,10 @@ class Navigator:
         self.lift.stand(now)
         if step and step.kind == "land":
             miss = math.dist(now.position[:2], step.position[:2])
-            moved = self.landing.moved if self.landing else ""
+            is_far = miss > step.radius + now.tuning.error.margin
+            moved = (self.landing and self.landing.moved) or (ELSEWHERE if is_far else "")
             self._end(step, Fate.APPROACHED if moved else Fate.MET, miss, moved, now)
-            self.may_lift = self.course.step is not None  # the mission takes off again
+            self.may_lift &= self.course.step is not None
             self._ground_time = step.hold
 
     def _in_the_column(self, now: Moment, is_idle: bool) -> Vertical | None:
@@ -107,19 +111,23 @@ class Navigator:
             is_landing = self.landing.takes(lift.column.pad, now)
         self._ground_time -= now.seconds
         is_waiting = lift.is_standing and (not self.may_lift or self._ground_time > 0)
-        wanted = Move.DOWN if is_landing else Move.UP
-        if is_idle or is_waiting or (is_landing and not self.lands):
-            wanted = Move.STAY
+        wanted = Move.STAY if is_idle or is_waiting else Move.DOWN if is_landing else Move.UP
         if (order := lift.order(wanted, now)) is None:
             self._stay = None
             return None
+        may_descend = is_landing and order.move is Move.DOWN
+        if may_descend and self.lands:
+            self.may_lift = True  # only after a landing of its own does a mission go on untold
+        elif may_descend:
+            order = order._replace(move=Move.STAY)
         if order.move is Move.DOWN and not lift.is_standing and lift.has_settled(now):
             self._touch_down(now)
         self.note = order.objection
         if lift.is_standing:
             self.phase = Phase.ON_THE_GROUND if self.course.step else Phase.LANDED
         elif is_landing and not self.is_paused:
-            self.phase = Phase.LANDING
+            # To an autopilot, this phase is the order to descend.
+            self.phase = Phase.LANDING if self.lands or is_idle or may_descend else Phase.HOLDING
         else:
             self.phase = Phase.PAUSED if is_idle else Phase.TAKING_OFF
         return order
@@ -170,7 +178,7 @@ class Navigator:
         target, radius = np.array(step.position), step.radius
         if self.landing and self.landing.pad:
             target = self.landing.pad.gate if self.landing.lookout is None else self.landing.lookout
-            radius = max(0.5, now.tuning.error.margin)
+            radius = gate_radius(now.tuning.error.margin)
         elif step.kind == "takeoff":  # from wherever it stood, or has flown to
             target = np.r_[now.position[:2], max(target[2], now.position[2])]
         return Errand(target, radius, self._pads.world)
@@ -189,11 +197,11 @@ class Navigator:
             return leg
         # Beside what blocks it, the vehicle stops before it turns: a swerve would eat its room.
         elif errand.held_for < step.hold or not is_sure or (blocked and not errand.held_for):
-            self.phase, self.note = Phase.HOLDING, f"holding at {step.label or step.kind}"
+            self.phase, self.note = Phase.HOLDING, f"holding at {name_of(step)}"
             errand.held_for += now.seconds * (bool(errand.held_for) or now.speed < STILL)
             return leg
-        self._stay = leg if self.course.index + 1 == len(self.course.steps) else None
-        self._stay = None if errand.is_lost else self._stay
+        is_last = self.course.index + 1 == len(self.course.steps)
+        self._stay = leg if is_last and not errand.is_lost else None
         fate = Fate.MET if is_met else Fate.APPROACHED
         self._end(step, fate, errand.miss, "" if is_met else blocked, now)
         return None

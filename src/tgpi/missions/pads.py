@@ -133,6 +133,11 @@ class Pads:
         return all(drop <= min(STEEPEST * reach, LEVEL + reach / 4) for drop in drops)
 
 
+def gate_radius(margin: float) -> float:
+    """A leg to a pad ends within this of its gate, m."""
+    return max(0.5, margin)
+
+
 def standing_height(error: TrackingError) -> float:
     """What seems to be no higher above the ground than this may be on it, m."""
     return STANDING + 3 * error.drift[1]

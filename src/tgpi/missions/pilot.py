@@ -1,15 +1,14 @@
 """The pilot of a mission: what it can be told, and what it tells."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats, finite_vector
+from tgpi.arrays import Floats, checked_vector
 from tgpi.control.references.timing import stopping_distance
 from tgpi.errors import TgpiError
-from tgpi.missions.course import Course
 from tgpi.missions.errand import Moment
 from tgpi.missions.navigator import way_home
 from tgpi.missions.plans import steps_of, world_of
@@ -79,8 +78,8 @@ class MissionPilot(Steered):
 
     def resume(self) -> None:
         """End a pause, a landing or a return, and fly the mission's step that was interrupted."""
-        self._requests.clear()
-        self._divert(self._navigator.mission)
+        self._request, self._navigator.is_paused = None, False
+        self._navigator.follow(self._navigator.mission)
 
     def land(self) -> None:
         """Land under the vehicle, or on the nearest clear ground. The mission keeps its place."""
@@ -91,9 +90,9 @@ class MissionPilot(Steered):
             spot = now.position + braking * now.state[1] * (lift.column is None)
             z = np.nan_to_num(self._pads.ground.under(spot), nan=self.home[2])
             step = Step("land", (*spot[:2].tolist(), float(z)), label="the landing")
-            self._divert(self._course([step]))
+            self._navigator.follow(self._course([step]))
 
-        self._requests, self._navigator.may_lift = [here], False
+        self._divert(here)
 
     def return_home(self) -> None:
         """Fly to above `home`, by a planned leg, and land. A vehicle that stands stays."""
@@ -101,9 +100,10 @@ class MissionPilot(Steered):
         def home(now: Moment) -> None:
             if not self._navigator.lift.is_standing:
                 ground = self._pads.ground.under(now.position)
-                self._divert(self._course(way_home(now.position, self.home, self.steps, ground)))
+                steps = way_home(now.position, self.home, self.steps, ground)
+                self._navigator.follow(self._course(steps))
 
-        self._requests, self._navigator.may_lift = [home], False
+        self._divert(home)
 
     def replace_waypoints(self, waypoints: Iterable[Any]) -> None:
         """Fly these in place of what is left of the mission, and then hover.
@@ -121,7 +121,7 @@ class MissionPilot(Steered):
         steps = [self._checked(each, n) for n, each in enumerate(waypoints, start=1)]
         if not 0 < len(steps) <= MAX_STEPS:
             raise TgpiError(f"there must be 1 to {MAX_STEPS} waypoints, not {len(steps)}")
-        self._requests.clear()
+        self._request = None
         self._navigator.mission = self._course(steps)
         self._navigator.follow(self._navigator.mission)
 
@@ -135,6 +135,10 @@ class MissionPilot(Steered):
     def touched_down(self) -> None:
         """Say that the vehicle stands. Otherwise that is noticed 1.5 s after a descent stops."""
         self._navigator.has_touched = True
+
+    def in_the_air(self) -> None:
+        """Say that the vehicle flies, though a poor estimate may put it on the ground."""
+        self._navigator.is_airborne = True
 
     def leave_landings_to_autopilot(self) -> None:
         """As `lands=False`."""
@@ -155,9 +159,10 @@ class MissionPilot(Steered):
         self._navigator.mission.index = min(max(index, 0), len(self.steps))
         self._navigator.follow(self._navigator.mission)
 
-    def _divert(self, course: Course) -> None:
-        self._navigator.is_paused = False
-        self._navigator.follow(course)
+    def _divert(self, request: Callable[[Moment], None]) -> None:
+        """The request waits for the next cycle's state. A pause that comes after it must count."""
+        self._request = request
+        self._navigator.is_paused = self._navigator.may_lift = False
 
     def _checked(self, waypoint: Any, number: int) -> Step:
         mission, world = self._stated.mission, self._planner.world
@@ -165,10 +170,7 @@ class MissionPilot(Steered):
         step = waypoint
         if not isinstance(waypoint, Step):
             step = Step("waypoint", waypoint, radius=radius, label=f"waypoint {number}")
-        try:
-            point = finite_vector(step.position, ("x", "y", "z"))
-        except ValueError as error:
-            raise TgpiError(f"{step.label} {error}") from None
+        point = checked_vector(step.label, step.position, "xyz")
         if step.kind != "land" and not world.in_fence(point):
             raise TgpiError(f"{step.label}: {world.why_not_free(point)}")
         if step.kind != "land" and point[2] <= self._pads.ground.under(point):

@@ -9,7 +9,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.missions.ground import Ground
 from tgpi.missions.legs import Leg, LegPlanner
-from tgpi.missions.pads import Pads, standing_height
+from tgpi.missions.pads import Pads, gate_radius, standing_height
 from tgpi.planning import planner
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.mission import Step
@@ -44,17 +44,16 @@ def plan_legs(scenario: Scenario, seed: int = 0) -> Iterator[tuple[Step, Leg | N
     """
     legs, error = LegPlanner(scenario, seed), TrackingError.of(scenario)
     pads = Pads(legs.world, ground_of(scenario, legs.world))
-    skips = bool(scenario.mission and scenario.mission.blocked == "skip")
     start = first_in_the_air(scenario, legs.world)
     for step in steps_of(scenario):
         leg, target = None, np.array(step.position)
         if step.kind != "land":
             leg = legs.plan(start, target, step.radius, step.speed)
         elif pad := pads.nearest(target, start, error, ()):
-            leg = legs.plan(start, pad.gate, max(0.5, error.margin))
+            leg = legs.plan(start, pad.gate, gate_radius(error.margin))
             is_moved = math.dist(pad.foot[:2], target[:2]) > 0
             leg = replace(leg, blocked=leg.blocked or "the place is not clear" * is_moved)
-        if leg and leg.blocked and skips and step.kind == "waypoint":
+        if leg and leg.blocked and skips_blocked(scenario) and step.kind == "waypoint":
             leg = None
         start = leg.end if leg else start
         yield step, leg
@@ -80,6 +79,10 @@ def steps_of(scenario: Scenario) -> tuple[Step, ...]:
     """A scenario with no mission has one: its goal."""
     goal = Step("waypoint", scenario.goal.position, radius=scenario.goal.radius, label="the goal")
     return scenario.mission.steps if scenario.mission else (goal,)
+
+
+def skips_blocked(scenario: Scenario) -> bool:
+    return bool(scenario.mission and scenario.mission.blocked == "skip")
 
 
 def home_of(scenario: Scenario, world: World) -> Floats:

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from tgpi.scenario.mission import Step
 
 
+def name_of(step: Step | None) -> str:
+    return (step.label or step.kind) if step else "none"
+
+
 class Phase(enum.Enum):
     """What a mission's pilot is doing."""
 
@@ -52,7 +56,7 @@ class Visit:
     """Why it was blocked, if it was."""
 
     def __str__(self) -> str:
-        name = self.step.label or self.step.kind
+        name = name_of(self.step)
         if self.fate is Fate.MET:
             return f"{name}: met"
         if self.fate is Fate.SKIPPED:

@@ -18,7 +18,7 @@ from tgpi.missions.legs import Leg, LegPlanner
 from tgpi.missions.lift import Vertical
 from tgpi.missions.navigator import NO_PAD, Navigator
 from tgpi.missions.pads import Pads
-from tgpi.missions.plans import ground_of, home_of, steps_of, world_of
+from tgpi.missions.plans import ground_of, home_of, skips_blocked, steps_of, world_of
 from tgpi.missions.progress import Phase
 from tgpi.planning.tree import Tree
 from tgpi.scenario.mission import Step
@@ -53,14 +53,14 @@ class Steered(Controller):
         """(3,): the point on the ground that `return_home` lands on."""
         self._pads = Pads(world, ground_of(scenario, world))
         self._look_down()
-        skips = bool(scenario.mission and scenario.mission.blocked == "skip")
+        skips = skips_blocked(scenario)
         self._navigator = Navigator(
             self._course(steps), self._planner, self._pads, scenario.controller, skips, lands
         )
         self._wind_limit = WindLimit(self._model.max_control)
         self._last: tuple[Command, float] | None = None
         self._now: Moment | None = None
-        self._requests: list[Callable[[Moment], None]] = []
+        self._request: Callable[[Moment], None] | None = None
 
     @property
     def phase(self) -> Phase:
@@ -106,8 +106,9 @@ class Steered(Controller):
             tuning.update(conditions, wind)
         now = Moment(state, time, seconds, tuning, forecast, self._why_blind(state, time), last)
         self._now = now
-        if self._requests and last:
-            self._requests.pop()(now)
+        if self._request and last:
+            request, self._request = self._request, None
+            request(now)
 
         if isinstance(order := navigator.order(now), Vertical):
             self._leg, command = None, self._in_column(order, now, wind)

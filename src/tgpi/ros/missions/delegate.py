@@ -60,10 +60,13 @@ class Delegate:
 
     def before_cycle(self, pilot: MissionPilot, is_obeyed: bool) -> None:
         self._was_obeyed = is_obeyed
-        if self.activity:
-            pilot.leave_landings_to_autopilot()
+        if not self.activity:
+            return
+        pilot.leave_landings_to_autopilot()
         if self.activity is Activity.ON_THE_GROUND:  # whatever the barometer says
             pilot.touched_down()
+        elif self.activity is not Activity.TAKING_OFF:  # which begins on the ground
+            pilot.in_the_air()
 
     def after_cycle(self, pilot: MissionPilot) -> None:
         now = self._node.now()

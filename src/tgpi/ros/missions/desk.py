@@ -6,7 +6,7 @@ from typing import Any
 
 from tgpi.control.command import Command, Status
 from tgpi.missions.pilot import MissionPilot
-from tgpi.missions.progress import Fate, Phase
+from tgpi.missions.progress import Fate, Phase, name_of
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.missions.course import CoursePublisher
 from tgpi.ros.missions.delegate import Delegate
@@ -16,7 +16,6 @@ from tgpi.ros.missions.services import Services
 from tgpi.ros.missions.waypoints import WaypointListener
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.fields import Flag
-from tgpi.scenario.mission import Step
 from tgpi.world.world import World
 
 ORDINARY = Status.FLYING, Status.ARRIVED, Status.GROUNDED
@@ -40,10 +39,14 @@ class MissionDesk:
 
     @property
     def wants_stop(self) -> bool:
-        """Whether a flight on short routes is to wait, for a mission's pilot or in a pause."""
+        """Whether a flight to a goal is to wait, in a pause or for a mission's pilot.
+
+        Such a stop is blind, so on fast routes the flight goes on until that pilot is ready.
+        """
         director = self.director
-        waits = director.pilot is None and (director.is_in_charge or director.progress.is_paused)
-        return waits and not self._node.scenario.controller.has_fast_routes
+        if director.is_in_charge:
+            return director.pilot is None and not self._node.scenario.controller.has_fast_routes
+        return director.progress.is_paused
 
     @property
     def problems(self) -> list[str]:
@@ -57,7 +60,7 @@ class MissionDesk:
         count = len(pilot.steps)
         return {
             "phase": self._phase(pilot),
-            "step": _name_of(pilot.step),
+            "step": name_of(pilot.step),
             "steps_done": f"{min(pilot.index, count)} of {count}",
             "missed_steps": self._missed,
         }
@@ -95,7 +98,7 @@ class MissionDesk:
         """What the vehicle is doing, in words that change with each step."""
         if not (pilot := self.director.pilot):
             return Phase.PAUSED.value if self.wants_stop else None
-        phase, step = self._phase(pilot), _name_of(pilot.step)
+        phase, step = self._phase(pilot), name_of(pilot.step)
         words = {
             Phase.ON_THE_GROUND.value: "on the ground, until takeoff is called",
             Phase.HOVERING.value: Status.ARRIVED.value,
@@ -129,7 +132,3 @@ class MissionDesk:
                 self._missed += 1
                 self._node.get_logger().warning(str(visit))
         self._visits = len(visits)
-
-
-def _name_of(step: Step | None) -> str:
-    return (step.label or step.kind) if step else "none"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
+from typing import Any, NamedTuple
 
 from tgpi.errors import TgpiError
 from tgpi.missions.pilot import MissionPilot
@@ -15,6 +16,12 @@ from tgpi.ros.node import ScenarioNode
 from tgpi.ros.worker import Worker
 
 DIVERSIONS = {"land": MissionPilot.land, "return_home": MissionPilot.return_home}
+
+
+class Order(NamedTuple):
+    act: Callable[[MissionPilot], None]
+    replaced: dict[str, Any]
+    """The fields of the progress that it has changed, as they were before."""
 
 
 class Director:
@@ -35,7 +42,7 @@ class Director:
         """Why the last order was not carried out, if it was not."""
         self.is_in_charge = node.scenario.mission is not None
         """Whether the flight is a mission, or is about to become one."""
-        self._orders: list[Callable[[MissionPilot], None]] = []
+        self._orders: list[Order] = []
         self._ready: MissionPilot | None = None
         self._is_begun = False
 
@@ -72,12 +79,19 @@ class Director:
     def fly_to(self, goal: Point) -> None:
         """A planner that was restarted sends the last goal again, which must undo nothing."""
         if goal != self.progress.goal:
-            self.progress = replace(self.progress, goal=goal, waypoints=(), diversion="")
+            self.progress = replace(self.progress, goal=goal)
             if self.is_in_charge:
-                self._order(lambda pilot: pilot.replace_waypoints([goal]))
+                order = partial(MissionPilot.replace_waypoints, waypoints=[goal])
+                self._order(order, waypoints=(), diversion="")
 
     def go_on_from(self, kept: Progress) -> None:
-        """Take up the flight where an earlier controller left it."""
+        """Take up the flight where an earlier controller left it.
+
+        A pause, a landing or a return that was ordered while this one warmed up is newer.
+        """
+        asked = self.progress
+        diversion = asked.diversion or kept.diversion
+        is_paused = asked.is_paused or (kept.is_paused and not asked.diversion)
         self.is_in_charge |= bool(kept.waypoints) or kept.diversion in DIVERSIONS
         if kept.goal:
             self.fly_to(kept.goal)
@@ -85,9 +99,9 @@ class Director:
             self.fly_through(kept.waypoints)
         if self.is_in_charge:
             self._order(lambda pilot: pilot.skip_to(kept.index))
-        if kept.diversion in DIVERSIONS:
-            self.divert(kept.diversion)
-        self.pause(kept.is_paused)
+        if diversion in DIVERSIONS:
+            self.divert(diversion)
+        self.pause(is_paused)
 
     def take(self, plan: Plan | None) -> MissionPilot | None:
         """The pilot, if it has become ready since the last call. `plan` is the one being flown."""
@@ -95,31 +109,41 @@ class Director:
             scenario, tree = (plan.scenario, plan.tree) if plan else (self._node.scenario, None)
             if scenario.planner.allowed or scenario.planner.blocked:
                 self._node.get_logger().warning("planner.allowed and blocked no longer apply")
-            self._is_begun = True
+            # A requested goal's plan starts where the vehicle was, and that is not home.
+            self._is_begun, scenario = True, replace(scenario, start=self._node.scenario.start)
             job = partial(prepared_pilot, scenario, tree, self._node.seed)
             self._worker.submit(job, partial(setattr, self, "_ready"))
         ready, self._ready = self._ready, None
         if ready:
             self.pilot = ready
             ready.pause(self.progress.is_paused)
+            if not self._node.scenario.mission:  # it takes over a flight
+                ready.in_the_air()
         return ready
 
     def carry_out(self) -> None:
         while self.pilot and self._orders:
+            act, replaced = self._orders.pop(0)
             try:
-                self._orders.pop(0)(self.pilot)
+                act(self.pilot)
             except TgpiError as error:
-                self.problem = f"waypoints refused, and the old ones kept: {error}"
+                self.refuse_waypoints(error)
+                newer = {name for order in self._orders for name in order.replaced}
+                undone = {name: replaced[name] for name in replaced.keys() - newer}
+                self.progress = replace(self.progress, **undone)
+
+    def refuse_waypoints(self, error: TgpiError) -> None:
+        self.problem = f"waypoints refused, and the old ones kept: {error}"
 
     def note_cycle(self, pilot: MissionPilot) -> None:
         self.phase = pilot.phase
         if not self._orders and pilot.index != self.progress.index:
             self.progress = replace(self.progress, index=pilot.index)
 
-    def _order(self, order: Callable[[MissionPilot], None], **changes: object) -> None:
-        self._orders.append(order)
+    def _order(self, act: Callable[[MissionPilot], None], **changes: Any) -> None:
+        self._orders.append(Order(act, {name: getattr(self.progress, name) for name in changes}))
         self.is_in_charge, self.problem = True, ""
-        self.progress = replace(self.progress, **changes)  # type: ignore[arg-type]
+        self.progress = replace(self.progress, **changes)
 
     def _fail(self, error: TgpiError) -> None:
         """The vehicle stays where it has stopped, rather than fly on against the order."""

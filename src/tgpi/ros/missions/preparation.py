@@ -19,7 +19,7 @@ def prepared_pilot(scenario: Scenario, tree: Tree | None, seed: int) -> MissionP
     pilot = MissionPilot(scenario, tree, seed, submit=legs.submit)
     if not scenario.controller.has_fast_routes:  # else the node has done so at its start
         warm_up(replace(scenario, controller=replace(scenario.controller, routes="fast")))
-    warm_up_mission(scenario)
+        warm_up_mission(scenario)
     return pilot
 
 

@@ -36,7 +36,7 @@ class WaypointListener:
                 self._asked = asked
                 self._node.get_logger().info(f"has {len(asked)} new waypoints")
         except TgpiError as error:
-            self._director.problem = f"waypoints refused, and the old ones kept: {error}"
+            self._director.refuse_waypoints(error)
 
     def _read(self, path: Path) -> Floats:
         if not 0 < len(path.poses) <= MAX_STEPS - 2:
