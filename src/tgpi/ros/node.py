@@ -33,6 +33,10 @@ class ScenarioNode(Node):
         options: For `rclpy.node.Node`.
     """
 
+    may_fly_demo = True
+    warns_of_map = False
+    """One node does so for all."""
+
     def __init__(self, name: str, scenario: Scenario | None = None, **options: Any) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         parameters = Parameters(self)
@@ -40,9 +44,9 @@ class ScenarioNode(Node):
         parameters.check_files([*sys.argv, *(options.get("cli_args") or [])])
         self.on_demo = not (scenario or parameters.names_source)
         """Whether it flies the built-in city only because it was given nothing else."""
-        if self.on_demo and name == "autopilot_node":
+        if self.on_demo and not self.may_fly_demo:
             raise TgpiError(f"give the parameter scenario or world.map.file: {NO_DEMO}")
-        with contextlib.nullcontext() if name == "planner_node" else no_remarks():
+        with contextlib.nullcontext() if self.warns_of_map else no_remarks():
             self.scenario = parameters.scenario(scenario)
         self._origins = parameters.origins
         self._log_scenario()

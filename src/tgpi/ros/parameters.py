@@ -1,6 +1,7 @@
 """A node's parameters: one for each scenario key, and its own options."""
 
 from collections.abc import Sequence
+from dataclasses import Field
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -76,10 +77,8 @@ class Parameters:
             raise with_origin(error, self.origins) from None
 
         for name, field in scenario_keys():
-            meaning, otherwise = field.metadata["meaning"], field.metadata["otherwise"]
             value = _plain(_look_up(scenario, name), otherwise=self._given.get(name))
-            meaning += f" If unset: {otherwise}." if otherwise else ""
-            self._declare(name, field.metadata["kind"], value, meaning)
+            self._declare(name, field.metadata["kind"], value, meaning_of(field))
         self._given = {name: v for name, v in self._given.items() if not is_key(name)}
         return scenario
 
@@ -103,6 +102,12 @@ class Parameters:
         )
         self._node.declare_parameter(name, _plain(value), descriptor, ignore_override=True)
         self._declared.append(name)
+
+
+def meaning_of(setting: Field) -> str:
+    """As `ros2 param describe` is to give it."""
+    meaning, otherwise = setting.metadata["meaning"], setting.metadata["otherwise"]
+    return f"{meaning} If unset: {otherwise}." if otherwise else meaning
 
 
 def _look_up(scenario: Scenario, name: str) -> Any:

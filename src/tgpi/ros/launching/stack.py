@@ -53,20 +53,20 @@ class Stack:
         planner = self._parameters("planner_node")
         self.frame = str(planner.get("frame", "map")).lstrip("/")
         self.scenario = self._load(planner)
-        self._fit_to_sensor()
-        if self.scenario.mission and "simulator_node" in self.nodes:
-            starts = self._parameters("controller_node").get("autostart", True)
-            self.nodes["controller_node"]["autostart"] = starts
+        if self.scenario.sensor:  # a simulated one is never covered, but may see only sky
+            self._set_for_simulator("trust_empty_scans")
+        elif topics := arguments.those_of(OF_SENSOR):
+            raise TgpiError(f"argument {next(iter(topics))}: it needs a sensor; set sensor.model")
+        if self.scenario.mission:
+            self._set_for_simulator("autostart")
 
     def parameter_file(self, node: str, folder: Path) -> Path:
         """Write one file with all that the node is given.
 
         Given two, ROS may keep the first one's value where the second has one of another type.
         """
-        path, data = (
-            folder / f"{node}.yaml",
-            {self._full_name(node): {MARK: self._parameters(node)}},
-        )
+        path = folder / f"{node}.yaml"
+        data = {self._full_name(node): {MARK: self._parameters(node)}}
         path.write_text(yaml.dump(data, Dumper=_Dumper), encoding="utf-8")
         return path
 
@@ -100,16 +100,12 @@ class Stack:
             for parameters in self.nodes.values():
                 parameters["scenario"] = demo
 
-    def _fit_to_sensor(self) -> None:
-        """A simulated sensor is never covered, but may see only sky."""
-        if not self.scenario.sensor:
-            if topics := self._arguments.those_of(OF_SENSOR):
-                raise TgpiError(
-                    f"argument {next(iter(topics))}: it needs a sensor; set sensor.model"
-                )
-        elif "simulator_node" in self.nodes:
-            trusts = self._parameters("controller_node").get("trust_empty_scans", True)
-            self.nodes["controller_node"]["trust_empty_scans"] = trusts
+    def _set_for_simulator(self, flag: str) -> None:
+        """Turn on a flag of the controller, unless it is given or the vehicle is real."""
+        if "simulator_node" in self.nodes:
+            self.nodes["controller_node"][flag] = self._parameters("controller_node").get(
+                flag, True
+            )
 
     def _check_file(self, file: ParameterFile) -> None:
         file.check_applies([self._full_name(node) for node in self.nodes])

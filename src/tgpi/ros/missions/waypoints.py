@@ -10,14 +10,23 @@ from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.ros import messages
 from tgpi.ros.missions.director import Director
+from tgpi.ros.missions.progress import Point
 from tgpi.ros.node import ScenarioNode
 from tgpi.scenario.mission import MAX_STEPS
 from tgpi.world.world import World
 
 TOLERANCE = 1e-3
-"""A point that is closer than this to z = 0 has no height, m."""
+"""Points closer than this are the same, and one closer than this to z = 0 has no height, m."""
 PAUSE = 2.0
 """Waypoints that have been flown are flown again if they come after so long a silence, wall s."""
+
+
+def off_the_ground(points: Floats, goal: Point, world: World) -> Floats:
+    """RViz's tools click on z = 0. Such (..., 3) points go as high above the ground as a goal."""
+    points = points.copy()
+    if (np.abs(points[..., 2]) < TOLERANCE).all():
+        points[..., 2] = goal[2] + np.nan_to_num(world.ground_at(points) - world.ground_at(goal))
+    return points
 
 
 class WaypointListener:
@@ -55,10 +64,8 @@ class WaypointListener:
         return is_same and (self._heard_at - before < PAUSE or not is_flown)
 
     def _placed(self, asked: Floats) -> Floats:
-        """A path that lies on the plane z = 0 is flown as high above the ground as the goal is."""
-        points, world, goal = asked.copy(), self._world, self._node.scenario.goal.position
-        if (np.abs(points[:, 2]) < TOLERANCE).all():
-            points[:, 2] = goal[2] + np.nan_to_num(world.ground_at(points) - world.ground_at(goal))
+        world = self._world
+        points = off_the_ground(asked, self._node.scenario.goal.position, world)
         if not (inside := world.in_fence(points)).all():
             index = int(inside.argmin())
             raise TgpiError(f"waypoint {index + 1}: {world.why_not_free(points[index])}")

@@ -38,10 +38,8 @@ class Beacon:
     def _tell(self) -> None:
         # The first subscriber is this node's own.
         if self._publisher.get_subscription_count() > 1 and (fix := self._odometry.fresh()):
-            vehicle, header = (
-                self._node.scenario.vehicle,
-                messages.header(self._node.frame, fix.time),
-            )
+            vehicle = self._node.scenario.vehicle
+            header = messages.header(self._node.frame, fix.time)
             level, vertical = fix.error_for(vehicle)
             size = vehicle.arm_length * BODY + 2 * np.array([level, level, vertical])
             marker = encode_mover(self.key, header, fix.position, size, self._route_from(fix))

@@ -24,6 +24,7 @@ from tgpi.ros.messages.odometry import Fix
 from tgpi.ros.messages.setpoints import Schedule
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.odometry import OdometryPublisher
+from tgpi.ros.parameters import meaning_of
 from tgpi.ros.replies import refusal, serve, until
 from tgpi.scenario.fields import Text
 
@@ -42,6 +43,8 @@ ACTIVITIES = {
 
 class AutopilotNode(ScenarioNode):
     """Steps a `Bridge` at 50 Hz."""
+
+    may_fly_demo = False
 
     def __init__(self, **options: Any) -> None:
         super().__init__("autopilot_node", **options)
@@ -79,9 +82,7 @@ class AutopilotNode(ScenarioNode):
         for name, field in BridgeSettings.keys().items():
             # As text, an address is not read as YAML. The settings check it.
             kind = Text() if name == "connection" else field.metadata["kind"]
-            meaning, otherwise = field.metadata["meaning"], field.metadata["otherwise"]
-            meaning += f" If unset: {otherwise}." if otherwise else ""
-            values[name] = self.option(name, kind, field.default, meaning)
+            values[name] = self.option(name, kind, field.default, meaning_of(field))
         return BridgeSettings(**values)
 
     def _receive(self, message: MultiDOFJointTrajectory) -> None:

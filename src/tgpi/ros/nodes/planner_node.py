@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import PointCloud2
 
@@ -22,6 +21,7 @@ from tgpi.ros.messages.routes import encode_routes
 from tgpi.ros.messages.trees import Plan, encode_tree, redirected
 from tgpi.ros.missions.course import follow_course
 from tgpi.ros.missions.progress import keep_progress
+from tgpi.ros.missions.waypoints import TOLERANCE, off_the_ground
 from tgpi.ros.node import ERROR, OK, WARN, ScenarioNode
 from tgpi.ros.view.camera import Camera
 from tgpi.ros.view.city import CityView, draw_city
@@ -31,8 +31,6 @@ from tgpi.ros.worker import Worker
 from tgpi.scenario.fields import Flag, Text
 from tgpi.world.world import World, describe
 
-TOLERANCE = 1e-3
-"""Goals closer than this are the same, and a goal closer than this to z = 0 is on the ground, m."""
 RETRY_PAUSE = 2.0
 """A goal that failed is tried again if it comes after a pause this long, in wall seconds."""
 
@@ -47,6 +45,8 @@ class _Result:
 
 class PlannerNode(ScenarioNode):
     """Plans for the scenario's goal, and then for each goal that is requested."""
+
+    warns_of_map = True
 
     def __init__(self, **options: Any) -> None:
         super().__init__("planner_node", **options)
@@ -126,10 +126,7 @@ class PlannerNode(ScenarioNode):
 
     def _goal_at(self, asked: Floats) -> Floats:
         """Checked here, so that a bad goal cannot displace a good one that waits for the worker."""
-        goal = asked.copy()
-        if abs(goal[2]) < TOLERANCE:  # RViz's goal tool points at the ground
-            last, ground_at = (self._plan or self).scenario.goal.position, self._world.ground_at
-            goal[2] = last[2] + np.nan_to_num(ground_at(goal) - ground_at(last))
+        goal = off_the_ground(asked, (self._plan or self).scenario.goal.position, self._world)
         if reason := self._world.why_not_free(goal):
             raise TgpiError(reason)
         return goal

@@ -33,10 +33,8 @@ def fly_together(
         simulator = SimulatorNode(**options(real_time_factor=factor if factor != 1 else 0.0))
     except InvalidNamespaceException as error:
         raise TgpiError(str(error)) from None
-    planner, controller = (
-        PlannerNode(**options()),
-        ControllerNode(**options(trust_empty_scans=True, autostart=True)),
-    )
+    planner = PlannerNode(**options())
+    controller = ControllerNode(**options(trust_empty_scans=True, autostart=True))
     aircraft = simulator.aircraft
 
     def outcome() -> Outcome | None:

@@ -44,10 +44,8 @@ class ScanPublisher:
             self._scans = node.create_publisher(PointCloud2, "points", messages.STREAM)
         if StaticTransformBroadcaster and self._frame != node.body_frame:
             rotation = sensor.pose.rotation * OPTICAL if self._camera else sensor.pose.rotation
-            header, pose = (
-                messages.header(node.body_frame),
-                (sensor.pose.position, rotation.as_quat()),
-            )
+            header = messages.header(node.body_frame)
+            pose = sensor.pose.position, rotation.as_quat()
             self._broadcaster = StaticTransformBroadcaster(node)
             self._broadcaster.sendTransform(messages.transform(header, self._frame, *pose))
 

@@ -122,11 +122,8 @@ def _draw_prisms(world: World, ground: float, camera: Camera, palette: Palette) 
 
 def _draw_scenery(scenery: Scenery, camera: Camera, palette: Palette) -> list[Marker]:
     """A cube has a few pixels at least, or a sparse scan would not show."""
-    faces, cells, size = (
-        scenery.faces,
-        scenery.cells[:, None],
-        max(scenery.edge, 2.5 * camera.pixel),
-    )
+    faces, cells = scenery.faces, scenery.cells[:, None]
+    size = max(scenery.edge, 2.5 * camera.pixel)
     over, above = (pieces[..., 2].min(axis=1) > camera.headroom for pieces in (faces, cells))
     triangles, cubes = (Marker.TRIANGLE_LIST, 1.0), (Marker.CUBE_LIST, size)
     parts = [

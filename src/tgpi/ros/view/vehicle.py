@@ -26,11 +26,8 @@ HALO = "#ffe600"
 
 class VehicleView:
     def __init__(self, node: ScenarioNode, odometry: OdometryListener) -> None:
-        self._frame, self._odometry, self._pixel = (
-            node.frame,
-            odometry,
-            Camera.of(node.scenario).pixel,
-        )
+        self._frame, self._odometry = node.frame, odometry
+        self._pixel = Camera.of(node.scenario).pixel
         self._arm = max(node.scenario.vehicle.arm_length, 11 * self._pixel)  # or it would not show
         self._display = Display(node, "vehicle")
         self._path = node.create_publisher(Path, "path", messages.LATCHED)
@@ -71,10 +68,8 @@ class VehicleView:
         rotors = segments(hubs[:, None] + circle(0, 0.55 * self._arm, 16))
         body = np.vstack([hubs[[0, 2, 1, 3]], rotors[1:].reshape(-1, 3)])
         pose, width = messages.pose(fix.position, fix.attitude), self._arm / 4.5
-        disc, under = (
-            self._arm * np.array([4.4, 4.4, 0.01]),
-            messages.pose(fix.position - (0, 0, width)),
-        )
+        disc = self._arm * np.array([4.4, 4.4, 0.01])
+        under = messages.pose(fix.position - (0, 0, width))
         return [
             marker(Marker.LINE_LIST, "body", VEHICLE, width, points=body, pose=pose),
             marker(Marker.LINE_LIST, "nose", FLIGHT, width, points=rotors[0], pose=pose),
