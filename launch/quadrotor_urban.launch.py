@@ -95,7 +95,7 @@ def _processes(context: LaunchContext) -> list[Action]:
     if arguments.is_on("rviz"):
         if program := _program("rviz2", "rviz2"):
             installed = Path(get_package_prefix("tgpi"), "share/tgpi/rviz", rviz_name(stack))
-            words = ["--display-config", str(rviz_file(installed, stack, folder, given["view"]))]
+            words = ["--display-config", str(rviz_file(installed, stack, folder))]
             words += ["--ros-args", "-p", f"use_sim_time:={stack.use_sim_time}"]
             processes.append(Node(executable=program, exec_name="rviz2", arguments=words, **shared))
         else:

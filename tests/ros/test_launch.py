@@ -8,6 +8,7 @@ import signal
 import subprocess
 
 import pytest
+import yaml
 
 from tests.ros.stack import SCENARIO, assert_clear
 
@@ -92,6 +93,9 @@ def test_without_the_simulator_it_waits_for_a_vehicle(stack, launch):
         ({"seed": "abc"}, "parameter seed: must be"),
         ({"set": "world.obstacles=[{box: [16, -1, 24, 41], height: 20}]"}, "no tree: "),
         ({"rviz": "maybe"}, "argument rviz: must be true or false"),
+        ({"view": "above"}, "argument view: must be"),
+        ({"mission": "no.plan"}, "no.plan: cannot read the file"),
+        ({"allow_arming": "true"}, "give simulator:=false and connection"),
         ({"namespace": "1 2"}, "namespace"),
         ({"params_file": "no.yaml"}, "no.yaml: cannot read the file"),
         ({"scenario": None, "simulator": "false"}, "never falls back on the demo"),
@@ -129,16 +133,46 @@ def test_with_no_rviz_it_says_so_and_flies(stack, launch, prefix):
     assert "RViz is not installed" in stack.log("launch")
 
 
-@pytest.mark.skipif(not shutil.which("setpriv"), reason="needs util-linux")
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=lambda how: how.name)
-def test_a_launch_that_is_killed_takes_its_processes_along(stack, launch, prefix, tmp_path, how):
+@pytest.fixture
+def shown(prefix):
+    """Where an RViz that only waits leaves a copy of its file."""
     program = prefix / "lib/rviz2/rviz2"
     program.parent.mkdir(parents=True)
     program.write_text(f'#!/bin/sh\ncp "$2" {prefix}/shown.rviz\nexec sleep 600\n')
     program.chmod(0o755)
+    return prefix / "shown.rviz"
+
+
+@pytest.fixture
+def hop(tmp_path):
+    """A take-off to 2 m, a waypoint 4 m east, and a landing."""
+    (file := tmp_path / "hop.waypoints").write_text(
+        "QGC WPL 110\n0 1 0 16 0 0 0 0 47.4 8.5 488 1\n1 0 3 22 0 0 0 0 0 0 2 1\n"
+        "2 0 3 16 0 0 0 0 47.4 8.500053 2 1\n3 0 3 21 0 0 0 0 0 0 0 1\n"
+    )
+    return file
+
+
+@pytest.mark.parametrize("autostart", [None, "false"])
+def test_a_mission_file_is_flown_and_followed(stack, launch, shown, hop, autostart):
+    options = {"scenario": None, "use_sim_time": "true", "real_time_factor": 3}
+    launch(mission=hop, autostart=autostart, rviz="true", view="follow", **options)
+    if autostart:
+        stack.hear("controller", "until takeoff is called")
+        stack.spin(1.0)
+        assert stack.call("takeoff").message == "Taking off"
+    stack.hear("controller", "landed")
+    assert stack.position == pytest.approx((4, 0, 0), abs=0.3)
+    view = yaml.safe_load(shown.read_text())["Visualization Manager"]["Views"]["Current"]
+    assert view["Target Frame"] == f"{stack.namespace[1:]}/follow"
+
+
+@pytest.mark.skipif(not shutil.which("setpriv"), reason="needs util-linux")
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=lambda how: how.name)
+def test_a_launch_that_is_killed_takes_its_processes_along(stack, launch, shown, tmp_path, how):
     group = launch(rviz="true", frame="site")
     stack.wait(lambda: stack.setpoints)
-    assert "Fixed Frame: site" in (prefix / "shown.rviz").read_text()
+    assert "Fixed Frame: site" in shown.read_text()
     stack.stop("launch", how)
     stack.wait(lambda: not left_in(group))
     if how == signal.SIGKILL:  # which gives it no chance to tidy up

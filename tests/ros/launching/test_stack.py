@@ -186,12 +186,12 @@ def test_the_view_follows_the_frame_and_the_world_from_wherever_they_came(params
 def test_the_view_can_follow_the_vehicle_of_its_namespace(tmp_path):
     forest = RVIZ.with_name("quadrotor_forest.rviz")
     assert rviz_file(forest, stack_of("scenario:=forest"), tmp_path) == forest
-    file = rviz_file(RVIZ, stack_of(namespace="/uav1"), tmp_path, "follow")
+    file = rviz_file(RVIZ, stack_of("view:=follow", namespace="/uav1"), tmp_path)
     view = yaml.safe_load(file.read_text())["Visualization Manager"]
     assert view["Views"]["Current"]["Target Frame"] == "uav1/follow"
     assert [d["Name"] for d in view["Displays"] if not d["Enabled"]] == ["Board"]
     with pytest.raises(TgpiError, match=r"argument view.*overview"):
-        rviz_file(RVIZ, stack_of(), tmp_path, "chase")
+        stack_of("view:=chase", "rviz:=false")
 
 
 def test_a_program_is_found_only_if_it_can_be_run(tmp_path):

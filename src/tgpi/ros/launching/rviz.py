@@ -7,9 +7,7 @@ import yaml
 
 from tgpi.ros.launching.stack import Stack
 from tgpi.ros.view.camera import Camera, follow_frame
-from tgpi.scenario.fields import Choice, parse_at
 
-VIEWS = "overview", "follow"
 FIXED = "<Fixed Frame>"
 
 
@@ -20,14 +18,13 @@ def rviz_name(stack: Stack) -> str:
     return f"quadrotor_{'forest' if is_live or truth.unmapped or truth.movers else 'urban'}.rviz"
 
 
-def rviz_file(installed: Path, stack: Stack, folder: Path, view: str = VIEWS[0]) -> Path:
+def rviz_file(installed: Path, stack: Stack, folder: Path) -> Path:
     """The installed file, or a copy in `folder` if the frame, the trip or the view is another."""
     text = installed.read_text(encoding="utf-8")
     config = yaml.safe_load(text)
     manager = config["Visualization Manager"]
     manager["Global Options"]["Fixed Frame"] = stack.frame
-    follows = parse_at("argument view", Choice(VIEWS), view) == "follow"
-    _fit(manager, Camera.of(stack.scenario), follow_frame(stack.namespace), follows)
+    _fit(manager, Camera.of(stack.scenario), follow_frame(stack.namespace), stack.follows)
     if config == yaml.safe_load(text):
         return installed
     copy = folder / installed.name

@@ -24,9 +24,12 @@ from tgpi.ros.overrides import (
     with_origin,
 )
 from tgpi.ros.parameter_files import ADVICE, MARK, ParameterFile
+from tgpi.scenario.fields import Choice, parse_at
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.movers import SimulatedMovers
 from tgpi.world.world import World
+
+VIEWS = Choice(("overview", "follow"))
 
 
 class Stack:
@@ -39,6 +42,8 @@ class Stack:
     def __init__(self, arguments: Arguments, namespace: str) -> None:
         self._arguments, self.namespace = arguments, namespace.rstrip("/")
         self.use_sim_time = arguments.is_on("use_sim_time")
+        self.follows = parse_at("argument view", VIEWS, arguments.given["view"]) == "follow"
+        """Whether RViz is to open on the view that moves with the vehicle."""
         self.warnings: list[str] = []
         shared = arguments.for_all_nodes() | {"use_sim_time": self.use_sim_time}
         self.nodes = {name: shared | own for name, own in self._own_parameters().items()}
