@@ -6,7 +6,7 @@ since the errors of predictions have heavier tails than a normal one.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,9 @@ CLOSED = 1.0
 """A box that leaves no room over or under it is stretched through the fence by twice this, m."""
 NEGLIGIBLE = 8.0
 """In scales of the logistic distribution."""
+Pair: TypeAlias = tuple[float, float]
+Faces: TypeAlias = tuple[Pair, Pair, Pair]
+"""For each axis, the chances of being under a box's upper face, and over its lower one."""
 
 
 class Threats(NamedTuple):
@@ -41,19 +44,36 @@ class Threats(NamedTuple):
         cls, forecast: Forecast, world: Geometry, error: TrackingError, dodge: float
     ) -> "Threats":
         boxes, entrances = forecast.boxes.copy(), forecast.entrances.copy()
-        boxes[..., HALF:SPREAD] += world.keep_out
         entrances["half"] += world.keep_out
-        # A mover's error must not promise a slit at the fence, which would draw the vehicle in.
-        heights, halves = boxes[..., 2], boxes[..., HALF + 2]
-        closes_up = CLOSED * (heights + halves > world.high[2] - error.margin)
-        closes_down = CLOSED * (heights - halves < world.low[2] + error.margin)
-        heights += closes_up - closes_down
-        halves += closes_up + closes_down
-        own = error.expected.position, error.vertical.position
-        drift = np.outer(np.arange(len(forecast.names)) < forecast.given, error.drift)
-        squares = boxes[..., SPREAD:] ** 2 + np.square(own) + drift**2 + TRACKING**2
-        boxes[..., SPREAD:] = np.sqrt(3 * squares) / math.pi
+        slits = world.low[2] + error.margin, world.high[2] - error.margin
+        own = np.square([error.expected.position, error.vertical.position]) + TRACKING**2
+        _grow(
+            boxes, world.keep_out, slits, own, np.square(error.drift, dtype=float), forecast.given
+        )
         return cls(boxes, entrances, dodge)
+
+
+@leaf
+def _grow(
+    boxes: Floats,
+    keep_out: float,
+    slits: tuple[float, float],
+    own: Floats,
+    drift: Floats,
+    given: int,
+) -> None:
+    """`own` and `drift` are level and vertical variances. What is seen drifts with the vehicle."""
+    for step in boxes:
+        for m, box in enumerate(step):
+            for axis in range(3):
+                box[HALF + axis] += keep_out
+            # A mover's error must not promise a slit at the fence, which would draw the vehicle in.
+            down = CLOSED * (box[2] - box[HALF + 2] < slits[0])
+            up = CLOSED * (box[2] + box[HALF + 2] > slits[1])
+            box[2], box[HALF + 2] = box[2] + up - down, box[HALF + 2] + up + down
+            for side in range(2):
+                square = box[SPREAD + side] ** 2 + own[side] + drift[side] * (m < given)
+                box[SPREAD + side] = math.sqrt(3 * square) / math.pi
 
 
 @kernel
@@ -73,18 +93,22 @@ def hazard_among(threats: Threats, positions: Floats, most: float) -> tuple[floa
 
     It stops counting once that is over `most`.
     """
-    boxes, hazard, worst, mover, weight = threats.boxes, 0.0, 0.0, -1, 1.0
-    for k in range(min(len(boxes), len(positions)) - 1):
-        p, q = row(positions, k), row(positions, k + 1)
-        for m in range(boxes.shape[1]):
+    boxes, hazard, worst, mover = threats.boxes, 0.0, 0.0, -1
+    fading = math.exp(-STEP / (REACTION * threats.dodge))
+    for m in range(boxes.shape[1]):
+        if hazard > most:
+            break
+        weight, known, after = 1.0, -1, ((0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
+        for k in range(min(len(boxes), len(positions)) - 1):
+            p, q = row(positions, k), row(positions, k + 1)
             if _is_near(boxes, k, m, p, q):
-                more = weight * _entering(boxes, k, m, p, q)
+                before = after if known == k else _faces(boxes, k, m, p)
+                known, after = k + 1, _faces(boxes, k + 1, m, q)
+                more = weight * _entering(before, after)
                 hazard += more
                 if more > worst:
                     worst, mover = more, m
-        if hazard > most:
-            break
-        weight *= math.exp(-STEP / (REACTION * threats.dodge))
+            weight *= fading
     return hazard, mover
 
 
@@ -99,31 +123,31 @@ def _is_near(boxes: Floats, k: int, m: int, p: Point, q: Point) -> bool:
 
 
 @inlined
-def _entering(boxes: Floats, k: int, m: int, p: Point, q: Point) -> float:
+def _entering(before: Faces, after: Faces) -> float:
     """In one step. To stay inside counts a little too, so that there is a gain in leaving."""
-    x, to_x = _along_axis(boxes, k, m, 0, p[0], q[0])
-    y, to_y = _along_axis(boxes, k, m, 1, p[1], q[1])
-    z, to_z = _along_axis(boxes, k, m, 2, p[2], q[2])
+    x, to_x = _along_axis(before[0], after[0])
+    y, to_y = _along_axis(before[1], after[1])
+    z, to_z = _along_axis(before[2], after[2])
     return to_x * y * z + x * to_y * z + x * y * to_z + STEP * x * y * z
 
 
 @inlined
-def _along_axis(
-    boxes: Floats, k: int, m: int, axis: int, before: float, after: float
-) -> tuple[float, float]:
+def _along_axis(before: Pair, after: Pair) -> Pair:
     """The chance of being between two faces during a step, and that of coming between them."""
-    under, over = _faces(boxes, k, m, axis, before)
-    then_under, then_over = _faces(boxes, k + 1, m, axis, after)
-    inside = (under + over + then_under + then_over) / 2 - 1
-    return max(inside, 0.0), max(then_under - under, 0.0) + max(then_over - over, 0.0)
+    inside = (before[0] + before[1] + after[0] + after[1]) / 2 - 1
+    return max(inside, 0.0), max(after[0] - before[0], 0.0) + max(after[1] - before[1], 0.0)
 
 
 @inlined
-def _faces(boxes: Floats, k: int, m: int, axis: int, x: float) -> tuple[float, float]:
-    """The chances of being under the upper face, and over the lower one."""
-    offset, half, scale = (
-        x - boxes[k, m, axis],
-        boxes[k, m, HALF + axis],
-        boxes[k, m, SPREAD + axis // 2],
+def _faces(boxes: Floats, k: int, m: int, p: Point) -> Faces:
+    box = boxes[k, m]
+    return (
+        _inside_of(p[0] - box[0], box[HALF], box[SPREAD]),
+        _inside_of(p[1] - box[1], box[HALF + 1], box[SPREAD]),
+        _inside_of(p[2] - box[2], box[HALF + 2], box[SPREAD + 1]),
     )
+
+
+@inlined
+def _inside_of(offset: float, half: float, scale: float) -> Pair:
     return 1 / (1 + math.exp((offset - half) / scale)), 1 / (1 + math.exp((-offset - half) / scale))

@@ -16,6 +16,7 @@ from tgpi.control.references.surprises import hazard_at_entrances, hazard_to_go
 from tgpi.control.references.track import project
 from tgpi.control.references.tracker import Tracker, aim_at
 from tgpi.jit import inlined, kernel, leaf
+from tgpi.planning.paths import nearest_along
 from tgpi.sensing.movers.traffic import STEP, STEPS
 from tgpi.vehicles.reduced import advance, axis_steps
 from tgpi.world.queries import Geometry, fence_room, segment_room
@@ -102,22 +103,29 @@ def weigh_manoeuvres(
     """
     count, beyond = len(manoeuvres), hazard_to_go(threats, way.track.points, way.track.speed)
     flights, seconds, costs = np.empty((count, 2, STEPS + 1, 3)), np.empty(count), np.empty(count)
-    for i in range(count):
+    is_partial, least = np.empty(count, np.bool_), math.inf
+    for i in range(count - 1, -1, -1):  # the last are likely the best, which cuts the others short
         seconds[i], segment = _fly(world, tracker, way, state, manoeuvres[i], terms, flights[i])
         if terms.leads_on and way.profile[segment + 1, COST] < 0:
             seconds[i] += _going_back(flights[i, 0], terms, tracker.limits.speed)
         surprises = hazard_at_entrances(threats, flights[i, 0], terms.goal, terms.radius)
         seconds[i] += SECONDS_PER_HAZARD * (surprises + beyond[segment])
-        most = (costs[0] + 2.0 - seconds[i]) / SECONDS_PER_HAZARD + 0.3 if i else math.inf
-        costs[i] = seconds[i] + SECONDS_PER_HAZARD * hazard_among(threats, flights[i, 0], most)[0]
-    totals, found = np.full(count, math.inf), 0
-    for _ in range(min(2 * MOST_CHECKED, count)):
+        most = (least + 2 * WITHIN - seconds[i]) / SECONDS_PER_HAZARD
+        hazard = hazard_among(threats, flights[i, 0], most)[0]
+        costs[i], is_partial[i] = seconds[i] + SECONDS_PER_HAZARD * hazard, hazard > most
+        least = min(least, costs[i])
+    totals, least, checked, found = np.full(count, math.inf), math.inf, 0, 0
+    while checked < min(2 * MOST_CHECKED, count) and found < MOST_CHECKED:
         best = costs.argmin()
-        if found >= MOST_CHECKED or (found >= 4 and costs[best] > totals.min() + WITHIN):
+        if found >= 4 and costs[best] > least + WITHIN:
             break
+        if is_partial[best]:
+            hazard = hazard_among(threats, flights[best, 0], math.inf)[0]
+            costs[best], is_partial[best] = seconds[best] + SECONDS_PER_HAZARD * hazard, False
+            continue
         crowding = _crowding(world, flights[best, 0], terms.room)
         totals[best], costs[best] = costs[best] + SECONDS_PER_HAZARD * crowding, math.inf
-        found += crowding < math.inf
+        least, checked, found = min(least, totals[best]), checked + 1, found + (crowding < math.inf)
     return flights, seconds, totals
 
 
@@ -171,12 +179,7 @@ def _fly(
 @leaf
 def _going_back(positions: Floats, terms: Terms, speed: float) -> float:
     """The seconds that it takes to turn back, if a flight has passed the goal outside it."""
-    gap = math.inf
-    for k in range(len(positions) - 1):
-        p, q = row(positions, k), row(positions, k + 1)
-        step = minus(q, p)
-        share = min(max(dot(minus(terms.goal, p), step) / max(dot(step, step), 1e-12), 0.0), 1.0)
-        gap = min(gap, distance(along(p, step, share), terms.goal))
+    gap = nearest_along(positions, terms.goal, math.inf)[2]
     if gap < MET * terms.radius:
         return 0.0
     return terms.haste * (gap / speed + 4 * speed / terms.acceleration)
