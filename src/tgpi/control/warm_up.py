@@ -15,10 +15,7 @@ from tgpi.scenario.settings import Goal, Scenario
 from tgpi.scenario.shapes import NO_SHAPES
 from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.world import WorldSettings
-from tgpi.sensing.movers.blind_spots import BlindSpots
 from tgpi.sensing.movers.mover import Mover
-from tgpi.sensing.movers.tracks import TRACK
-from tgpi.sensing.view import View
 from tgpi.vehicles.reduced import control_limit
 from tgpi.vehicles.tracking_error import TrackingError
 
@@ -63,10 +60,6 @@ def warm_up(scenario: Scenario) -> None:
 
     if toy.controller.has_fast_routes:
         _plan_in_flight(Controller(toy, tree), toy, start)
-    if toy.sensor:  # nothing that is seen there moves
-        spots, view, pose = BlindSpots(), View.of(toy.sensor), np.eye(4, 3)
-        for time in (0.0, 1.0):
-            spots.note(view, pose, time, np.zeros(1, TRACK), np.zeros((2, 3)), 1.0)
 
     # Then through a headwind, on a poor estimate, which calls on all that learns.
     most, drag = (

@@ -56,13 +56,13 @@ class Memory:
         self, view: View, pose: Floats, image: Floats, returns: Returns, is_new: Bools
     ) -> None:
         """Add the returns of a scan that are marked as new, and clear what it sees past."""
-        blocks, origin = self._blocks, tuple(pose[3].tolist())
+        blocks = self._blocks
         self._scans += 1
         if blocks.spare[0] < (1 - CROWDED) * self._capacity:
             solid = np.flatnonzero(blocks.counts)
-            by_distance = np.linalg.norm(blocks.centres[solid] - origin, axis=1).argsort()
+            by_distance = np.linalg.norm(blocks.centres[solid] - pose[3], axis=1).argsort()
             self._keep(solid[by_distance[: int(RELIEVED * self._capacity)]])
-        add_returns(blocks, view, returns, is_new, origin, image, self._scans)
+        add_returns(blocks, view, returns, is_new, image, self._scans)
         clear_passed(blocks, view, pose, image, self._scans)
         self._index()
 

@@ -1,11 +1,11 @@
 """One scan, checked."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-from tgpi.arrays import Floats, checked_vector
+from tgpi.arrays import Floats, Point, checked_vector
 from tgpi.errors import TgpiError
 
 MOST_POINTS = 60_000
@@ -23,15 +23,7 @@ class CheckedScan(NamedTuple):
 
     @classmethod
     def of(cls, points: Any, position: Any, attitude: Any, time: float) -> "CheckedScan":
-        quaternion = checked_vector("the scan's attitude", attitude, "xyzw")
-        if not 0.9 < (norm := float(np.linalg.norm(quaternion))) < 1.1:
-            raise TgpiError(
-                f"the scan's attitude must be a unit quaternion; its norm is {norm:.3g}"
-            )
-        axes = Rotation.from_quat(quaternion).as_matrix().T
-        pose = np.vstack([axes, checked_vector("the scan's position", position, "xyz")]).copy(
-            order="C"
-        )
+        pose = np.array([*_axes(attitude), checked_vector("the scan's position", position, "xyz")])
         cloud = _cloud(points)
         if (stride := len(cloud) // (MOST_POINTS + 1) + 1) > 1:
             # Not every nth, which could be the same few rings or columns of every scan.
@@ -39,6 +31,19 @@ class CheckedScan(NamedTuple):
             cloud = cloud[picks * stride + (picks * 0.618034 % 1 * stride).astype(int)]
         with np.errstate(over="ignore"):
             return cls(np.array(cloud, np.float32, order="C"), pose, time, stride)
+
+
+def _axes(attitude: Any) -> list[Point]:
+    """The sensor's, in the world. SciPy's `Rotation` is too slow to make for each scan."""
+    quaternion = checked_vector("the scan's attitude", attitude, "xyzw").tolist()
+    if not 0.9 < (norm := math.hypot(*quaternion)) < 1.1:
+        raise TgpiError(f"the scan's attitude must be a unit quaternion; its norm is {norm:.3g}")
+    x, y, z, w = (part * math.sqrt(2) / norm for part in quaternion)
+    return [
+        (1 - y * y - z * z, x * y + z * w, x * z - y * w),
+        (x * y - z * w, 1 - x * x - z * z, y * z + x * w),
+        (x * z + y * w, y * z - x * w, 1 - x * x - y * y),
+    ]
 
 
 def _cloud(points: Any) -> Floats:

@@ -1,18 +1,27 @@
 """The space that has been seen free: what lies before the surface in a recent range image."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from tgpi.arrays import Floats, Point
-from tgpi.jit import leaf
-from tgpi.sensing.view import View, in_sensor_frame, nearest_return, place_in_image
+from tgpi.jit import inlined, leaf
+from tgpi.sensing.view import View, in_sensor_frame, is_clear_to, place_in_image
 from tgpi.world.vectors import between, distance, dot, row
 
 KEPT = 48
 """This many images are kept."""
 STRIDE, TURN = 0.05, 0.25
 """An image is kept once the sensor has moved by this share of its range, or turned this far."""
+
+
+class Slack(NamedTuple):
+    """A path may lie `metres` above or below a view, where its slopes are within these."""
+
+    metres: float
+    down: float
+    up: float
 
 
 class SeenSpace:
@@ -24,23 +33,19 @@ class SeenSpace:
 
     def add(self, pose: Floats, image: Floats) -> None:
         """The newest image replaces the one before it, unless that showed something new."""
-        latest, before = (
-            self._poses[(self._count - 1) % KEPT],
-            self._poses[(self._count - 2) % KEPT],
-        )
-        shifts = np.linalg.norm(latest - before, axis=1)
-        if self._count < 2 or shifts[3] > STRIDE * self._view.far or shifts[:3].max() > TURN:
+        latest, before = (self._poses[(self._count - age) % KEPT].tolist() for age in (1, 2))
+        *turns, shift = map(math.dist, latest, before)
+        if self._count < 2 or shift > STRIDE * self._view.far or max(turns) > TURN:
             self._count += 1
         self._poses[(self._count - 1) % KEPT], self._images[(self._count - 1) % KEPT] = pose, image
 
     def forget(self) -> None:
         self._count = 0
 
-    def length(self, path: Floats, radius: float, slack: Floats, skip: float) -> float:
+    def length(self, path: Floats, radius: float, slack: Slack, skip: float) -> float:
         """How far along an (n, 3) path a ball of this radius stays in it; infinity if all the way.
 
         Args:
-            slack: (n - 1,): how far above or below a view each segment may lie, m.
             skip: The first metres, which are too near for any sensor, and are not looked at.
         """
         frames = self._view, self._poses, self._images, self._count
@@ -55,18 +60,19 @@ def _seen_length(
     count: int,
     path: Floats,
     radius: float,
-    slack: Floats,
+    slack: Slack,
     skip: float,
 ) -> float:
     arc, start, last, kept = skip, 0.0, 0, min(count, KEPT)
     for i in range(len(path) - 1):
         a, b = row(path, i), row(path, i + 1)
-        end = start + distance(a, b)
+        end, run = start + distance(a, b), math.hypot(b[0] - a[0], b[1] - a[1])
+        allowed = slack.metres * (-slack.down * run <= b[2] - a[2] <= slack.up * run)
         while arc <= end:
             p, is_seen = between(a, b, (arc - start) / (end - start)), False
             for tried in range(kept):  # from the image that showed the point before
                 frame = (count - 1 - (last + tried) % kept) % KEPT
-                if _shows(view, poses[frame], images[frame], p, radius, slack[i]):
+                if _shows(view, poses[frame], images[frame], p, radius, allowed):
                     is_seen, last = True, (last + tried) % kept
                     break
             if not is_seen:
@@ -76,7 +82,7 @@ def _seen_length(
     return math.inf
 
 
-@leaf
+@inlined
 def _shows(view: View, pose: Floats, image: Floats, p: Point, radius: float, slack: float) -> bool:
     """Whether an image shows the ball round p to be free."""
     local = in_sensor_frame(pose, p)
@@ -92,4 +98,4 @@ def _shows(view: View, pose: Floats, image: Floats, p: Point, radius: float, sla
     if not -beyond <= line <= view.rows + beyond:
         return False
     place = column, min(max(line, 0.0), view.rows - 0.5)
-    return nearest_return(view, image, place, u, v) > reach
+    return is_clear_to(view, image, place, u, v, reach)

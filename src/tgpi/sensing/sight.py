@@ -9,12 +9,13 @@ from tgpi.errors import TgpiError
 from tgpi.jit import leaf
 from tgpi.scenario.sensor import SensorSettings
 from tgpi.scenario.vehicle import VehicleSettings
+from tgpi.sensing.corners import is_in_box
 from tgpi.sensing.cover import Cover
 from tgpi.sensing.memory import Memory, voxel_size
 from tgpi.sensing.movers.traffic import Traffic
 from tgpi.sensing.scan import CheckedScan
-from tgpi.sensing.seen import SeenSpace
-from tgpi.sensing.view import View, is_in_box, project_scan
+from tgpi.sensing.seen import SeenSpace, Slack
+from tgpi.sensing.view import View, project_scan
 from tgpi.world.ground import reaches_ground
 from tgpi.world.queries import Geometry, segment_clearance
 from tgpi.world.vectors import row
@@ -52,7 +53,7 @@ class Sight:
         """The steepest descent and climb that it sees, from a level vehicle."""
         is_upright = mount.rotation.apply((0.0, 0.0, 1.0))[2] ** 2 > 0.999
         self._must_turn = not (sensor.sees_all_round and is_upright)
-        self._slack = 0.5 * self._radius + abs(mount.position[2])
+        self._slack = Slack(float(0.5 * self._radius + abs(mount.position[2])), *self.slopes)
         self._on_the_map = min(5 * sensor.noise + 0.01, self._radius / 2)
         """A return that is this near to an obstacle of the map is of that obstacle, m."""
         self._clock = self._latest = -math.inf
@@ -87,11 +88,8 @@ class Sight:
             is_new = np.empty(len(returns.points), bool)
             _fill_new(self._mapped, self._box, self._on_the_map, returns.points, is_new)
             view = view.as_shown(returns, image)
-            self.memory.erase(self._traffic.claim(view, scan, image, returns, is_new))
-            movers = self._traffic.seen.rows[self._traffic.seen.moving]
-            self._traffic.blind_spots.note(
-                view, scan.pose, scan.time, movers, self._box, self._radius
-            )
+            room = self._box, self._radius
+            self.memory.erase(self._traffic.claim(view, scan, image, returns, is_new, room))
             self.memory.take(view, scan.pose, image, returns, is_new)
             self._seen.add(scan.pose, image)
             self.changes += 1
@@ -133,10 +131,7 @@ class Sight:
 
         A level path runs along the lower edge of many a lidar's view, and may dip just under it.
         """
-        steps = np.diff(path, axis=0)
-        run = np.hypot(steps[:, 0], steps[:, 1])
-        gentle = (-self.slopes[0] * run <= steps[:, 2]) & (steps[:, 2] <= self.slopes[1] * run)
-        return self._seen.length(path, self._radius, gentle * self._slack, skip + self.near)
+        return self._seen.length(path, self._radius, self._slack, skip + self.near)
 
     def heading(self, offset: Floats) -> float | None:
         """The yaw at which the sensor looks along a (3,) offset; None if any will do."""
@@ -146,10 +141,8 @@ class Sight:
 
     def _nearest_view(self) -> float:
         sensor, radius = self.sensor, self._radius
-        quarter = (
-            sensor.azimuth[1] - sensor.azimuth[0]
-        ) / 4  # the way may be this far off its axis
-        fits = 1.1 * radius / math.sin(min(quarter, 0.9))
+        off_axis = (sensor.azimuth[1] - sensor.azimuth[0]) / 4  # the way may be this far off
+        fits = 1.1 * radius / math.sin(min(off_axis, 0.9))
         return max(1.05 * sensor.range[0], fits) + float(np.linalg.norm(sensor.pose.position))
 
 

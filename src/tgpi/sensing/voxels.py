@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from tgpi.arrays import Bools, Floats, Ints, Point
 from tgpi.jit import inlined, leaf
+from tgpi.sensing.corners import include, is_in_box
 from tgpi.sensing.view import (
     THINNEST,
     Returns,
     View,
     in_sensor_frame,
-    is_in_box,
+    is_clear_to,
     is_in_image,
-    nearest_return,
     place_in_image,
 )
 from tgpi.world.cells import VACANT, cell_key, slot_of
@@ -60,13 +60,7 @@ class Blocks(NamedTuple):
 
 @leaf
 def add_returns(
-    blocks: Blocks,
-    view: View,
-    returns: Returns,
-    is_new: Bools,
-    origin: Point,
-    image: Floats,
-    scan: int,
+    blocks: Blocks, view: View, returns: Returns, is_new: Bools, image: Floats, scan: int
 ) -> None:
     """Take in the returns that are marked as new.
 
@@ -79,7 +73,7 @@ def add_returns(
         if block < 0:
             continue
         if blocks.places[block, voxel] == 0:
-            reach, pixel = distance(origin, p), returns.pixels[i]
+            reach, pixel = returns.ranges[i], returns.pixels[i]
             gap = reach * view.ray
             from_a_wire = blocks.size * min(THINNEST, gap) / gap**2
             needed = min(max(1 + int(from_a_wire), 2), MOST_PROOF)
@@ -96,7 +90,7 @@ def add_returns(
         grow_box(blocks, block, voxel, p, scan)
 
 
-@leaf
+@inlined
 def voxel_at(blocks: Blocks, p: Point) -> tuple[int, int]:
     """The block, which is -1 if it is new and there is none to spare, and the voxel in it."""
     i, x = divmod(math.floor(p[0] / blocks.size), SIDE)
@@ -115,7 +109,7 @@ def voxel_at(blocks: Blocks, p: Point) -> tuple[int, int]:
     return blocks.at_slot[slot], x + SIDE * (y + SIDE * z)
 
 
-@leaf
+@inlined
 def grow_box(blocks: Blocks, block: int, voxel: int, p: Point, scan: int) -> None:
     """Make a voxel solid, at p if nowhere else."""
     is_new = blocks.places[block, voxel] == 0
@@ -123,16 +117,10 @@ def grow_box(blocks: Blocks, block: int, voxel: int, p: Point, scan: int) -> Non
         blocks.counts[block] += 1
         blocks.places[block, voxel] = blocks.counts[block]
     box = blocks.boxes[block, blocks.places[block, voxel] - 1]
-    _include(box[1:], p, is_new)
-    _include(blocks.bounds[block], p, is_new and blocks.counts[block] == 1)
+    include(box[1:], box[4:], p, is_new)
+    bounds = blocks.bounds[block]
+    include(bounds, bounds[3:], p, is_new and blocks.counts[block] == 1)
     box[0], box[VOXEL], box[DOUBT], box[LAST_HIT] = BOX, voxel, 0.0, scan
-
-
-@inlined
-def _include(corners: Floats, p: Point, is_first: bool) -> None:
-    for axis in range(3):
-        corners[axis] = p[axis] if is_first else min(corners[axis], p[axis])
-        corners[3 + axis] = p[axis] if is_first else max(corners[3 + axis], p[axis])
 
 
 @inlined
@@ -168,13 +156,12 @@ def clear_passed(blocks: Blocks, view: View, pose: Floats, image: Floats, scan: 
             radius = distance(centre, (box[1], box[2], box[3]))
             angle = max(radius / reach, 2 * view.ray)
             u, v = angle / view.wide, angle / view.high
-            behind = nearest_return(view, image, where, u, v) - reach
             depth = radius + 2 * view.noise + THINNEST
-            if behind > depth:
+            if is_clear_to(view, image, where, u, v, reach + depth):
                 box[DOUBT] += min(THINNEST / (reach * view.ray), 1.0)
                 if box[DOUBT] >= CLEARING:
                     _drop(blocks, block, place)
-            elif behind > -depth:
+            elif box[DOUBT] and is_clear_to(view, image, where, u, v, reach - depth):
                 box[DOUBT] = 0.0
 
 

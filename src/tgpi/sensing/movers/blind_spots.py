@@ -10,7 +10,8 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point, Records
 from tgpi.jit import inlined, leaf
-from tgpi.sensing.view import View, is_in_box, is_in_view
+from tgpi.sensing.corners import is_in_box
+from tgpi.sensing.view import View, is_in_view
 from tgpi.world.vectors import along, distance, minus, row
 
 RADIUS = 5.0
@@ -35,23 +36,24 @@ class BlindSpots:
         self._count = self._volume = 0.0
 
     def note(
-        self, view: View, pose: Floats, time: float, movers: Records, room: Floats, radius: float
+        self, view: View, pose: Floats, time: float, tracks: Records, room: Floats, radius: float
     ) -> None:
-        """For the tracks that move, a (2, 3) box round the fence, and the safety distance."""
+        """For all tracks, a (2, 3) box round the fence, and the safety distance."""
         if self._poses and time < self._poses[-1][0]:
             self._poses.clear()
         if self._poses and time - self._poses[-1][0] < LOOK_EVERY:
             return
         earlier = [each for each in self._poses if time - each[0] > TOO_LATE][-LOOKS_BACK:]
         self._poses.append((time, pose))
-        if not (len(movers) and earlier):
+        if not earlier:
             self.rate = self._count = self._volume = 0.0
             return
+        movers = tracks.compress(~tracks["is_doubtful"])
         fading = math.exp((earlier[-1][0] - time) / MEMORY)
-        centres = np.ascontiguousarray(movers["position"])
-        self._count = fading * self._count + _count_in_view(view, pose, room, centres)
+        count = _count_in_view(view, pose, room, movers["position"].copy())
         volume = _CELL * _count_in_view(view, pose, room, pose[3] + _BALL)
-        self._volume = fading * self._volume + volume
+        self._count = fading * self._count + count if len(movers) else 0.0
+        self._volume = fading * self._volume + volume if len(movers) else 0.0
         ages, poses = time - np.array([t for t, _ in earlier]), np.array([p for _, p in earlier])
         swept = _swept_unseen(view, tuple(pose[3].tolist()), ages, poses, movers, radius)
         self.rate = UNTRACKED * swept * self._count / max(self._volume, 10 * _CELL)
@@ -80,7 +82,7 @@ def _swept_unseen(
             x, y, z = along(velocity, flown, -1 / ages[-1])
             a, b, c = mover.half[0] + radius, mover.half[1] + radius, mover.half[2] + radius
             total += 4 * (abs(x) * b * c + a * abs(y) * c + a * b * abs(z))
-    return total / (2 * len(movers))
+    return total / max(2 * len(movers), 1)
 
 
 @inlined

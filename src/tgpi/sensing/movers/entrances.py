@@ -45,8 +45,9 @@ class Entrances:
         """Those within reach of the vehicle, as records of `ENTRANCE`."""
         seconds = min(max(time - self._asked_at, 0.0), 1.0)
         self._vehicle, self._asked_at = position.copy(), time
-        events = self._events = self._events[np.abs(time - self._events["time"]) < MEMORY]
-        if not len(events):
+        if len(self._events):
+            self._events = self._events.compress(np.abs(time - self._events["time"]) < MEMORY)
+        if not len(events := self._events):
             return np.zeros(0, ENTRANCE)
         began = events["time"][0] if len(events) == MOST else self._since
         rate = 0.5 / (min(max(time - began, 0.0), MEMORY) + SETTLING)  # each comes, and goes
@@ -58,7 +59,10 @@ class Entrances:
             1 + fading * (count - 1) for count in (self._expected, self._happened)
         )
         found = np.zeros(np.count_nonzero(gaps < reach), ENTRANCE)
-        found[["position", "half"]] = events[["position", "half"]][gaps < reach]
+        found["position"], found["half"] = (
+            events["position"][gaps < reach],
+            events["half"][gaps < reach],
+        )
         found["rate"] = rate * min(self._happened / self._expected, 1.0)
         return found
 

@@ -31,13 +31,10 @@ class GivenTracks(Tracks):
         """A mover that is refused keeps the track that it had. The error comes after all else."""
         if 0 < self.latest - time <= OUT_OF_ORDER:
             raise TgpiError(f"the movers are stale: {self.latest - time:.3g} s older than the last")
-        old = {} if time < self.latest else {name: i for i, name in enumerate(self.names)}
-        elapsed = time - self.latest
-        self.names, self.latest = report.names + [n for n in report.refused if n in old], time
-        places = np.array([old.get(name, -1) for name in self.names], np.int64)
-        self._note_changes(report, old, places, time)
-        places[places < 0] = self.add(int((places < 0).sum()))
-        self.rows, count = self.rows[places], len(report.names)
+        elapsed, count = time - self.latest, len(report.names)
+        if report.names != self.names or not 0 <= elapsed < math.inf:
+            self._rearrange(report, time)
+        self.latest = time
         self.correct(np.arange(count), report.positions, np.full(count, NOISE), time)
 
         rows, is_stated = self.rows[:count], np.isfinite(report.velocities[:, 0])
@@ -54,6 +51,15 @@ class GivenTracks(Tracks):
             problems = [f"mover '{name}': {problem}" for name, problem in report.refused.items()]
             more = f"; and {len(problems) - NAMED} more" * (len(problems) > NAMED)
             raise TgpiError("; ".join(problems[:NAMED]) + more)
+
+    def _rearrange(self, report: Report, time: float) -> None:
+        """Put the tracks in the order of a report, with those of refused movers after them."""
+        old = {} if time < self.latest else {name: i for i, name in enumerate(self.names)}
+        self.names = report.names + [name for name in report.refused if name in old]
+        places = np.array([old.get(name, -1) for name in self.names], np.int64)
+        self._note_changes(report, old, places, time)
+        places[places < 0] = self.add(int((places < 0).sum()))
+        self.rows = self.rows.take(places)
 
     def _note_changes(self, report: Report, old: dict[str, int], kept: Ints, time: float) -> None:
         """One that tells its route is a vehicle that joins the radio, and comes out of no door."""

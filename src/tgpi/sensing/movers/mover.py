@@ -7,8 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import LARGEST, Floats
+from tgpi.arrays import LARGEST, Bools, Floats
 from tgpi.errors import TgpiError
+
+_WANTED = {
+    "position": "3 finite numbers",
+    "size": "3 finite numbers above 0",
+    "velocity": "3 finite numbers",
+    "route": "finite rows of a rising time, x, y and z",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,39 +55,49 @@ class Report(NamedTuple):
             movers = [None]
         if not all(isinstance(mover, Mover) for mover in movers):
             raise TgpiError("movers must be a list of tgpi.Mover")
-        names, counts = [], collections.Counter[str]()
-        for name in (str(mover.name) for mover in movers):
-            counts[name] += 1
-            names.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+        names = _numbered([str(mover.name) for mover in movers])
         positions, sizes = _rows([m.position for m in movers]), _rows([m.size for m in movers])
-        has_velocity = np.array([mover.velocity is not None for mover in movers], bool)
-        velocities = np.full_like(positions, np.nan)
-        velocities[has_velocity] = _rows([m.velocity for m in movers if m.velocity is not None])
+        stated = [i for i, mover in enumerate(movers) if mover.velocity is not None]
+        velocities = np.zeros_like(positions)
+        velocities[stated] = _rows([movers[i].velocity for i in stated])
         routes = {i: _route(m.route) for i, m in enumerate(movers) if m.route is not None}
+        wrong = {
+            "position": _rows_without(np.abs(positions) < LARGEST),
+            "size": _rows_without((sizes > 0) & (sizes < LARGEST)),
+            "velocity": _rows_without(np.abs(velocities) < LARGEST),
+            "route": [i for i, route in routes.items() if not len(route)],
+        }
+        refused = {
+            names[
+                i
+            ]: f"its {key} must be {_WANTED[key]}, not {reprlib.repr(getattr(movers[i], key))}"
+            for key, rows in wrong.items()
+            for i in rows
+        }
+        velocities[[mover.velocity is None for mover in movers]] = np.nan
+        named = {names[i]: route for i, route in routes.items() if names[i] not in refused}
+        if refused:
+            good = [i for i, name in enumerate(names) if name not in refused]
+            names, positions = [names[i] for i in good], positions[good]
+            sizes, velocities = sizes[good], velocities[good]
+        return cls(names, positions, sizes, velocities, named, refused)
 
-        refused, is_good = {}, np.ones(len(movers), bool)
-        for key, wanted, holds in (
-            ("position", "3 finite numbers", (np.abs(positions) < LARGEST).all(axis=1)),
-            ("size", "3 finite numbers above 0", ((sizes > 0) & (sizes < LARGEST)).all(axis=1)),
-            (
-                "velocity",
-                "3 finite numbers",
-                (np.abs(velocities) < LARGEST).all(axis=1) | ~has_velocity,
-            ),
-            (
-                "route",
-                "finite rows of a rising time, x, y and z",
-                np.array([len(routes.get(i, "1")) > 0 for i in range(len(movers))], bool),
-            ),
-        ):
-            for i in np.flatnonzero(~holds):
-                refused[names[i]] = (
-                    f"its {key} must be {wanted}, not {reprlib.repr(getattr(movers[i], key))}"
-                )
-            is_good &= holds
-        named = {names[i]: route for i, route in routes.items() if is_good[i]}
-        good = [name for name, keep in zip(names, is_good.tolist(), strict=True) if keep]
-        return cls(good, positions[is_good], sizes[is_good], velocities[is_good], named, refused)
+
+def _numbered(names: list[str]) -> list[str]:
+    """The second of a name gets a (2) after it, or the next number that no other has."""
+    taken, counts, unique = set(names), collections.Counter[str](), []
+    if len(taken) == len(names):
+        return names
+    for name in names:
+        counts[name] += 1
+        while counts[name] > 1 and f"{name} ({counts[name]})" in taken:
+            counts[name] += 1
+        unique.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return unique
+
+
+def _rows_without(holds: Bools) -> list[int]:
+    return [] if holds.all() else np.flatnonzero(~holds.all(axis=1)).tolist()
 
 
 def _array(value: Any) -> Floats:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, Ints, Records
-from tgpi.jit import leaf
+from tgpi.arrays import Floats, Ints, Point, Records
+from tgpi.jit import inlined, leaf
+from tgpi.sensing.corners import point
+from tgpi.world.vectors import along
 
 TRACK = np.dtype(
     [
@@ -62,7 +64,7 @@ class Tracks:
         """Rows that `correct` will start."""
         new = np.zeros(count, TRACK)
         new["time"] = new["due"] = -math.inf
-        self.rows = np.concatenate([self.rows, new])
+        self.rows = joined(self.rows, new)
         return np.arange(len(self.rows) - count, len(self.rows))
 
     def correct(self, rows: Ints, places: Floats, noises: Floats, time: float) -> None:
@@ -79,6 +81,18 @@ class Tracks:
         out = np.empty((len(times), len(rows), 8))
         _predict(self.rows, self._source, self._error, rows, times, out)
         return out
+
+
+def joined(one: Records, other: Records) -> Records:
+    """Records of one type. `np.concatenate` would first compare their fields, which is slow."""
+    both = np.empty(len(one) + len(other), one.dtype)
+    both[: len(one)], both[len(one) :] = one, other
+    return both
+
+
+@inlined
+def centre_at(track: Records, time: float) -> Point:
+    return along(point(track.position), point(track.velocity), min(time - track.time, LONGEST_LEAD))
 
 
 @leaf

@@ -1,34 +1,40 @@
 """All that moves, whoever tracks it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Bools, Floats, Ints, Records
-from tgpi.jit import leaf
+from tgpi.arrays import Bools, Floats, Ints, Point, Records
+from tgpi.jit import kernel
+from tgpi.sensing.corners import is_in_box, meets_box, point
 from tgpi.sensing.movers.blind_spots import BlindSpots
 from tgpi.sensing.movers.entrances import ENTRANCE
 from tgpi.sensing.movers.given import GivenTracks
 from tgpi.sensing.movers.mover import Mover
 from tgpi.sensing.movers.tracker import Tracker
-from tgpi.sensing.movers.tracks import Tracks
+from tgpi.sensing.movers.tracks import Tracks, centre_at
 from tgpi.sensing.scan import CheckedScan
-from tgpi.sensing.view import Returns, View, is_in_box
-from tgpi.world.vectors import row
+from tgpi.sensing.view import Returns, View
+from tgpi.world.shapes.pieces import highest, lowest
+from tgpi.world.vectors import dot, row
 
 STEP, STEPS = 0.1, 30
 """A forecast looks this many steps of this many seconds ahead."""
 LEADS = STEP * np.arange(STEPS + 1)
-MOST_MOVERS = 40
-"""A forecast holds those that could reach the vehicle soonest."""
+MOST_MOVERS, MOST_CLAIMS = 40, 200
+"""Those that could reach the vehicle soonest are in a forecast, and claim a scan's returns."""
 BEYOND = 4.0
 """It holds the entrances that are at most this far from where the vehicle can get, m."""
 HALO = 0.2
 """Returns this near to a mover's box are its own, m."""
+RUN = 32
+"""So many returns in a row lie close together, and are first tested as one."""
 SEEN, DOUBTFUL = "seen", "something"
 """How the names of our own tracks begin: if they move, and if that is not known yet."""
 HALF, SPREAD = 3, 6
 """Where those begin among the columns of a forecast's boxes."""
+_TRAIL_HALO = np.array([[-HALO], [HALO]]) / 2
 
 
 class Forecast(NamedTuple):
@@ -48,12 +54,14 @@ class Forecast(NamedTuple):
 
     def movers(self) -> tuple[Mover, ...]:
         """Those that are known to move, each with its predicted path as its `route`."""
-        routes = np.empty((len(self.names), STEPS + 1, 4))
-        routes[..., 0], routes[..., 1:] = LEADS, self.boxes[..., :3].swapaxes(0, 1)
-        now, soon = self.boxes[:2]
+        known = [i for i, name in enumerate(self.names) if i < self.given or name.startswith(SEEN)]
+        if not known:
+            return ()
+        boxes, routes = self.boxes.take(known, axis=1), np.empty((len(known), STEPS + 1, 4))
+        routes[..., 0], routes[..., 1:] = LEADS, boxes[..., :3].swapaxes(0, 1)
+        now, soon = boxes[:2]
         parts = now[:, :3], 2 * now[:, HALF:SPREAD], (soon - now)[:, :3] / STEP, routes
-        movers = enumerate(map(Mover, self.names, *parts))
-        return tuple(m for i, m in movers if i < self.given or m.name.startswith(SEEN))
+        return tuple(map(Mover, (self.names[i] for i in known), *parts))
 
 
 NO_MOVERS = Forecast([], np.empty((STEPS + 1, 0, 8)), 0, np.zeros(0, ENTRANCE), 0.0)
@@ -62,22 +70,29 @@ NO_MOVERS = Forecast([], np.empty((STEPS + 1, 0, 8)), 0, np.zeros(0, ENTRANCE), 
 class Traffic:
     def __init__(self) -> None:
         self.given, self.seen = GivenTracks(), Tracker()
-        self.blind_spots = BlindSpots()
+        self._blind_spots = BlindSpots()
 
     def claim(
-        self, view: View, scan: CheckedScan, image: Floats, returns: Returns, is_new: Bools
+        self,
+        view: View,
+        scan: CheckedScan,
+        image: Floats,
+        returns: Returns,
+        is_new: Bools,
+        room: tuple[Floats, float],
     ) -> Floats:
-        """Unmark the returns that are of movers. Returns (n, 2, 3) boxes round the trails left."""
+        """Unmark the returns that are of movers. Returns (n, 2, 3) boxes round the trails left.
+
+        Args:
+            room: A (2, 3) box round the fence, and the safety distance.
+        """
         given, seen, time = self.given, self.seen, scan.time
-        if len(given.rows):
-            near = _soonest(
-                given, np.arange(len(given.rows)), scan.pose[3], view.far / LEADS[-1], time, 200
-            )
-            unmark_inside(boxes_of(given, near, time), returns.points, is_new)
+        near = _soonest(given, scan.pose[3], view.far / LEADS[-1], time)[:MOST_CLAIMS]
+        _unmark_inside(given.rows, near, time, returns.points, is_new)
         trails = seen.take(view, scan.pose, image, returns, is_new, time)
-        if len(moving := seen.moving):
-            unmark_inside(boxes_of(seen, moving, time), returns.points, is_new)
-        return trails + np.array([[-HALO], [HALO]]) / 2
+        _unmark_inside(seen.rows, seen.moving, time, returns.points, is_new)
+        self._blind_spots.note(view, scan.pose, time, seen.rows, *room)
+        return trails + _TRAIL_HALO
 
     def forecast(self, position: Floats, speed: float, time: float) -> Forecast:
         """From `time` on, for a vehicle that is here and may fly this fast."""
@@ -85,47 +100,60 @@ class Traffic:
         entrances = given.entrances.near(position, speed * LEADS[-1] + BEYOND, time)
         if not (len(given.rows) or len(seen.rows) or len(entrances)):
             return NO_MOVERS
+        theirs, times = _soonest(given, position, speed, time)[:MOST_MOVERS], time + LEADS
+        names, boxes = [given.names[i] for i in theirs.tolist()], given.predict(theirs, times)
+        if len(seen.rows):
+            mine = self._seen_only(position, speed, time)
+            kinds = zip(seen.rows["is_doubtful"][mine], seen.states["serial"][mine], strict=True)
+            names += [f"{DOUBTFUL if is_doubtful else SEEN} {n}" for is_doubtful, n in kinds]
+            boxes = np.concatenate([boxes, seen.predict(mine, times)], axis=1)
+        return Forecast(names, boxes, len(theirs), entrances, self._blind_spots.rate)
+
+    def _seen_only(self, position: Floats, speed: float, time: float) -> Ints:
+        """Our own tracks for a forecast. What is both given and seen counts once."""
+        given, seen = self.given.rows, self.seen
         seen.expire(time)
-        mine = np.concatenate([seen.moving, seen.doubtful])
-        if len(mine) and len(given.rows):  # what is both given and seen counts once
-            is_own = np.ones(len(mine), bool)
-            unmark_inside(
-                boxes_of(given, np.arange(len(given.rows)), time), seen.at(time)[mine], is_own
-            )
-            mine = mine[is_own]
-        theirs = _soonest(given, np.arange(len(given.rows)), position, speed, time)
-        mine = _soonest(seen, mine, position, speed, time)
-        kinds = np.where(seen.states["moves"][mine], SEEN, DOUBTFUL)
-        names = [given.names[i] for i in theirs]
-        names += [f"{kind} {n}" for kind, n in zip(kinds, seen.states["serial"][mine], strict=True)]
-        boxes = given.predict(theirs, time + LEADS), seen.predict(mine, time + LEADS)
-        unknown = entrances, self.blind_spots.rate
-        return Forecast(names, np.concatenate(boxes, axis=1), len(theirs), *unknown)
+        counts, rows = seen.may_move, _soonest(seen, position, speed, time)
+        if len(given):
+            _unmark_inside(given, np.arange(len(given)), time, seen.at(time), counts)
+        return rows[counts[rows]][:MOST_MOVERS]
 
 
-def _soonest(
-    tracks: Tracks, rows: Ints, position: Floats, speed: float, time: float, most: int = MOST_MOVERS
-) -> Ints:
-    chosen = tracks.rows[rows]
-    gaps = np.maximum(np.abs(tracks.at(time)[rows] - position) - chosen["half"], 0.0)
-    seconds = np.linalg.norm(gaps, axis=1) / (
-        speed + 0.5 + np.linalg.norm(chosen["velocity"], axis=1)
-    )
-    order = seconds.argsort()[:most]
-    return rows[order[seconds[order] < LEADS[-1]]]
+def _soonest(tracks: Tracks, position: Floats, speed: float, time: float) -> Ints:
+    """Those that could meet the vehicle within a forecast, the soonest first."""
+    rows, seconds = _in_reach(tracks.rows, tuple(position.tolist()), float(speed), time)
+    return rows[seconds.argsort(kind="stable")]
 
 
-def boxes_of(tracks: Tracks, rows: Ints, time: float) -> Floats:
-    """(n, 2, 3): the corners of some tracks, with their halo."""
-    centres, halves = tracks.at(time)[rows], tracks.rows["half"][rows] + HALO
-    return np.stack([centres - halves, centres + halves], axis=1)
+@kernel
+def _in_reach(tracks: Records, position: Point, speed: float, time: float) -> tuple[Ints, Floats]:
+    rows, seconds, count = np.empty(len(tracks), np.int64), np.empty(len(tracks)), 0
+    for i, track in enumerate(tracks):
+        centre, velocity, square = centre_at(track, time), point(track.velocity), 0.0
+        for axis in range(3):
+            square += max(abs(centre[axis] - position[axis]) - track.half[axis], 0.0) ** 2
+        closing = speed + 0.5 + math.sqrt(dot(velocity, velocity))
+        rows[count], seconds[count] = i, math.sqrt(square) / closing
+        count += seconds[count] < STEP * STEPS
+    return rows[:count], seconds[:count]
 
 
-@leaf
-def unmark_inside(boxes: Floats, points: Floats, marks: Bools) -> None:
-    for i in range(len(points)):
-        for k in range(len(boxes) if marks[i] else 0):
-            x = points[i, 0]
-            if boxes[k, 0, 0] <= x <= boxes[k, 1, 0] and is_in_box(boxes[k], row(points, i)):
-                marks[i] = False
-                break
+@kernel
+def _unmark_inside(tracks: Records, rows: Ints, time: float, points: Floats, marks: Bools) -> None:
+    """Take the marks off the points that are within the halo of one of some tracks."""
+    boxes = np.empty((len(rows), 2, 3))
+    for k, at in enumerate(rows):
+        centre = centre_at(tracks[at], time)
+        for axis in range(3):
+            reach = tracks[at].half[axis] + HALO
+            boxes[k, 0, axis], boxes[k, 1, axis] = centre[axis] - reach, centre[axis] + reach
+    for first in range(0, len(points) if len(rows) else 0, RUN):
+        low, high = (math.inf, math.inf, math.inf), (-math.inf, -math.inf, -math.inf)
+        run = range(first, min(first + RUN, len(points)))
+        for i in run:
+            if marks[i]:
+                low, high = lowest(low, row(points, i)), highest(high, row(points, i))
+        for box in boxes:
+            if meets_box(box, low, high):
+                for i in run:
+                    marks[i] &= not is_in_box(box, row(points, i))
