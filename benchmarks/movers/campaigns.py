@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 import tgpi
-from benchmarks.common import FIRST_SEED, Table, figure, on_all_cores
+from benchmarks.common import Table, figure, on_all_cores
 from benchmarks.movers.scenes import CROWDS, TRACKS, crowd, sando, swarm
-from benchmarks.sensing.campaigns import HARD, forest
 from benchmarks.sensing.forests import D435, MID360
 
 ROWS = {
@@ -108,32 +107,3 @@ def swarms(share: float) -> None:
     }
     for name, make in cases.items():
         _report(f"A swarm, {name}", make, 40 * share, least=0)
-
-
-def latency(share: float) -> None:
-    """In this process alone. Every other cycle answers a scan."""
-    table, medians = (
-        Table("From a scan to its command", "Median (ms)", "99% (ms)", "Movers a cycle"),
-        [],
-    )
-    makers = {
-        "SANDO's hard forest": functools.partial(forest, HARD),
-        "200 obstacles, seen": functools.partial(sando, 200, sensor=MID360, given=False),
-        "200 obstacles, given": functools.partial(sando, 200, sensor=MID360, given=True),
-    }
-    fly(makers["200 obstacles, seen"], 0)  # loads the kernels
-    for name, make in makers.items():
-        seconds, movers = [], []
-        for seed in range(FIRST_SEED, FIRST_SEED + max(round(5 * share), 1)):
-            flight = tgpi.simulate(scenario := make(seed), tgpi.plan(scenario, seed), seed)
-            seconds += [*flight.cycle_seconds[::2]]
-            movers += [len(command.movers) for command in flight.commands[::10]]
-        median, tail = np.percentile(seconds, [50, 99]) * 1e3
-        medians.append(median)
-        table.row(
-            name,
-            figure(median),
-            figure(tail),
-            figure(np.mean(movers), 2),
-            met=median <= 1.5 * medians[0],
-        )

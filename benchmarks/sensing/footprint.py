@@ -1,4 +1,4 @@
-"""What a flight takes of the computer."""
+"""What a long flight takes of the computer."""
 
 import dataclasses
 import time
@@ -8,30 +8,9 @@ import numpy as np
 
 import tgpi
 from benchmarks.common import FIRST_SEED, Table, figure
-from benchmarks.sensing.campaigns import FAST, FORESTS, GUSTY, HARD, cross, forest
+from benchmarks.sensing.campaigns import FORESTS, forest
 from tgpi.simulation.flight import make_scanner, make_vehicle
 from tgpi.world.world import World
-
-
-def latency(share: float) -> None:
-    """In this process alone. Every other cycle answers a scan."""
-    table = Table(
-        "From a scan of 20,300 rays to its command", "Median (ms)", "99% (ms)", "Most (ms)"
-    )
-    cross(HARD, FIRST_SEED - 1)  # loads the kernels
-    for name, row in {
-        "SANDO's hard": HARD,
-        "SANDO's hard, gusts": GUSTY,
-        "SANDO's easy, 30 m": FAST,
-    }.items():
-        seconds = []
-        for seed in range(FIRST_SEED, FIRST_SEED + max(round(6 * share), 1)):
-            scenario = forest(row, seed)
-            seconds += [
-                *tgpi.simulate(scenario, tgpi.plan(scenario, seed), seed).cycle_seconds[::2]
-            ]
-        median, tail, most = np.percentile(seconds, [50, 99, 100]) * 1e3
-        table.row(name, *map(figure, (median, tail, most)), met=median <= 15 and tail <= 50)
 
 
 def endurance(share: float) -> None:

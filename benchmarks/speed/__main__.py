@@ -1,6 +1,6 @@
 from benchmarks import speed
 from benchmarks.common import run_parts
-from benchmarks.speed import control, footprint, planning
+from benchmarks.speed import control, footprint, planning, sensing
 
 if __name__ == "__main__":
     parts = {
@@ -10,6 +10,9 @@ if __name__ == "__main__":
         "ompl": planning.against_ompl,
         "scale": planning.scale,
         "colliders": planning.colliders,
+        "scan": sensing.scan_to_command,
+        "movers": sensing.among_movers,
+        "octomap": sensing.against_octomap,
         "startup": footprint.startup,
         "memory": footprint.memory,
         "vectors": footprint.vectors,
