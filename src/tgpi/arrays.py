@@ -1,4 +1,4 @@
-"""Names for array types, and the check that every array from outside passes."""
+"""Names for array types, the check on every array from outside, and the simplest geometry."""
 
 import reprlib
 from collections.abc import Iterable
@@ -54,3 +54,18 @@ def in_3d(points: Any) -> Floats:
 def path_length(points: Floats) -> float:
     """The length of the polyline through (n, d) points."""
     return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+
+
+def box_of(points: Floats) -> Floats:
+    """(2, d): the low corner and the high corner of (n, d) points."""
+    return np.array([(axis.min(), axis.max()) for axis in points.T], dtype=float).T
+
+
+def rectangle(x0: float, y0: float, x1: float, y1: float) -> Floats:
+    """(4, 2): its corners, anticlockwise from the first."""
+    return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)], dtype=float)
+
+
+def lattice(low: Any, high: Any, count: int = 9) -> Floats:
+    """(count², 2): evenly spaced points over a rectangle, row by row."""
+    return np.stack(np.meshgrid(*np.linspace(low, high, count).T), axis=-1).reshape(-1, 2)

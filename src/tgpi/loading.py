@@ -19,7 +19,7 @@ from tgpi.maps.reading import read_world
 from tgpi.missions.files.placing import with_mission
 from tgpi.scenario.fields import SettingError, parse_at
 from tgpi.scenario.obstacles import Prism
-from tgpi.scenario.places import GeoPosition
+from tgpi.scenario.places import height_of
 from tgpi.scenario.planner import Side
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
@@ -173,7 +173,7 @@ def _is_flat(data: Any) -> bool:
         start = parse_at("start", Scenario.keys()["start"].metadata["kind"], data.get("start"))
     except SettingError:
         return False
-    return start.height is None if isinstance(start, GeoPosition) else len(start) == 2
+    return height_of(start) is None
 
 
 def _on_map(data: Any, found: Map, folder: Path) -> Scenario:
@@ -211,10 +211,8 @@ def _obstacles_of(found: Map, scenario: Scenario) -> tuple[tuple[Prism, ...], Sh
 
 def _is_on_the_floor(scenario: Scenario) -> bool:
     """Whether the flight is in 2D, or starts on solid ground."""
-    if scenario.dimensions == 2:
+    if (height := height_of(scenario.start)) is None:
         return True
-    start: Any = scenario.start
-    height: Any = start.height if isinstance(start, GeoPosition) else start[2]
     return 0 <= height <= STANDING and (scenario.world.altitude or (0,))[0] >= 0
 
 

@@ -1,1 +1,1 @@
-"""One reader per map format. Each turns a file into prisms."""
+"""One reader per map format. Each turns a file into a `Map`."""

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, rectangle
 from tgpi.errors import TgpiError
 from tgpi.files import read_text
+from tgpi.maps.checks import MAX_SOLIDS, check_limit, number, within
 from tgpi.maps.geojson.crs import check_origin
-from tgpi.maps.map import MAX_SOLIDS, Map, check_limit, extent, grain_of, number, within
+from tgpi.maps.map import Map, extent, grain_of
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import lat_lon, project, unproject
 from tgpi.scenario.world import MapSettings
@@ -39,7 +40,7 @@ def read_colliders(path: Path, settings: MapSettings) -> Map:
         _check_preamble(lines[:header])
         origin, (boxes, unused) = _origin(" ".join(lines[:header])), _boxes(lines, header)
         centres, halves = boxes[:, [1, 0, 2]], np.maximum(boxes[:, [4, 3, 5]], THINNEST)
-        corners = centres[:, None, :2] + halves[:, None, :2] * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+        corners = centres[:, None, :2] + halves[:, None, :2] * rectangle(-1, -1, 1, 1)
         if origin and settings.origin and settings.origin != origin:
             check_origin(settings.origin, origin)
             corners = np.stack(

@@ -6,7 +6,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.maps.map import Map, extent
-from tgpi.scenario.settings import MAX_FLIGHT_STEPS, Scenario
+from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import Shapes, Terrain
 from tgpi.scenario.world import STANDING
 
@@ -22,13 +22,12 @@ def scaled_defaults(found: Map, scenario: Scenario, given: set[str]) -> dict[str
         speed = min(speed, vehicle.max_control / 2)
     speed = vehicle.speed if "vehicle.speed" in given else max(speed, 0.001)
     rotor_tips = 1.5 * vehicle.arm_length if vehicle.is_quadrotor else 0.0
-    longest = min(1e6, MAX_FLIGHT_STEPS * scenario.controller.time_step)
     defaults = {
         "vehicle.speed": speed,
         "vehicle.safety_distance": min(max(grain / 4, rotor_tips) + found.rounding, 1000),
         "goal.radius": max(grain / 2, 0.001),
         "noise": min(grain, FASTEST) / 20,
-        "time_limit": min(max(600, 10 * across / speed), longest),
+        "time_limit": min(max(600, 10 * across / speed), scenario.longest_flight),
     }
     return {key: float(f"{value:.3g}") for key, value in defaults.items() if key not in given}
 

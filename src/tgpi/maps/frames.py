@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyvander2d
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, lattice
 from tgpi.errors import TgpiError
 from tgpi.maps.geojson.crs import in_metres
 from tgpi.scenario.world import METRES, MapSettings
@@ -79,15 +79,14 @@ class Projection:
     ) -> None:
         self._middle = np.add(low, high) / 2
         self._half = np.maximum(np.subtract(high, low) / 2, 1e-9)
-        steps = np.linspace(-1, 1, 9)
-        lattice = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+        steps = lattice((-1, -1), (1, 1))
         settings = MapSettings("map", origin=origin, crs=system.definition)
         self.outline, self.origin = in_metres(
-            self._middle + lattice * self._half, None, settings, GLOBE
+            self._middle + steps * self._half, None, settings, GLOBE
         )
         """The box's lattice in local metres, and the (lat, lon) that those are measured from."""
         self._settings = replace(settings, origin=self.origin)
-        terms = _cubic(lattice)
+        terms = _cubic(steps)
         self._weights = np.linalg.lstsq(terms, self.outline, rcond=None)[0]
         self._fits = np.abs(terms @ self._weights - self.outline).max() < _EXACT
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from tgpi.arrays import Bools, Floats, Ints
-from tgpi.maps.map import MAX_VERTICES, check_limit
+from tgpi.maps.checks import MAX_VERTICES, check_limit
 from tgpi.scenario.obstacles import Prism
 
 MAX_CELLS = 8192 * 8192

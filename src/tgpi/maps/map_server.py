@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, box_of, rectangle
 from tgpi.errors import TgpiError
 from tgpi.files import find_file, read_text
+from tgpi.maps.checks import number, within
 from tgpi.maps.grid import grid_prisms
-from tgpi.maps.map import ROOM, Map, number, within
+from tgpi.maps.map import ROOM, Map, bounds_of
 from tgpi.maps.occupancy import FREE, UNKNOWN, UNMAPPED_GREY, Occupancy, Rule, read_occupancy
 from tgpi.scenario.fields import Choice, Number
 from tgpi.scenario.obstacles import Prism
@@ -59,12 +60,12 @@ def read_map_server(path: Path, settings: MapSettings) -> Map:
         log.warning("%s: no cell is occupied; check mode, negate and the thresholds", path)
     _report_unknown(path, occupancy, settings)
 
-    edge = place(_rectangle(np.zeros(2), np.array(cells.shape[::-1])))
-    low, high = edge.min(axis=0), edge.max(axis=0)
+    edge = place(rectangle(0, 0, *cells.shape[::-1]))
+    low, high = box_of(edge)
     if settings.unknown == "obstacle" and abs(math.sin(2 * yaw)) > 1e-9:
         # The fence is not turned with the image, and nothing is known of its corners.
-        prisms.append(Prism((_rectangle(low - size, high + size), edge)))
-    return Map(tuple(prisms), (*low.tolist(), *high.tolist()), grain=max(ROOM, size))
+        prisms.append(Prism((rectangle(*(low - size), *(high + size)), edge)))
+    return Map(tuple(prisms), bounds_of(edge), grain=max(ROOM, size))
 
 
 def _report_unknown(path: Path, occupancy: Occupancy, settings: MapSettings) -> None:
@@ -82,10 +83,6 @@ def _report_unknown(path: Path, occupancy: Occupancy, settings: MapSettings) -> 
         "%s: %d unknown cells are taken as %s%s; to change that, set world.map.unknown to %s",
         *(path, count, taken, f" ({detail})" * bool(detail), other),
     )
-
-
-def _rectangle(low: Floats, high: Floats) -> Floats:
-    return np.array([low, (high[0], low[1]), high, (low[0], high[1])], dtype=float)
 
 
 def _check_keys(keys: Any) -> None:

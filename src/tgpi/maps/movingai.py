@@ -13,8 +13,9 @@ import numpy as np
 from tgpi.arrays import Bools
 from tgpi.errors import TgpiError
 from tgpi.files import find_file, read_text
+from tgpi.maps.checks import check_limit, number, within
 from tgpi.maps.grid import MAX_CELLS, grid_prisms
-from tgpi.maps.map import Map, check_limit, number, within
+from tgpi.maps.map import Map
 from tgpi.scenario.world import MapSettings
 
 MAX_BYTES = 80 * 2**20

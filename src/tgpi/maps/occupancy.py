@@ -22,8 +22,8 @@ from PIL import Image
 from tgpi.arrays import Bools, Floats, Ints
 from tgpi.errors import TgpiError
 from tgpi.files import decode_text, read_bytes
+from tgpi.maps.checks import check_limit, within
 from tgpi.maps.grid import MAX_CELLS
-from tgpi.maps.map import check_limit, within
 
 MAX_BYTES = 256 * 2**20
 FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")

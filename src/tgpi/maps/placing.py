@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, box_of
 from tgpi.errors import TgpiError
+from tgpi.maps.checks import check_finite
 from tgpi.maps.frames import Projection, System, unit_name
-from tgpi.maps.map import Map, check_finite, grain_of
+from tgpi.maps.map import Map, bounds_of, grain_of
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.shapes import Shapes
 from tgpi.scenario.world import METRES, MapSettings
@@ -48,8 +49,7 @@ class Placed:
     """(3,): along the file's own axes."""
 
     def map(self, shapes: Shapes, *prisms: Prism, has_open_edge: bool) -> Map:
-        low, high = box_of(self.points)
-        bounds = (*low[:2].tolist(), *high[:2].tolist())
+        bounds = bounds_of(self.points)
         return Map(
             *(prisms, bounds, grain_of(bounds), self.origin),
             shapes=shapes,
@@ -59,11 +59,6 @@ class Placed:
             own_size=tuple(self.size[:2].tolist()) if self.origin else None,
             has_open_edge=has_open_edge,
         )
-
-
-def box_of(points: Floats) -> Floats:
-    """(2, d): the low corner and the high corner."""
-    return np.array([(axis.min(), axis.max()) for axis in points.T]).T
 
 
 def place(
@@ -130,6 +125,11 @@ def lowest_near_origin(points: Floats, count: int, share: float = 0.0) -> float:
     away = points[:, 0] ** 2 + points[:, 1] ** 2
     nearest = np.argpartition(away, min(count, len(away)) - 1)[:count]
     return float(np.quantile(points[nearest, 2], share))
+
+
+def unclassed_ground(points: Floats) -> float:
+    """Where nothing says which points are ground: nearly the lowest of the nearest fiftieth."""
+    return lowest_near_origin(points, max(len(points) // 50, 50), 0.02)
 
 
 def _guessed(guesses: dict[str, str], size: Floats) -> str:

@@ -11,7 +11,7 @@ NEAR = 20_000.0
 """Two numbers that, as degrees, are this close to a map are not there by chance, m."""
 
 
-def in_metres(position: Any, found: Map | None, key: str) -> Any:
+def in_metres(position: Any, found: Map | None, key: str = "") -> Any:
     """A position as a tuple of metres. One that is not given stays `None`."""
     if position is None:
         return None

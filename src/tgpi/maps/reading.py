@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tgpi.arrays import box_of
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, checked_size
 from tgpi.maps.cities.cityjson import read_cityjson
@@ -22,7 +23,6 @@ from tgpi.maps.map import Map
 from tgpi.maps.map_server import read_map_server
 from tgpi.maps.meshes.reader import FORMATS, read_mesh
 from tgpi.maps.movingai import read_grid, read_problem
-from tgpi.maps.placing import box_of
 from tgpi.maps.sdf.reader import read_sdf
 from tgpi.maps.tables import first_bytes
 from tgpi.maps.terrain.reader import on_terrain, read_terrain

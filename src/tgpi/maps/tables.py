@@ -16,6 +16,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import encoding_of
+from tgpi.maps.checks import wrong_count
 
 BATCH = 100_000
 _HEAD = 2**16
@@ -61,6 +62,12 @@ def count_lines(path: Path, enough: int) -> int:
     return max(feeds, returns) + 1
 
 
+def check_lines(path: Path, header_lines: int, count: int, things: str) -> None:
+    """Refuse a text that is too short for its header's count, before any of it is parsed."""
+    if (most := count_lines(path, count + header_lines) - header_lines) < count:
+        raise wrong_count(count, most - 1, things)
+
+
 def last_lines(path: Path) -> list[str]:
     """The end of a text. The last item is empty if the text ends with a line end."""
     with path.open("rb") as file:
@@ -79,11 +86,6 @@ def check_last_line(path: Path, rows_are_alike: bool = True) -> None:
     values = [len(re.findall(r"[^\s,;|]+", line)) * rows_are_alike for line in lines]
     if any(len(set(usual)) == 1 and own < usual[0] for *usual, own in (decimals, values)):
         raise TgpiError(f"cut off in its last line, {reprlib.repr(last)}")
-
-
-def wrong_count(stated: int, held: int, things: str) -> TgpiError:
-    cause = "cut off, or its header is wrong" if held < stated else "its header is wrong"
-    return TgpiError(f"{cause}: it states {stated:,} {things}, but the file holds {held:,}")
 
 
 def read_records(path: Path, offset: int, record: Any, count: int, things: str) -> Any:

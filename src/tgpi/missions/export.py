@@ -19,8 +19,9 @@ from tgpi.scenario.obstacles import Zone
 from tgpi.scenario.places import project, unproject
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking_error import TrackingError
+from tgpi.world.faults import describe
 from tgpi.world.queries import segment_room
-from tgpi.world.world import World, describe
+from tgpi.world.world import World
 from tgpi.world.zones import outline_of
 
 DECIMALS = 7
@@ -98,11 +99,8 @@ def export_plan(
 class _Writer:
     def __init__(self, scenario: Scenario, origin: tuple[float, ...]) -> None:
         mission: Any = scenario.mission
-        self._origin, self._level, self._usual_speed = (
-            origin,
-            mission.home[2],
-            scenario.vehicle.speed,
-        )
+        self._origin, self._level = origin, mission.home[2]
+        self._usual_speed = scenario.vehicle.speed
         self._world, self._wanted = World.of(scenario), WANTED * TrackingError.of(scenario).margin
         self._speed = 0.0
         self._at: Floats | None = None

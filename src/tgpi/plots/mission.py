@@ -31,9 +31,8 @@ def places_of(scenario: Scenario) -> tuple[list[Place], list[Place]]:
     waypoints: dict[tuple[float, ...], Place] = {}
     for index, step in enumerate(mission.steps):
         if step.kind == "waypoint":
-            number = ".".join(re.findall(r"\d+", step.label.partition(", pass")[0])) or str(
-                index + 1
-            )
+            digits = re.findall(r"\d+", step.label.partition(", pass")[0])
+            number = ".".join(digits) or str(index + 1)
             waypoints.setdefault(step.position, Place(number, np.array(step.position), step.radius))
         elif step.kind == "land" and math.dist(step.position, mission.home) > step.radius:
             ends.append(Place("landing", np.array(step.position)))

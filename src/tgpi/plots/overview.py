@@ -71,12 +71,8 @@ def _cuts(shapes: Shapes) -> list[float]:
 
 def _contents(found: Map) -> str:
     shapes = found.shapes
-    counts = {
-        "triangles": sum(len(mesh.faces) for mesh in shapes.meshes),
-        "points": sum(len(cloud.points) for cloud in shapes.clouds),
-    }
     words = [f"{len(found.prisms)} obstacles"] * bool(found.prisms or not shapes)
-    words += [f"{count:,} {things}" for things, count in counts.items() if count]
+    words += [f"{count:,} {things}" for things, count in shapes.counts.items() if count]
     return ", ".join(words + ["terrain"] * bool(shapes.terrain))
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats
+from tgpi.plots.lines import evenly
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
 from tgpi.simulation.movers import SimulatedMovers, gaps_to_boxes
@@ -45,8 +46,7 @@ class Passes:
 
     @classmethod
     def of(cls, scenario: Scenario, flight: Flight) -> "Passes":
-        movers, last = SimulatedMovers(scenario), len(flight.times) - 1
-        steps = np.unique(np.linspace(0, last, MOST_MOMENTS).round().astype(int))
+        movers, steps = SimulatedMovers(scenario), evenly(len(flight.times), MOST_MOMENTS)
         times, vehicle = flight.times[steps], flight.positions[steps]
         tracks = np.stack([movers.at(time) for time in times], axis=1)
         gaps = gaps_to_boxes(vehicle, tracks, movers.sizes[:, None])

@@ -18,7 +18,7 @@ from tgpi.plots.picture import (
     zone_look,
 )
 from tgpi.plots.scenery import Scenery, box_below, brightness, height_range
-from tgpi.scenario.obstacles import Prism
+from tgpi.scenario.obstacles import Prism, polygons_of
 from tgpi.world.world import World
 from tgpi.world.zones import Barrier
 
@@ -71,24 +71,19 @@ def draw_in_3d(axes: Axes3D, picture: Picture, view: tuple[float, float] = (40, 
 
 def _draw_zone(axes: Axes3D, zone: Barrier, world: World, ground: float, ceiling: float) -> None:
     """The edges of what is inside the fence's box."""
-    inside = Polygon(zone.outline).intersection(
-        Polygon.from_bounds(*world.low[:2], *world.high[:2])
-    )
-    for part in getattr(inside, "geoms", [inside]):
-        if part.area:
-            edges = cage(np.array(part.exterior.coords)[:-1], ground, ceiling)
-            axes.add_collection3d(
-                Line3DCollection(edges, colors=zone_look(zone)[1], linewidths=0.7)
-            )
+    fence = Polygon.from_bounds(*world.low[:2], *world.high[:2])
+    for part in polygons_of(Polygon(zone.outline).intersection(fence)):
+        edges = cage(np.array(part.exterior.coords)[:-1], ground, ceiling)
+        axes.add_collection3d(Line3DCollection(edges, colors=zone_look(zone)[1], linewidths=0.7))
 
 
 def _sides(
     prism: Prism, picture: Picture, palette: Palette, ground: float, ceiling: float
 ) -> list[tuple[Floats, Floats]]:
     """The walls and the roof of what is inside the fence, each with its colour."""
-    world, bounds = picture.world, prism.bounds
+    world = picture.world
     base, top = np.clip(visible_span(prism, world, ground), ground, ceiling)
-    if base >= top or (bounds[:2] > world.high[:2]).any() or (bounds[2:] < world.low[:2]).any():
+    if base >= top or not prism.reaches(world.low, world.high):
         return []
     colour = np.array(to_rgb(palette.tall if picture.is_tall(prism) else palette.low))
     rings = [np.clip(ring, world.low[:2], world.high[:2]) for ring in outlines(prism)]

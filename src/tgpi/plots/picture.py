@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 
-from tgpi.arrays import Floats, path_length
+from tgpi.arrays import Floats, in_3d, path_length
 from tgpi.missions.check import CheckedLeg, check_mission
 from tgpi.missions.progress import Fate
 from tgpi.planning.tree import Route, Tree, extractor_for
-from tgpi.plots.lines import thinned
+from tgpi.plots.lines import circle, thinned
 from tgpi.plots.mission import course_of, places_of
 from tgpi.plots.passes import Passes
 from tgpi.scenario.mission import Step
@@ -212,6 +212,5 @@ def zone_ring(zone: Barrier) -> Floats:
 def outlines(prism: Prism) -> list[Floats]:
     """The directed rings of a prism, with a circle as a polygon."""
     if prism.radius:
-        angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-        return [prism.rings[0] + prism.radius * np.column_stack([np.cos(angles), np.sin(angles)])]
+        return [circle(in_3d(prism.rings[0]), prism.radius, 48)[:-1, :2]]
     return prism.directed_rings()

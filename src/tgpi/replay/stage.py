@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, rectangle
 from tgpi.plots.lines import cage
 from tgpi.plots.mesh import prism_triangles
 from tgpi.plots.mission import course_of, places_of
@@ -42,7 +42,6 @@ def stage_of(picture: Picture, space: Space) -> dict[str, Any]:
     ground = float(np.concatenate([[ground], *(each.heights for each in sceneries)]).min())
     lid = ceiling + (ceiling - ground) / 20
     cut, level = picture.cut if world.dimensions == 3 else lid, float(space.origin[2])
-    corners = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
     return {
         "layers": [
             _layer(layer, palette, scenery, space, (ground, cut, lid))
@@ -53,7 +52,7 @@ def stage_of(picture: Picture, space: Space) -> dict[str, Any]:
         "hasTerrain": has_terrain,
         "cut": cut - level,
         "lid": float(lid) - level,
-        "fence": space(cage(corners, floor, ceiling)),
+        "fence": space(cage(rectangle(x0, y0, x1, y1), floor, ceiling)),
         "zones": [_zone(zone, space, ground, ceiling) for zone in world.zones],
         "course": space(course_of(picture.scenario)) if picture.scenario.mission else [],
         "marks": _marks(picture, space),
@@ -98,12 +97,9 @@ def _layer(
     rims = [np.empty((0, 2, 3))]
     reach = SURROUND * (space.high - space.low)[:2].max()
     for prism in world.prisms:
-        bounds, rings = prism.bounds, outlines(prism)
-        if (bounds[:2] > space.high[:2] + reach).any() or (
-            bounds[2:] < space.low[:2] - reach
-        ).any():
+        if not prism.reaches(space.low - reach, space.high + reach):
             continue
-        base, top = visible_span(prism, world, ground)
+        rings, (base, top) = outlines(prism), visible_span(prism, world, ground)
         top = top if top < FAR else max(lid, base)
         parts[base < cut].append(prism_triangles(rings, base, top))
         if base < cut:

@@ -15,7 +15,7 @@ from tgpi.scenario.fields import (
     Text,
     setting,
 )
-from tgpi.scenario.places import GeoPosition, Position
+from tgpi.scenario.places import GeoPosition, Position, height_of
 
 MAX_STEPS = 20_000
 SPEED, HOLD, RADIUS = Number(0.001, 100), Number(0, 100_000), Number(0.001, 10_000)
@@ -52,8 +52,7 @@ class Waypoint(Settings):
     radius: float | None = setting(RADIUS, "It is met within this, m.", otherwise="mission.radius")
 
     def _complete(self) -> None:
-        place: Any = self.position
-        if place.height is None if isinstance(place, GeoPosition) else len(place) == 2:
+        if height_of(self.position) is None:
             raise SettingError("", "needs a height: give [x, y, z] or {lat, lon, height}")
 
 

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from shapely.geometry import Polygon
 from shapely.validation import explain_validity
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, rectangle
 from tgpi.scenario.fields import COORDINATE, ListOf, SettingError, Settings, setting, vector
 
 MAX_VERTICES = 100_000
@@ -31,6 +32,11 @@ class Prism:
         """[xmin, ymin, xmax, ymax]."""
         outer = self.rings[0]
         return np.concatenate([outer.min(axis=0) - self.radius, outer.max(axis=0) + self.radius])
+
+    def reaches(self, low: Floats, high: Floats) -> bool:
+        """Whether its bounds meet a box, seen from above."""
+        bounds = self.bounds
+        return bool((bounds[:2] <= high[:2]).all() and (bounds[2:] >= low[:2]).all())
 
     def directed_rings(self) -> list[Floats]:
         """The rings, each running so that the solid is on its left."""
@@ -73,11 +79,7 @@ class Outline(Settings):
         """The solid that it makes between two heights."""
         if self.circle:
             return Prism((np.array([self.circle[:2]]),), self.circle[2], base, top)
-        if self.box:
-            x0, y0, x1, y1 = self.box
-            ring = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
-        else:
-            ring = np.array(self.polygon)
+        ring = rectangle(*self.box) if self.box else np.array(self.polygon)
         return Prism((without_repeats(ring),), 0.0, base, top)
 
 
@@ -111,3 +113,8 @@ class Zone(Outline):
 def without_repeats(ring: Floats) -> Floats:
     """Drop each corner of a closed ring that equals the next one."""
     return ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
+
+
+def polygons_of(shape: Any) -> list[Polygon]:
+    """The parts of any shape of Shapely's that have an area."""
+    return [part for part in getattr(shape, "geoms", [shape]) if part.area > 0]

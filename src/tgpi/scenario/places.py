@@ -69,6 +69,17 @@ class Position:
         return "[x, y], [x, y, z] or {lat, lon, height}"
 
 
+def height_of(position: tuple[float, ...] | GeoPosition) -> float | None:
+    """None for a position in the plane."""
+    if isinstance(position, GeoPosition):
+        return position.height
+    return position[2] if len(position) == 3 else None
+
+
+def dimensions_of(position: tuple[float, ...] | GeoPosition) -> int:
+    return 2 if height_of(position) is None else 3
+
+
 def project(lon: Any, lat: Any, origin: tuple[float, ...]) -> tuple[Floats, Floats]:
     """Metres east and north of `origin` (lat, lon), by the azimuthal equidistant projection."""
     return _projection(tuple(origin))(lon, lat)

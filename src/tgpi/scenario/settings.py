@@ -14,7 +14,7 @@ from tgpi.scenario.fields import (
 )
 from tgpi.scenario.mission import MissionSettings
 from tgpi.scenario.obstacles import Prism
-from tgpi.scenario.places import GeoPosition, Position
+from tgpi.scenario.places import Position, dimensions_of
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.sensor import SensorSettings
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
@@ -22,7 +22,7 @@ from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.scenario.world import WorldSettings
 
-MAX_FLIGHT_STEPS = 10_000_000
+MAX_SECONDS, MAX_FLIGHT_STEPS = 1e6, 10_000_000
 LEAST_SENSED_DISTANCE = 0.1
 
 
@@ -54,7 +54,9 @@ class Scenario(Settings):
         "Diffusion of the disturbance, the paper's sigma or b: the controller's prior.",
         0.05,
     )
-    time_limit: float = setting(Number(0.001, 1e6), "A simulated flight ends after this, s.", 600.0)
+    time_limit: float = setting(
+        Number(0.001, MAX_SECONDS), "A simulated flight ends after this, s.", 600.0
+    )
     vehicle: VehicleSettings = setting(Section(VehicleSettings), "What flies.", None)
     cost: CostSettings = setting(Section(CostSettings), "What is minimised.", None)
     planner: PlannerSettings = setting(Section(PlannerSettings), "How routes are found.", None)
@@ -92,12 +94,17 @@ class Scenario(Settings):
     @property
     def dimensions(self) -> int:
         """2 or 3."""
-        return _dimensions(self.start)
+        return dimensions_of(self.start)
 
     @property
     def is_fast_loop(self) -> bool:
         """Whether it is a quadrotor that is commanded more than ten times a second."""
         return self.vehicle.is_quadrotor and self.controller.period < 0.0999
+
+    @property
+    def longest_flight(self) -> float:
+        """The most that `time_limit` may be, s."""
+        return min(MAX_SECONDS, MAX_FLIGHT_STEPS * self.controller.time_step)
 
     def as_it_is(self) -> "Scenario":
         """The scenario whose world holds all that is there, mapped or not."""
@@ -117,7 +124,7 @@ class Scenario(Settings):
         return TgpiError(f"{self.source}: {key}: {problem}")
 
     def _complete(self) -> None:
-        if _dimensions(self.goal.position) != self.dimensions:
+        if dimensions_of(self.goal.position) != self.dimensions:
             raise SettingError("goal.position", f"needs {self.dimensions} coordinates, like start")
         self._fill("vehicle", model="quadrotor" if self.dimensions == 3 else "single_integrator")
         flies = self.vehicle.is_quadrotor
@@ -138,7 +145,7 @@ class Scenario(Settings):
         self._check_fast_flight()
         if flies and self.dimensions == 2:
             raise SettingError("start", "a quadrotor needs a height: give [x, y, z]")
-        if self.time_limit > MAX_FLIGHT_STEPS * self.controller.time_step:
+        if self.time_limit > self.longest_flight:
             raise SettingError("time_limit", f"must be at most {MAX_FLIGHT_STEPS} time steps")
         if self.controller.horizon < self.controller.period - 1e-9:
             least = f"time_step times tape_steps ({self.controller.period:g})"
@@ -167,9 +174,3 @@ class Scenario(Settings):
             object.__setattr__(self, key, dataclasses.replace(section, **missing))
         except SettingError as error:
             raise error.under(key) from None
-
-
-def _dimensions(position: tuple[float, ...] | GeoPosition) -> int:
-    if isinstance(position, GeoPosition):
-        return 2 if position.height is None else 3
-    return len(position)

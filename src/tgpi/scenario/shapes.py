@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats, Ints
+from tgpi.arrays import Floats, Ints, box_of, rectangle
 from tgpi.scenario.obstacles import Prism
 
 
@@ -22,7 +22,7 @@ class Mesh:
     @property
     def box(self) -> Floats:
         """(2, 3): the low corner and the high corner."""
-        return _box(self.vertices)
+        return box_of(self.vertices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Cloud:
     @property
     def box(self) -> Floats:
         """(2, 3): the low corner and the high corner."""
-        return _box(self.points)
+        return box_of(self.points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +81,7 @@ class Terrain:
 
     def stand(self, prism: Prism) -> Prism:
         """A prism whose heights are above the ground, put where it blocks all that it may mean."""
-        x0, y0, x1, y1 = prism.bounds
-        outline = np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
-        outline = outline if prism.radius else prism.rings[0]
+        outline = rectangle(*prism.bounds) if prism.radius else prism.rings[0]
         under = self.height_at(np.vstack([outline, outline.mean(axis=0)]))
         if np.isnan(under).any():
             return replace(prism, base=-math.inf, top=math.inf)
@@ -109,6 +107,14 @@ class Shapes:
     def __bool__(self) -> bool:
         return bool(self.meshes or self.clouds or self.terrain)
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many triangles and points there are."""
+        return {
+            "triangles": sum(len(mesh.faces) for mesh in self.meshes),
+            "points": sum(len(cloud.points) for cloud in self.clouds),
+        }
+
     def joined(self, other: "Shapes") -> "Shapes":
         """Both together. Of two terrains, the other's counts."""
         if not (self and other):
@@ -120,7 +126,7 @@ class Shapes:
     def box(self) -> Floats:
         """(2, 3): the low corner and the high corner of at least one shape."""
         parts = [*self.meshes, *self.clouds, *([self.terrain] if self.terrain else [])]
-        return _box(np.vstack([part.box for part in parts]))  # type: ignore[attr-defined]
+        return box_of(np.vstack([part.box for part in parts]))  # type: ignore[attr-defined]
 
 
 NO_SHAPES = Shapes()
@@ -133,7 +139,3 @@ def grid_mesh(xs: Floats, ys: Floats, heights: Floats) -> Mesh:
     first = np.arange(heights.size, dtype=np.int32).reshape(-1, width)[:-1, :-1].reshape(-1, 1)
     steps = np.array([0, 1, width + 1, 0, width + 1, width], np.int32)
     return Mesh(vertices, (first + steps).reshape(-1, 3))
-
-
-def _box(points: Floats) -> Floats:
-    return np.array([(axis.min(), axis.max()) for axis in points.T], dtype=float).T

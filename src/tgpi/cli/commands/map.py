@@ -54,8 +54,7 @@ def _summary(found: Map) -> dict[str, Any]:
     return {
         "obstacles": len(found.prisms),
         "vertices": sum(len(ring) for prism in found.prisms for ring in prism.rings),
-        "triangles": sum(len(mesh.faces) for mesh in shapes.meshes),
-        "points": sum(len(cloud.points) for cloud in shapes.clouds),
+        **shapes.counts,
         "terrain": terrain and {"nodes": terrain.heights.shape[::-1], "cell": terrain.cell},
         "bounds": found.bounds,
         "z": [heights[0], max(heights + tops)] if shapes else None,

@@ -12,13 +12,14 @@ from shapely.ops import unary_union
 from tgpi.arrays import Floats, Ints
 from tgpi.errors import TgpiError
 from tgpi.files import read_text
+from tgpi.maps.checks import check_finite, some, within
 from tgpi.maps.cities.surfaces import City, Family, parse_city
 from tgpi.maps.frames import System
-from tgpi.maps.geojson.footprints import Footprint, as_it_stands, footprints_of, repaired
+from tgpi.maps.geojson.footprints import Footprint, footprints_of, made_valid
 from tgpi.maps.geojson.heights import heights_of
 from tgpi.maps.geojson.properties import Properties
 from tgpi.maps.libraries import parsing
-from tgpi.maps.map import CITY, Map, check_finite, some, within
+from tgpi.maps.map import CITY, Map
 from tgpi.maps.meshes.model import clipped, triangulate, used_only
 from tgpi.maps.placing import Stated, lowest_near_origin, place
 from tgpi.scenario.obstacles import Prism
@@ -133,8 +134,4 @@ def _merged(triangles: Floats) -> list[Footprint]:
     """The outlines of the union of (n, 3, 2) triangles."""
     polygons = [polygon for polygon in map(Polygon, triangles) if polygon.area > 1e-9]
     outlines = footprints_of(unary_union(polygons).simplify(1e-6)) if polygons else []
-    return [
-        mended
-        for rings in outlines
-        for mended in ([rings] if as_it_stands(list(rings)) else repaired(list(rings)))
-    ]
+    return [footprint for rings in outlines for footprint in made_valid(list(rings))]

@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from shapely.geometry import Polygon
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, rectangle
 from tgpi.errors import TgpiError
 from tgpi.files import read_bytes, read_text
+from tgpi.maps.checks import MAX_SOLIDS, MAX_VERTICES, check_limit, some, within
 from tgpi.maps.cities.gaps import completed
 from tgpi.maps.geojson.heights import heights_of
 from tgpi.maps.geojson.properties import Properties
 from tgpi.maps.geojson.reader import Outline, buildings_map
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import MAX_SOLIDS, MAX_VERTICES, Map, check_limit, some, within
+from tgpi.maps.map import Map, bounds_of
 from tgpi.scenario.places import project
 from tgpi.scenario.world import MapSettings
 
@@ -82,9 +83,8 @@ def read_osm(path: Path, settings: MapSettings) -> Map:
         )
     if extract.edge is None or result.origin is None:
         return result
-    (west, south), (east, north) = extract.edge
-    x, y = project([west, east, east, west], [south, south, north, north], result.origin)
-    return replace(result, bounds=tuple(map(float, (min(x), min(y), max(x), max(y)))))
+    lon, lat = rectangle(*extract.edge.flat).T
+    return replace(result, bounds=bounds_of(np.column_stack(project(lon, lat, result.origin))))
 
 
 def _source(path: Path) -> Any:

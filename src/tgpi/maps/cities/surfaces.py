@@ -9,8 +9,8 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
+from tgpi.maps.checks import check_limit, number, within
 from tgpi.maps.geojson.features import documents
-from tgpi.maps.map import check_limit, number, within
 from tgpi.maps.meshes.model import moved
 
 MAX_LISTS = 5_000_000

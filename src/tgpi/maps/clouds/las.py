@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from tgpi.arrays import box_of
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size
+from tgpi.maps.checks import MAX_POINTS, check_limit, wrong_count
 from tgpi.maps.clouds.scan import MAX_BYTES, Scan
 from tgpi.maps.frames import System, unknown_system
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import MAX_POINTS, check_limit
-from tgpi.maps.placing import Stated, box_of
-from tgpi.maps.tables import first_bytes, wrong_count
+from tgpi.maps.placing import Stated
+from tgpi.maps.tables import first_bytes
 from tgpi.scenario.world import METRES
 
 LOW_NOISE = 7

@@ -11,9 +11,9 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size
 from tgpi.maps import tables
+from tgpi.maps.checks import MAX_POINTS, check_limit, wrong_count
 from tgpi.maps.clouds.scan import CLASS_NAMES, MAX_BYTES, Scan
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import MAX_POINTS, check_limit
 from tgpi.maps.placing import Stated
 
 MAX_UNPACKED = 800 * 2**20
@@ -68,13 +68,12 @@ def _count(header: dict[str, list[str]]) -> int:
 
 
 def _text(table: tables.TextTable, header_lines: int, count: int) -> Any:
-    if (most := tables.count_lines(table.path, count + header_lines) - header_lines) < count:
-        raise tables.wrong_count(count, most - 1, "points")
+    tables.check_lines(table.path, header_lines, count, "points")
     tables.check_last_line(table.path)
     with tables.open_text(table.path) as file:
         rows = table.read(itertools.islice(filter(str.strip, file), header_lines, 2 * MAX_POINTS))
     if len(rows) != count:
-        raise tables.wrong_count(count, len(rows), "points")
+        raise wrong_count(count, len(rows), "points")
     return rows
 
 
@@ -83,7 +82,7 @@ def _binary(path: Path, offset: int, record: Any, count: int) -> Any:
     rest = tables.read_records(path, 0, np.dtype("u1"), path.stat().st_size, "bytes")
     rest = rest[offset + records.nbytes :]
     if len(rest) >= record.itemsize and rest.any():  # PCL pads the file with zeros
-        raise tables.wrong_count(count, count + len(rest) // record.itemsize, "points")
+        raise wrong_count(count, count + len(rest) // record.itemsize, "points")
     return records
 
 
@@ -95,9 +94,9 @@ def _compressed(path: Path, offset: int, record: Any, count: int) -> Any:
         file.seek(offset)
         packed, unpacked = struct.unpack("<II", sizes := file.read(8))
         if unpacked != count * record.itemsize:
-            raise tables.wrong_count(count, unpacked // record.itemsize, "points")
+            raise wrong_count(count, unpacked // record.itemsize, "points")
         if (held := path.stat().st_size - offset - 8) < packed:
-            raise tables.wrong_count(packed, held, "bytes of compressed points")
+            raise wrong_count(packed, held, "bytes of compressed points")
         check_limit(unpacked, MAX_UNPACKED, "bytes when unpacked")
         # The header is written anew, since pypcd4 takes only those of version 0.7 in full.
         kinds = [record[name] for name in record.names]

@@ -9,13 +9,14 @@ import numpy as np
 
 from tgpi.arrays import Bools, Floats
 from tgpi.errors import TgpiError
+from tgpi.maps.checks import check_finite, within
 from tgpi.maps.clouds.las import read_las
 from tgpi.maps.clouds.pcd import read_pcd
 from tgpi.maps.clouds.scan import Scan
 from tgpi.maps.clouds.walls import share_of_walls
 from tgpi.maps.clouds.xyz import read_xyz
-from tgpi.maps.map import Map, check_finite, within
-from tgpi.maps.placing import lowest_near_origin, place
+from tgpi.maps.map import Map
+from tgpi.maps.placing import lowest_near_origin, place, unclassed_ground
 from tgpi.scenario.shapes import Cloud, Shapes
 from tgpi.scenario.world import MapSettings
 
@@ -46,7 +47,7 @@ def cloud_map(path: Path, scan: Scan, settings: MapSettings) -> Map:
     def ground(placed: Floats) -> float:
         if is_ground.any():
             return lowest_near_origin(placed[is_ground], 9, 0.5)
-        return lowest_near_origin(placed, max(len(placed) // 50, 50), 0.02)
+        return unclassed_ground(placed)
 
     placed = place(points, scan.stated, settings, ground)
     is_survey = bool(placed.origin) or is_ground.any() or np.abs(placed.points[0, :2]).max() > 1e5

@@ -10,9 +10,9 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size
 from tgpi.maps import tables
+from tgpi.maps.checks import MAX_POINTS, check_limit, wrong_count
 from tgpi.maps.clouds.scan import CLASS_NAMES, MAX_BYTES, Scan
 from tgpi.maps.frames import System
-from tgpi.maps.map import MAX_POINTS, check_limit
 from tgpi.maps.placing import Stated
 from tgpi.scenario.world import METRES
 
@@ -43,7 +43,7 @@ def read_xyz(path: Path) -> Scan:
         rows = table.read(itertools.chain(head[first:], lines))
     counts = [line.strip() for line in head[:first] if re.fullmatch(r"\s*[0-9]{1,12}\s*", line)]
     if counts and int(counts[-1]) != len(rows):  # as in a PTS file
-        raise tables.wrong_count(int(counts[-1]), len(rows), "points")
+        raise wrong_count(int(counts[-1]), len(rows), "points")
     classes = rows[:, 3] if rows.shape[1] > 3 else None
     units = set(
         re.findall(r"(?i)\b[xyz]\s*[(\[](m|cm|mm|in|ft)[)\]]", "".join(head[:first]).lower())

@@ -10,7 +10,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.maps.map import MAX_VERTICES, check_limit
+from tgpi.maps.checks import MAX_VERTICES, check_limit
 
 MAX_OBJECTS = 1_000_000
 MAX_DEPTH = 32

@@ -6,8 +6,8 @@ import numpy as np
 from shapely.geometry import LineString, MultiPoint, Polygon
 from shapely.ops import unary_union
 
-from tgpi.arrays import Floats
-from tgpi.scenario.obstacles import without_repeats
+from tgpi.arrays import Floats, path_length
+from tgpi.scenario.obstacles import polygons_of, without_repeats
 
 THICKNESS = 0.02
 """Of a wall that has none, m."""
@@ -39,6 +39,11 @@ def repaired(rings: list[Floats]) -> list[Footprint]:
     return footprints_of(unary_union([shell.difference(courtyards), *solids]))
 
 
+def made_valid(rings: list[Floats]) -> list[Footprint]:
+    """The rings as they stand, or else repaired."""
+    return [footprint] if (footprint := as_it_stands(rings)) else repaired(rings)
+
+
 def wall_along(line: Floats) -> list[Footprint]:
     """A thin wall along a line that is not closed."""
     return footprints_of(_traced(line))
@@ -46,13 +51,12 @@ def wall_along(line: Floats) -> list[Footprint]:
 
 def _filled(ring: Floats) -> Any:
     traced = _traced(np.vstack([ring, ring[:1]]))
-    return unary_union([Polygon(part.exterior) for part in getattr(traced, "geoms", [traced])])
+    return unary_union([Polygon(part.exterior) for part in polygons_of(traced)])
 
 
 def _traced(line: Floats) -> Any:
     hull = MultiPoint(line).convex_hull
-    length = np.linalg.norm(np.diff(line, axis=0), axis=1).sum()
-    shape = LineString(line) if 0 < length <= SCRIBBLE * hull.length else hull
+    shape = LineString(line) if 0 < path_length(line) <= SCRIBBLE * hull.length else hull
     return shape.buffer(THICKNESS / 2, 2)
 
 
@@ -60,6 +64,5 @@ def footprints_of(shape: Any) -> list[Footprint]:
     """The rings of each polygon of a shape of Shapely's."""
     return [
         tuple(without_repeats(np.array(ring.coords)) for ring in (part.exterior, *part.interiors))
-        for part in getattr(shape, "geoms", [shape])
-        if part.area > 0
+        for part in polygons_of(shape)
     ]

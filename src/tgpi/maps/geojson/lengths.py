@@ -4,9 +4,11 @@ import math
 import re
 from typing import Any
 
+from tgpi.scenario.world import METRES
+
 UNITS = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "\u043c", "\u7c73"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "'", "\u2032"), 0.3048),
+    **dict.fromkeys(("ft", "foot", "feet", "'", "\u2032"), METRES["ft"]),
 }
 UNREADABLE = math.inf
 """Stands for a value that says something, but nothing that can be relied on."""

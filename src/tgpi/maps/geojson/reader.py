@@ -10,12 +10,13 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import read_text
+from tgpi.maps.checks import some, within
 from tgpi.maps.geojson.crs import in_metres
 from tgpi.maps.geojson.features import outlines, parse_features
 from tgpi.maps.geojson.footprints import as_it_stands, repaired, wall_along
 from tgpi.maps.geojson.heights import BASES, HEIGHTS, Heights, Source, heights_of
 from tgpi.maps.geojson.properties import Properties
-from tgpi.maps.map import CITY, Map, extent, grain_of, some, within
+from tgpi.maps.map import CITY, Map, extent, grain_of
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.world import MapSettings
 

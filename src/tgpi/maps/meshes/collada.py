@@ -10,12 +10,11 @@ import numpy as np
 
 from tgpi.errors import TgpiError
 from tgpi.files import read_text
+from tgpi.maps.checks import MAX_SOLIDS, MAX_TRIANGLES, check_limit, number, within, wrong_count
 from tgpi.maps.frames import System
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import MAX_SOLIDS, MAX_TRIANGLES, check_limit, number, within
 from tgpi.maps.meshes.model import Model, moved, triangulate
 from tgpi.maps.placing import Stated
-from tgpi.maps.tables import wrong_count
 
 MAX_BYTES = 256 * 2**20
 MAX_ELEMENTS = 2_000_000
@@ -96,13 +95,10 @@ def _triangles(geometry: Any) -> list[tuple[Any, Any]]:
         if not element.tag.endswith(("strips", "fans")) and int(element.get("count", held)) != held:
             raise wrong_count(int(element.get("count")), held, f"faces in '{geometry.id}'")
         if len(corners):
-            vertices, corners = (
-                np.asarray(primitive.vertex, float),
-                corners.ravel().astype(np.int64),
-            )
+            vertices = np.asarray(primitive.vertex, float)
+            corners = corners.ravel().astype(np.int64)
             sizes = np.full(held, 3) if sizes is None else np.asarray(sizes, np.int64)
-            kept = corners[np.repeat(sizes >= 3, sizes)]
-            found.append((vertices, triangulate(vertices, kept, sizes[sizes >= 3])))
+            found.append((vertices, triangulate(vertices, corners, sizes)))
     return found
 
 

@@ -10,12 +10,11 @@ from urllib.parse import unquote
 
 from tgpi.errors import TgpiError
 from tgpi.files import decode_text, find_file, read_bytes
+from tgpi.maps.checks import MAX_SOLIDS, MAX_TRIANGLES, check_limit, wrong_count
 from tgpi.maps.frames import System
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import MAX_SOLIDS, MAX_TRIANGLES, check_limit
 from tgpi.maps.meshes.model import MAX_BYTES, Model, moved
 from tgpi.maps.placing import Stated
-from tgpi.maps.tables import wrong_count
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _UNREAD = (

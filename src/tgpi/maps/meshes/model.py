@@ -8,8 +8,8 @@ import numpy as np
 
 from tgpi.arrays import Floats, Ints
 from tgpi.errors import TgpiError
+from tgpi.maps.checks import MAX_TRIANGLES, check_finite, check_limit
 from tgpi.maps.libraries import library
-from tgpi.maps.map import MAX_TRIANGLES, check_finite, check_limit
 from tgpi.maps.placing import Stated
 
 MAX_BYTES = 512 * 2**20
@@ -63,12 +63,13 @@ def used_only(vertices: Floats, faces: Ints) -> tuple[Floats, Ints]:
 
 
 def triangulate(vertices: Floats, corners: Ints, sizes: Ints) -> Ints:
-    """Triangles for polygons of at least 3 corners: n - 2 for each, in the polygons' order.
+    """The n - 2 triangles of each polygon of n corners, in order. A line or a point has none.
 
     Args:
         corners: The vertices of all polygons, one polygon after another.
         sizes: How many corners each has.
     """
+    corners, sizes = corners[np.repeat(sizes >= 3, sizes)], sizes[sizes >= 3]
     check_indices(corners, len(vertices))
     check_limit(int((sizes - 2).sum()), MAX_TRIANGLES, "triangles")
     check_finite(vertices, "vertex")

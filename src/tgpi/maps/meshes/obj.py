@@ -16,22 +16,13 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size
 from tgpi.maps import tables
-from tgpi.maps.map import MAX_TRIANGLES, check_limit
+from tgpi.maps.checks import MAX_TRIANGLES, check_limit
 from tgpi.maps.meshes.model import MAX_BYTES, Model, triangulate
 
 MAX_LINES = 20_000_000
 _NO_SHAPE = {"vt", "vn", "vp", "s", "mg", "usemtl", "mtllib", "usemap", "maplib", "lod", "bevel"}
-_NO_SHAPE |= {
-    "c_interp",
-    "d_interp",
-    "shadow_obj",
-    "trace_obj",
-    "cstype",
-    "deg",
-    "parm",
-    "end",
-    "\x1a",
-}
+_NO_SHAPE |= {"c_interp", "d_interp", "shadow_obj", "trace_obj", "cstype", "deg", "parm", "end"}
+_NO_SHAPE |= {"\x1a"}  # the end of a file under DOS
 
 log = logging.getLogger(__name__)
 

@@ -16,9 +16,9 @@ import numpy as np
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size
 from tgpi.maps import tables
+from tgpi.maps.checks import MAX_POINTS, MAX_TRIANGLES, check_limit, wrong_count
 from tgpi.maps.clouds.scan import CLASS_NAMES, MAX_BYTES, Scan
 from tgpi.maps.libraries import parsing
-from tgpi.maps.map import MAX_POINTS, MAX_TRIANGLES, check_limit
 from tgpi.maps.meshes.model import Model, triangulate
 from tgpi.maps.placing import Stated
 
@@ -74,7 +74,7 @@ def read_ply(path: Path) -> Model | Scan:
         return Scan(points, stated, classes)
     corners, sizes = (np.asarray(values, np.int64).ravel() for values in found["face"])
     strays = int(np.count_nonzero(sizes < 3)) + (named["edge"].count if "edge" in named else 0)
-    faces = triangulate(points, corners[np.repeat(sizes >= 3, sizes)], sizes[sizes >= 3])
+    faces = triangulate(points, corners, sizes)
     return Model(points, faces, stated, strays=strays)
 
 
@@ -99,8 +99,7 @@ def _header(lines: list[list[str]]) -> tuple[str, list[_Element]]:
 
 def _text(path: Path, header_lines: int, elements: list[_Element]) -> dict[str, Any]:
     total, found = sum(element.count for element in elements), dict[str, Any]()
-    if (most := tables.count_lines(path, total + header_lines) - header_lines) < total:
-        raise tables.wrong_count(total, most - 1, "rows")
+    tables.check_lines(path, header_lines, total, "rows")
     tables.check_last_line(path, rows_are_alike=len(elements) == 1)
     with tables.open_text(path) as file:
         lines = itertools.islice(filter(str.strip, file), header_lines, None)
@@ -118,9 +117,9 @@ def _text(path: Path, header_lines: int, elements: list[_Element]) -> dict[str, 
             else:
                 held = sum(1 for _ in own)
             if held != element.count:
-                raise tables.wrong_count(element.count, held, element.things)
+                raise wrong_count(element.count, held, element.things)
         if more := sum(line.strip() != "\x1a" for line in lines):
-            raise tables.wrong_count(total, total + more, "rows")
+            raise wrong_count(total, total + more, "rows")
     return found
 
 
@@ -202,5 +201,5 @@ def _uneven(data: Any, offset: int, order: str, element: _Element) -> tuple[Any,
                         corners += values
                         sizes.append(length)
         except struct.error:
-            raise tables.wrong_count(element.count, row, element.things) from None
+            raise wrong_count(element.count, row, element.things) from None
     return (corners, sizes), offset

@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from tgpi.arrays import Floats, Ints
+from tgpi.arrays import Floats, Ints, box_of
 from tgpi.errors import TgpiError
+from tgpi.maps.checks import check_finite, within
 from tgpi.maps.clouds.reader import cloud_map
 from tgpi.maps.clouds.scan import Scan
-from tgpi.maps.map import Map, check_finite, within
+from tgpi.maps.map import Map
 from tgpi.maps.meshes.collada import read_collada
 from tgpi.maps.meshes.gltf import read_gltf
 from tgpi.maps.meshes.model import Model, used_only
 from tgpi.maps.meshes.obj import read_obj
 from tgpi.maps.meshes.ply import read_ply
 from tgpi.maps.meshes.stl import read_stl
-from tgpi.maps.placing import box_of, lowest_near_origin, place
+from tgpi.maps.placing import place, unclassed_ground
 from tgpi.scenario.shapes import Mesh, Shapes
 from tgpi.scenario.world import MapSettings
 
@@ -46,7 +47,8 @@ def read_mesh(path: Path, settings: MapSettings) -> Map:
         if isinstance(model, Scan):
             return cloud_map(path, model, settings)
         vertices, faces = used_only(*_checked(path, model))
-        placed = place(vertices, model.stated, settings, _ground, _likely_up(vertices, faces))
+        up = _likely_up(vertices, faces)
+        placed = place(vertices, model.stated, settings, unclassed_ground, up)
     return placed.map(Shapes((Mesh(placed.points, faces),)), has_open_edge=not placed.origin)
 
 
@@ -69,10 +71,6 @@ def _checked(path: Path, model: Model) -> tuple[Floats, Ints]:
     if model.strays:
         log.warning("%s: left out %d lines or points, which have no surface", path, model.strays)
     return model.vertices, model.faces
-
-
-def _ground(vertices: Floats) -> float:
-    return lowest_near_origin(vertices, max(len(vertices) // 50, 50), 0.02)
 
 
 def _likely_up(vertices: Floats, faces: Ints) -> str:

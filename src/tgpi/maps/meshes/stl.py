@@ -8,11 +8,11 @@ import numpy as np
 
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size, encoding_of, read_text
+from tgpi.maps.checks import MAX_TRIANGLES, check_limit, wrong_count
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import MAX_TRIANGLES, check_limit
 from tgpi.maps.meshes.model import MAX_BYTES, Model
 from tgpi.maps.placing import Stated
-from tgpi.maps.tables import first_bytes, last_lines, wrong_count
+from tgpi.maps.tables import first_bytes, last_lines
 
 _HEADER, _FACET = 84, 50
 

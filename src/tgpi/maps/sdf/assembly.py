@@ -4,7 +4,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import check_limit
+from tgpi.maps.checks import check_limit
 from tgpi.maps.sdf.findings import Doubt, Findings
 from tgpi.maps.sdf.frames import Frame
 from tgpi.maps.sdf.includes import Library, UnreadableError

@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import some
+from tgpi.maps.checks import some
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from tgpi.errors import TgpiError
 from tgpi.files import as_path, find_file
-from tgpi.maps.map import check_limit
+from tgpi.maps.checks import check_limit
 from tgpi.maps.sdf.xml_text import MAX_ELEMENTS, read_xml
 
 VARIABLES = ("GZ_SIM_RESOURCE_PATH", "IGN_GAZEBO_RESOURCE_PATH", "GAZEBO_MODEL_PATH", "SDF_PATH")

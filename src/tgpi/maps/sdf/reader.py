@@ -12,7 +12,8 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.maps.map import MAX_TRIANGLES, Map, check_limit, extent, grain_of, within
+from tgpi.maps.checks import MAX_TRIANGLES, check_limit, within
+from tgpi.maps.map import Map, extent, grain_of
 from tgpi.maps.sdf.assembly import Assembler
 from tgpi.maps.sdf.findings import Doubt, Findings
 from tgpi.maps.sdf.frames import Frame, parse_pose, relative_to

@@ -11,9 +11,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, rectangle
 from tgpi.errors import TgpiError
-from tgpi.maps.geojson.footprints import as_it_stands, repaired
+from tgpi.maps.geojson.footprints import made_valid
 from tgpi.maps.sdf.includes import UnreadableError
 from tgpi.maps.sdf.sizes import THINNEST, largest, sizes
 from tgpi.maps.sdf.xml_text import numbers, text_of
@@ -78,7 +78,7 @@ def _box(size: Floats, pose: Floats) -> list[Prism]:
     if tilt > 1e-12:
         return _layers(_CUBE * size, pose, 1 if tilt <= UPRIGHT else LAYERS)
     sides = np.delete(pose[:2, :3] * size / 2, up, axis=1).T
-    ring = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ sides + pose[:2, 3]
+    ring = rectangle(-1, -1, 1, 1) @ sides + pose[:2, 3]
     return [Prism((ring,), 0.0, pose[2, 3] - size[up] / 2, pose[2, 3] + size[up] / 2)]
 
 
@@ -106,10 +106,7 @@ def _polyline(shape: Element, height: float, pose: Floats, scale: Floats) -> lis
         raise UnreadableError("cannot read a polyline that is tilted")
     ring = corners * scale[:2] @ pose[:2, :2].T + pose[:2, 3]
     base, top = sorted(pose[2, 3] + pose[2, 2] * np.r_[0, height * scale[2]])
-    footprint = as_it_stands([ring])
-    return [
-        Prism(rings, 0.0, base, top) for rings in ([footprint] if footprint else repaired([ring]))
-    ]
+    return [Prism(rings, 0.0, base, top) for rings in made_valid([ring])]
 
 
 def _rounded(radius: float, half: float) -> list[tuple[float, float]]:

@@ -8,14 +8,13 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from PIL import Image
 
-from tgpi.arrays import Floats, Ints
+from tgpi.arrays import Floats, Ints, box_of
 from tgpi.errors import TgpiError
 from tgpi.files import read_bytes
+from tgpi.maps.checks import MAX_TRIANGLES, check_finite, check_limit, within
 from tgpi.maps.libraries import parsing
-from tgpi.maps.map import MAX_TRIANGLES, check_finite, check_limit, within
 from tgpi.maps.meshes.model import Model, moved, used_only
 from tgpi.maps.meshes.reader import read_model
-from tgpi.maps.placing import box_of
 from tgpi.maps.sdf.includes import Library, UnreadableError
 from tgpi.maps.sdf.xml_text import is_true, numbers, text_of
 from tgpi.maps.terrain.raster import MAX_CELLS, open_raster

@@ -13,7 +13,7 @@ import numpy as np
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import read_text
-from tgpi.maps.map import check_limit, number, within
+from tgpi.maps.checks import check_limit, number, within
 
 MAX_BYTES = 32 * 2**20
 MAX_ELEMENTS = 500_000

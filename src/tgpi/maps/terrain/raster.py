@@ -13,9 +13,9 @@ from scipy import ndimage
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
 from tgpi.files import checked_size
+from tgpi.maps.checks import check_limit
 from tgpi.maps.frames import System, unit_name
 from tgpi.maps.libraries import library, parsing
-from tgpi.maps.map import check_limit
 from tgpi.scenario.world import METRES, MapSettings, TerrainSettings
 
 MAX_BYTES = 64 * 2**30

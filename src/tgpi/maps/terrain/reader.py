@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, box_of, lattice
 from tgpi.errors import TgpiError
+from tgpi.maps.checks import within
 from tgpi.maps.frames import GLOBE, Projection
-from tgpi.maps.map import CITY, Map, grain_of, within
+from tgpi.maps.map import CITY, Map, bounds_of, grain_of
 from tgpi.maps.terrain.raster import Raster, open_raster
-from tgpi.maps.terrain.resampling import rectangle, resampled
+from tgpi.maps.terrain.resampling import resampled
 from tgpi.scenario.places import project, unproject
 from tgpi.scenario.shapes import Shapes, Terrain
 from tgpi.scenario.world import MapSettings, TerrainSettings
@@ -62,21 +63,19 @@ class _Frame:
 def read_terrain(path: Path, settings: MapSettings) -> Map:
     """Read a GeoTIFF as a map that has ground and nothing else."""
     with within(path), open_raster(path, settings) as raster:
-        edge, origin = rectangle(np.full(2, -0.5), raster.size - 0.5), None
+        edge, origin = lattice(np.full(2, -0.5), raster.size - 0.5), None
         if raster.system.definition:
-            own = raster.coordinates(edge)
-            origin = Projection(raster.system, own.min(0), own.max(0), settings.origin).origin
+            low, high = box_of(raster.coordinates(edge))
+            origin = Projection(raster.system, low, high, settings.origin).origin
         frame = _Frame(raster, origin)
         terrain, outline = frame.terrain(np.zeros(2), raster.size - 1), frame.to_local(edge)
-        lattice = outline.reshape(9, 9, 2)
-        sides = np.linalg.norm(
-            [lattice[4, -1] - lattice[4, 0], lattice[-1, 4] - lattice[0, 4]], axis=1
-        )
+        rows = outline.reshape(9, 9, 2)
+        sides = np.linalg.norm([rows[4, -1] - rows[4, 0], rows[-1, 4] - rows[0, 4]], axis=1)
         notes, cell = _assumptions(raster, terrain, sides), float((sides / raster.size).min())
     z_origin = settings.z_origin
     if z_origin is None and origin:
         z_origin = _ground_at_origin(terrain)
-    bounds = (*outline.min(axis=0).tolist(), *outline.max(axis=0).tolist())
+    bounds = bounds_of(outline)
     grain = max(grain_of(bounds), min(cell, 5 * CITY))
     shapes = Shapes(terrain=_lowered(terrain, z_origin))
     found = Map((), bounds, grain, origin, shapes=shapes, z_origin=z_origin, assumptions=notes)
@@ -97,7 +96,7 @@ def on_terrain(
         frame = _Frame(raster, found.origin)
         terrain = frame.terrain(*_window(frame, raster, found, fence), border=6)
         notes = _assumptions(raster, terrain, terrain.box[1, :2] - terrain.box[0, :2])
-        under = terrain.height_at(rectangle(found.bounds[:2], found.bounds[2:], 33))
+        under = terrain.height_at(lattice(found.bounds[:2], found.bounds[2:], 33))
         if np.isnan(under).all():
             raise TgpiError("has no heights under the map")
     if share := np.isnan(under).mean():
@@ -134,7 +133,7 @@ def _window(frame: _Frame, raster: Raster, found: Map, fence: Floats) -> tuple[F
     """The first and the last pixel to read."""
     may_grow = found.is_whole_world or found.has_open_edge
     room = (0.5 * np.ptp(fence, axis=0).max() + 200) if may_grow else 2 * found.grain
-    pixels = frame.to_pixels(rectangle(fence[0] - room, fence[1] + room))
+    pixels = frame.to_pixels(lattice(fence[0] - room, fence[1] + room))
     first, last = np.floor(pixels.min(axis=0)) - 2, np.ceil(pixels.max(axis=0)) + 2
     if not ((first < raster.size) & (last >= 0)).all():
         raise TgpiError("has no heights under the map: it lies somewhere else")

@@ -1,25 +1,19 @@
 """From a raster's grid to one that runs east and north, with no height lost on the way."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, lattice
 from tgpi.errors import TgpiError
-from tgpi.maps.map import check_finite, check_limit
+from tgpi.maps.checks import check_finite, check_limit
 from tgpi.maps.terrain.raster import MAX_CELLS
 from tgpi.scenario.shapes import Terrain
 
 Mapping = Callable[[Floats], Floats]
 FINE = 2**19
 """A model of up to this many cells gets two nodes to a cell's side, which halves the error."""
-
-
-def rectangle(low: Any, high: Any, count: int = 9) -> Floats:
-    """(count², 2): a lattice over a box."""
-    return np.stack(np.meshgrid(*np.linspace(low, high, count).T), axis=-1).reshape(-1, 2)
 
 
 def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: int = 0) -> Terrain:
@@ -30,7 +24,7 @@ def resampled(heights: Floats, to_local: Mapping, to_pixels: Mapping, border: in
         border: How many nodes to add on each side.
     """
     size = np.array(heights.shape[::-1])
-    outline = to_local(rectangle(np.full(2, -0.5), size - 0.5))
+    outline = to_local(lattice(np.full(2, -0.5), size - 0.5))
     middle, *steps = to_local(size // 2 + np.array([(0.0, 0), (1, 0), (0, 1)]))
     cell = np.linalg.norm(steps - middle, axis=1)
     check_finite(outline, "of its outline, the point")
@@ -71,7 +65,7 @@ def _over_grid(mapping: Mapping, xs: Floats, ys: Floats) -> list[Floats]:
     low, high = np.array([xs[0], ys[0]]), np.array([xs[-1], ys[-1]])
     high = np.where(high > low, high, low + 1)
     us, vs = np.linspace(low, high, 17).T
-    exact = mapping(rectangle(low, high, 17)).reshape(17, 17, 2)
+    exact = mapping(lattice(low, high, 17)).reshape(17, 17, 2)
     return [RectBivariateSpline(vs, us, exact[..., axis])(ys, xs) for axis in range(2)]
 
 

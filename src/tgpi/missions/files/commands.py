@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import number
+from tgpi.maps.checks import number
 from tgpi.missions.files.itinerary import Area
 from tgpi.scenario.places import GeoPosition
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import within
+from tgpi.maps.checks import within
 from tgpi.missions.files.itinerary import Area
 from tgpi.missions.files.site import Site
 from tgpi.scenario.fields import SettingError

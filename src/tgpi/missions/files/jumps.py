@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import within
+from tgpi.maps.checks import within
 from tgpi.missions.files.commands import JUMP, JUMP_TO_TAG, TAG, Row, whole
 from tgpi.scenario.mission import MAX_STEPS
 

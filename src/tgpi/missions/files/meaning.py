@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import within
+from tgpi.maps.checks import within
 from tgpi.missions.files import commands as mav
 from tgpi.missions.files.commands import Listing, Row
 from tgpi.missions.files.itinerary import Item, Itinerary

@@ -7,7 +7,8 @@ from typing import Any
 
 from tgpi.errors import TgpiError
 from tgpi.files import as_path
-from tgpi.maps.map import Map, within
+from tgpi.maps.checks import within
+from tgpi.maps.map import Map
 from tgpi.missions.files.checks import check_above_ground, check_in_fence
 from tgpi.missions.files.fence import with_areas
 from tgpi.missions.files.itinerary import Itinerary, listed, with_end

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import number, within
+from tgpi.maps.checks import number, within
 from tgpi.missions.files.commands import GENERIC, Listing, Row, parameter, place_at, whole
 from tgpi.missions.files.itinerary import Area
 from tgpi.scenario.places import GeoPosition

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tgpi.errors import TgpiError
 from tgpi.files import read_text
-from tgpi.maps.map import within
+from tgpi.maps.checks import within
 from tgpi.missions.files.itinerary import Itinerary
 from tgpi.missions.files.meaning import itinerary_of
 from tgpi.missions.files.plan_file import read_plan

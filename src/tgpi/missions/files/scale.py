@@ -9,7 +9,7 @@ from shapely.geometry import LineString, Polygon, box
 from tgpi.arrays import Floats
 from tgpi.maps.defaults import FASTEST, default_altitude, room_round
 from tgpi.maps.map import Map
-from tgpi.scenario.settings import MAX_FLIGHT_STEPS, Scenario
+from tgpi.scenario.settings import Scenario
 from tgpi.world.zones import outline_of
 
 SLOWEST_CLIMB = 0.3
@@ -40,8 +40,7 @@ def mission_time(scenario: Scenario) -> float:
             seconds += step.hold + length / SLOWEST_CLIMB
         else:
             seconds += step.hold + 10 + 3 * length / (step.speed or scenario.vehicle.speed)
-    longest = min(1e6, MAX_FLIGHT_STEPS * scenario.controller.time_step)
-    return min(max(scenario.time_limit, float(np.ceil(seconds))), longest)
+    return min(max(scenario.time_limit, float(np.ceil(seconds))), scenario.longest_flight)
 
 
 def mission_bounds(scenario: Scenario, found: Map | None) -> tuple[float, ...]:

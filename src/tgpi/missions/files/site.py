@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import Map, within
+from tgpi.maps.checks import within
+from tgpi.maps.map import Map
 from tgpi.maps.positions import in_metres
 from tgpi.missions.files.itinerary import Item, Itinerary
-from tgpi.scenario.fields import SettingError
 from tgpi.scenario.places import REACH, GeoPosition, distance_on_earth, unproject
 from tgpi.scenario.world import STANDING
 from tgpi.world.pads import ground_under
@@ -68,7 +68,7 @@ class Site:
     def point(self, position: Any) -> tuple[float, float, float]:
         """Any position of a scenario, in metres. With no height, z is NaN."""
         if not isinstance(position, GeoPosition):
-            position = _unkeyed(position, self.found)
+            position = in_metres(position, self.found)
             return position[0], position[1], position[2] if len(position) == 3 else math.nan
         x, y = self.place(replace(position, height=None))
         height = position.height
@@ -77,7 +77,7 @@ class Site:
     def place(self, place: Any) -> tuple[float, ...]:
         """(x, y) of an item's place."""
         if not isinstance(place, GeoPosition):
-            return _unkeyed(place, self.found)
+            return in_metres(place, self.found)
         if self.origin is None:
             raise TgpiError("lat and lon need a geographic world.map, or mission.home: {lat, lon}")
         if (away := distance_on_earth((place.lat, place.lon), self.origin)) > REACH:
@@ -115,9 +115,8 @@ class Site:
 def _check_near(home: tuple[float, ...], found: Map | None) -> None:
     if found:
         low, high = found.bounds[:2], found.bounds[2:]
-        if (away := math.dist(home, np.clip(home, low, high))) > max(
-            FAR_FROM_MAP, math.dist(low, high)
-        ):
+        away = math.dist(home, np.clip(home, low, high))
+        if away > max(FAR_FROM_MAP, math.dist(low, high)):
             raise TgpiError(f"is {away / 1000:.1f} km from the map; is it the right map?")
 
 
@@ -131,10 +130,3 @@ def _origin_by_home(found: Map | None, itinerary: Itinerary, home: Any) -> tuple
         return anchor.lat, anchor.lon
     lon, lat = unproject(-home[0], -home[1], (anchor.lat, anchor.lon))
     return lat, lon
-
-
-def _unkeyed(position: Any, found: Map | None) -> tuple[float, ...]:
-    try:
-        return in_metres(position, found, "")
-    except SettingError as error:
-        raise TgpiError(error.problem) from None

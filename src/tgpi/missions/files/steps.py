@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import within
+from tgpi.maps.checks import within
 from tgpi.missions.files.itinerary import Item
 from tgpi.missions.files.site import Site
 from tgpi.scenario.mission import Step

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from tgpi.errors import TgpiError
-from tgpi.maps.map import within
+from tgpi.maps.checks import within
 from tgpi.missions.files import commands
 from tgpi.missions.files.commands import Listing, Row, parameter, whole
 from tgpi.missions.files.itinerary import Area
