@@ -5,7 +5,8 @@ import contextlib
 import os
 import stat
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,6 +18,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_opened: ContextVar[list[Path] | None] = ContextVar("opened", default=None)
 
 
 def as_path(path: str | os.PathLike[str]) -> Path:
@@ -44,8 +46,23 @@ def find_file(folder: Path, name: str) -> Path:
     return path
 
 
+@contextlib.contextmanager
+def noting_inputs() -> Iterator[list[Path]]:
+    """Give a list that gains each file that is read meanwhile, even one that another names."""
+    token = _opened.set(inputs := list[Path]())
+    try:
+        yield inputs
+    finally:
+        _opened.reset(token)
+
+
 def checked_size(path: Path, max_bytes: int) -> int:
-    """The size of a regular file that can be read, and has at most `max_bytes`."""
+    """The size of a regular file that can be read, and has at most `max_bytes`.
+
+    Every reader begins here.
+    """
+    if (inputs := _opened.get()) is not None:
+        inputs.append(path.absolute())
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -114,6 +131,20 @@ def check_writable(path: Path) -> None:
         raise TgpiError(f"{path}: cannot write the file: {_reason(error)}") from None
     if not os.access(path.parent, os.W_OK):
         raise TgpiError(f"{path}: no permission to write in {path.parent}")
+
+
+def checked_output(
+    file: str | os.PathLike[str], endings: Sequence[str] = (), inputs: Iterable[Path] = ()
+) -> Path:
+    """The path of a file that can be written, has one of any `endings`, and replaces no input."""
+    path = as_path(file)
+    if endings and path.suffix.lower() not in endings:
+        choice = "one of " * (len(endings) > 1) + ", ".join(endings)
+        raise TgpiError(f"{path}: the name must end in {choice}")
+    check_writable(path)
+    if path.exists() and any(each.exists() and each.samefile(path) for each in inputs):
+        raise TgpiError(f"{path}: this is one of the inputs; give another name")
+    return path
 
 
 @contextlib.contextmanager

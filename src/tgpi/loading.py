@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tgpi.errors import TgpiError
-from tgpi.files import as_path
+from tgpi.files import as_path, noting_inputs
 from tgpi.maps.defaults import default_altitude, default_bounds, scaled_defaults
 from tgpi.maps.floor import without_floor
 from tgpi.maps.map import Map
@@ -41,6 +41,13 @@ def load_scenario(
     """
     if not isinstance(overrides, Mapping | None):
         raise TgpiError("overrides must be a mapping, such as {'goal.radius': 2.0}")
+    with noting_inputs() as inputs:
+        scenario = _loaded(source, overrides or {})
+    tracks = [Path(mover.file) for mover in scenario.simulator.movers if mover.file]
+    return replace(scenario, inputs=tuple(dict.fromkeys(inputs + tracks)))
+
+
+def _loaded(source: Any, overrides: Mapping[str, Any]) -> Scenario:
     if isinstance(source, Mapping):
         data, name, folder = source, "scenario", Path()
     elif isinstance(source, str | os.PathLike):
@@ -49,7 +56,7 @@ def load_scenario(
     else:
         raise TgpiError(f"a scenario is a name, a path or a mapping, not {type(source).__name__}")
     try:
-        data = overridden(_without_replaced_flight(data, overrides or {}), overrides or {})
+        data = overridden(_without_replaced_flight(data, overrides), overrides)
         data = _with_terrain_as_map(data)
         unmapped = _setting(data, "simulator.unmapped")
         if not (unmapped and unmapped.map):

@@ -59,7 +59,7 @@ def test_a_scenario_keeps_what_it_maps():
         ("run --map shed.geojson --unmapped", "needs --start and --goal"),
         ("run --map no.pcd --unmapped --start 0,0,1 --goal 9,0,1", "tgpi: no.pcd: "),
         (f"plan {TRIP} --unmapped --sensor os1 --save shed.geojson", "one of the inputs"),
-        (f"plan {TRIP} --unmapped --sensor os1 --geojson shed.geojson", "the map itself"),
+        (f"plan {TRIP} --unmapped --sensor os1 --geojson shed.geojson", "one of the inputs"),
     ],
 )
 def test_bad_input_is_named(capsys, line, words):

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import tgpi
-from tests.maps.samples import BOX, LAT, LON, degrees, model, world, write_all
+from tests.maps.samples import BOX, LAT, LON, degrees, model, placing, world, write_all
 from tests.worlds import scenario_2d, scenario_3d
 from tgpi.cli.main import main
 from tgpi.planning.graph.sampling import sample_free
@@ -123,7 +123,7 @@ def test_mistaken_positions_are_explained(start, words, capsys):
         ("map town.doc", "must end in one of .geojson"),
         ("map grid.map --set noise=0", "only the keys under world.map"),
         ("plan --map grid.map.scen --geojson out.geojson", "needs a geographic map"),
-        ("plan --map town.geojson --start 0,0 --goal 1,1 --geojson town.geojson", "the map itself"),
+        ("plan --map town.geojson --start 0,0 --goal 1,1 --geojson town.geojson", "the inputs"),
         ("plan --map grid.map.scen --save grid.map.scen", "is one of the inputs"),
         ("run --map boxes.csv --start 0,0 --goal 9,9 --trajectory boxes.csv", "one of the inputs"),
     ],
@@ -131,6 +131,15 @@ def test_mistaken_positions_are_explained(start, words, capsys):
 def test_other_mistakes_are_explained(line, words, capsys):
     assert main(line.split()) == 2
     assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["map", "plan --start 0,0 --goal 1,-1 --map"])
+def test_a_plot_does_not_replace_the_image_of_its_map(command, tmp_path, capsys):
+    Image.new("L", (9, 9), 254).save(image := tmp_path / "map.png")
+    (tmp_path / "map.yaml").write_text(placing(image="map.png"))
+    before = image.read_bytes()
+    assert main([*command.split(), str(tmp_path / "map.yaml"), "--plot", str(image)]) == 2
+    assert "one of the inputs" in capsys.readouterr().err and image.read_bytes() == before
 
 
 def test_the_export_is_in_longitude_and_latitude(tmp_path):

@@ -100,7 +100,7 @@ def test_a_waypoint_that_is_cut_off_gives_status_1(command, tmp_path):
     [
         ("run --mission none.plan", "tgpi: none.plan: cannot read the file"),
         ("plan --mission a.plan --goal 1,2,3", "a mission takes its place"),
-        ("plan --mission a.plan --export a.plan", "this is the mission itself"),
+        ("plan --mission a.plan --export a.plan", "one of the inputs"),
         ("plan --mission a.plan --export b.txt", "must end in .plan"),
         ("plan --mission a.plan --save tree", "a mission has no one tree"),
         ("plan quadrotor_urban --export b.plan", "only a mission can be exported"),

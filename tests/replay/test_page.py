@@ -36,7 +36,8 @@ def test_the_command_writes_one_file_that_names_no_other(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("flight.png", "must end in .html"), ("no/flight.html", "does not exist")]
+    ("name", "cause"),
+    [("flight.png", "must end in one of .html"), ("no/flight.html", "does not exist")],
 )
 def test_a_bad_name_is_refused_before_the_flight(name, cause, tmp_path, capsys):
     assert main(["run", "drunk_spider", "--replay", str(tmp_path / name)]) == 2

@@ -1,4 +1,4 @@
-"""The options that several commands share."""
+"""The options that say what is to be flown, which several commands share."""
 
 from __future__ import annotations
 
@@ -8,13 +8,12 @@ import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import tgpi
 from tgpi.cli.positions import parse_position
 from tgpi.errors import TgpiError
-from tgpi.files import as_path, check_writable
+from tgpi.files import as_path
 
 MAP_HELP = (
     "buildings (GeoJSON, CityJSON, OpenStreetMap), points (PCD, PLY, LAS, LAZ, XYZ), a mesh (OBJ, "
@@ -69,14 +68,6 @@ def add_set_option(parser: ArgumentParser, example: str) -> None:
         default=[],
         metavar="KEY=VALUE",
         help=f"override a key with a YAML value, as in {example}",
-    )
-
-
-def add_report_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="save a PNG, JPEG, SVG or PDF")
-    parser.add_argument(
-        "--geojson", type=Path, metavar="FILE", help="save the result in longitude and latitude"
     )
 
 
@@ -150,45 +141,3 @@ def _without_file(overrides: dict[str, Any], source: str) -> tgpi.Scenario:
         for key in (MAPPED, UNMAPPED, "mission"):
             message = message.removeprefix(f"{key}.file: ")
         raise TgpiError(message) from None
-
-
-def check_reports(scenario: tgpi.Scenario, arguments: Namespace) -> None:
-    """Refuse a bad `--plot` or `--geojson` before any work is done."""
-    check_plot(arguments.plot)
-    if arguments.geojson:
-        from tgpi.plots.geojson import check_export
-
-        check_export(scenario, arguments.geojson)
-
-
-def save_reports(
-    scenario: tgpi.Scenario,
-    tree: tgpi.Tree,
-    flight: tgpi.Flight | None,
-    arguments: Namespace,
-    legs: list[tgpi.CheckedLeg] | None = None,
-) -> None:
-    if arguments.geojson:
-        tgpi.export_geojson(scenario, tree, flight, file=arguments.geojson, legs=legs)
-    if arguments.plot:
-        tgpi.plot(scenario, tree, flight, file=arguments.plot, legs=legs)
-
-
-def check_output(scenario: tgpi.Scenario, path: Path) -> None:
-    """Refuse a path that cannot be written, or that would replace any of the inputs."""
-    check_writable(path)
-    unmapped = scenario.simulator.unmapped
-    maps = (scenario.world.map, scenario.world.terrain, unmapped.map if unmapped else None)
-    inputs = [scenario.source, *(settings.file for settings in maps if settings)]
-    inputs += [mover.file for mover in scenario.simulator.movers if mover.file]
-    inputs += [scenario.mission.file] if scenario.mission and scenario.mission.file else []
-    if path.resolve() in (Path(file).resolve() for file in inputs):
-        raise TgpiError(f"{path}: this is one of the inputs; give another name")
-
-
-def check_plot(path: Path | None) -> None:
-    """Refuse a bad `--plot` before any work is done."""
-    if path:
-        from tgpi.plots.figure import check_picture_path
-
-        check_picture_path(path)

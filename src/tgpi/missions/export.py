@@ -11,7 +11,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import NoRouteError, TgpiError
-from tgpi.files import as_path, check_writable, write_atomically
+from tgpi.files import as_path, checked_output, write_atomically
 from tgpi.missions.check import CheckedLeg
 from tgpi.missions.files import commands as mav
 from tgpi.missions.files.plan_file import QUADROTOR
@@ -44,11 +44,7 @@ def check_export(scenario: Scenario, path: Path) -> tuple[float, ...]:
             f"{path}: a plan needs a place on the globe; give a geographic map, "
             "world.map.origin, or mission.home: {lat, lon}"
         )
-    if path.suffix.lower() != ".plan":
-        raise TgpiError(f"{path}: the name must end in .plan")
-    check_writable(path)
-    if scenario.mission.file and path.resolve() == Path(scenario.mission.file).resolve():
-        raise TgpiError(f"{path}: this is the mission itself; give another name")
+    checked_output(path, (".plan",), scenario.inputs)
     return scenario.origin
 
 

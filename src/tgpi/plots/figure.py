@@ -6,8 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from tgpi.errors import TgpiError
-from tgpi.files import check_writable, write_atomically
+from tgpi.files import checked_output, write_atomically
 from tgpi.missions.check import CheckedLeg
 from tgpi.planning.tree import Tree
 from tgpi.plots.above import draw_from_above
@@ -19,13 +18,6 @@ from tgpi.simulation.flight import Flight
 FORMATS = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 LONG = 0.65
 """A world whose depth is under this share of its width gets its views one above the other."""
-
-
-def check_picture_path(path: Path) -> None:
-    """Refuse a path that a picture cannot be saved to."""
-    if path.suffix.lower() not in FORMATS:
-        raise TgpiError(f"{path}: a picture's name must end in one of {', '.join(FORMATS)}")
-    check_writable(path)
 
 
 def plot(
@@ -41,8 +33,7 @@ def plot(
     A 3D world is shown from above and in perspective. The figure is saved if `file` is given.
     A mission has its `legs` from `check_mission` in place of routes.
     """
-    if file is not None:
-        check_picture_path(Path(file))
+    path = None if file is None else checked_output(file, FORMATS, scenario.inputs)
     picture = Picture.of(scenario, tree, flight, legs)
     in_3d = scenario.dimensions == 3
     figure = _long_figure(picture) if in_3d and _shape_of(picture) < LONG else _figure(picture)
@@ -61,8 +52,8 @@ def plot(
         ncol=5 if picture.passes else 6 if in_3d else 4,
         frameon=False,
     )
-    if file is not None:
-        save_figure(figure, Path(file))
+    if path:
+        save_figure(figure, path)
     return figure
 
 

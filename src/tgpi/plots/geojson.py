@@ -12,7 +12,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.errors import TgpiError
-from tgpi.files import as_path, check_writable, write_atomically
+from tgpi.files import as_path, checked_output, write_atomically
 from tgpi.missions.check import CheckedLeg
 from tgpi.planning.tree import Tree
 from tgpi.plots.picture import FLIGHT, UNMAPPED, Picture, class_colour, outlines, zone_look
@@ -21,7 +21,6 @@ from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import unproject
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import Terrain
-from tgpi.scenario.world import MapSettings
 from tgpi.simulation.flight import Flight
 from tgpi.world.zones import Barrier
 
@@ -29,23 +28,12 @@ MOST_ADDED = 5000
 """How many points a line over terrain may gain."""
 
 
-def maps_of(scenario: Scenario) -> list[MapSettings]:
-    """The vehicle's map and the unmapped one, where there are such. The first places the world."""
-    unmapped = scenario.simulator.unmapped
-    return [each for each in (scenario.world.map, unmapped.map if unmapped else None) if each]
-
-
 def check_export(scenario: Scenario, path: Path) -> tuple[float, ...]:
     """Refuse an export that cannot be made. Returns the (lat, lon) of the map's origin."""
-    maps, origin = maps_of(scenario), scenario.origin
-    if origin is None:
+    if scenario.origin is None:
         raise TgpiError(f"{path}: GeoJSON needs a geographic map, or world.map.origin to place one")
-    if path.suffix.lower() not in (".geojson", ".json"):
-        raise TgpiError(f"{path}: the name must end in .geojson or .json")
-    check_writable(path)
-    if path.resolve() in (Path(settings.file).resolve() for settings in maps):
-        raise TgpiError(f"{path}: this is the map itself; give another name")
-    return origin
+    checked_output(path, (".geojson", ".json"), scenario.inputs)
+    return scenario.origin
 
 
 def export_geojson(
@@ -66,8 +54,9 @@ def export_geojson(
     origin = check_export(scenario, as_path(file))
     picture = Picture.of(scenario, tree, flight, legs)
     shapes = scenario.as_it_is().shapes
-    terrain = shapes.terrain
-    datum = next((each.z_origin for each in maps_of(scenario) if shapes and not terrain), None)
+    terrain, unmapped = shapes.terrain, scenario.simulator.unmapped
+    placing = scenario.world.map or (unmapped.map if unmapped else None)
+    datum = placing.z_origin if placing and shapes and not terrain else None
 
     def feature(points: Floats, properties: dict[str, Any]) -> dict[str, Any]:
         if terrain:

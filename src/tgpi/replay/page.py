@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from tgpi.errors import TgpiError
-from tgpi.files import as_path, check_writable, write_atomically
+from tgpi.files import checked_output, write_atomically
 from tgpi.planning.tree import Tree
 from tgpi.plots.picture import Picture
 from tgpi.replay.chase import chase_of
@@ -26,15 +26,9 @@ from tgpi.replay.thoughts import thoughts_of
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import Flight
 
+ENDINGS = ".html", ".htm"
 SCRIPTS = "data", "vectors", "camera", "shaders", "painter", "scene", "charts", "panels", "main"
 """They share one scope, in this order."""
-
-
-def check_replay_path(path: Path) -> None:
-    """Refuse a path that a replay cannot be saved to."""
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise TgpiError(f"{path}: a replay's name must end in .html")
-    check_writable(path)
 
 
 def export_replay(
@@ -50,7 +44,7 @@ def export_replay(
     Args:
         title: By default, the name of the scenario's file.
     """
-    check_replay_path(as_path(file))
+    path = checked_output(file, ENDINGS, scenario.inputs)
     if not isinstance(flight, Flight):
         raise TgpiError(
             f"the flight must come from tgpi.simulate, not be a {type(flight).__name__}"
@@ -78,7 +72,7 @@ def export_replay(
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         data=packed(replay),
     )
-    with write_atomically(as_path(file)) as output:
+    with write_atomically(path) as output:
         output.write(page.encode(errors="replace"))
 
 

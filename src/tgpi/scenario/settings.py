@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
+from pathlib import Path
 
 from tgpi.errors import TgpiError
 from tgpi.scenario.controller import ControllerSettings
@@ -83,6 +84,8 @@ class Scenario(Settings):
         "air, there is no take-off.",
         otherwise="none: one flight from start to goal",
     )
+    inputs: tuple[Path, ...] = dataclasses.field(default=(), repr=False, compare=False)
+    """Every file that it was made from, which no output may replace."""
 
     @property
     def origin(self) -> tuple[float, ...] | None:

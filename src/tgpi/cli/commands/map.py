@@ -8,8 +8,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tgpi.cli.options import MAP_HELP, add_set_option, check_plot, overrides_of
+from tgpi.cli.options import MAP_HELP, add_set_option, overrides_of
+from tgpi.cli.reports import add_report_options, check_plot
 from tgpi.errors import TgpiError
+from tgpi.files import noting_inputs
 
 if TYPE_CHECKING:
     from tgpi.maps.map import Map
@@ -18,8 +20,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=MAP_HELP)
     add_set_option(parser, "world.map.height_unit=ft")
-    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="save a PNG, JPEG, SVG or PDF")
+    add_report_options(parser)
 
 
 def execute(arguments: Namespace) -> int:
@@ -37,7 +38,9 @@ def execute(arguments: Namespace) -> int:
             )
     section = overridden({"world": {"map": {"file": arguments.file}}}, overrides)["world"]
     world = parse_at("world", Section(WorldSettings), section)
-    found = read_world(world.map, world.terrain)
+    with noting_inputs() as inputs:
+        found = read_world(world.map, world.terrain)
+    check_plot(arguments.plot, inputs)  # such as the image that a YAML file names
     summary = _summary(found)
     print(json.dumps(summary) if arguments.json else _describe(summary))
     if arguments.plot:

@@ -4,18 +4,12 @@ import json
 import logging
 import time
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import tgpi
-from tgpi.cli.options import (
-    add_report_options,
-    add_scenario_options,
-    check_output,
-    check_reports,
-    save_reports,
-    scenario_of,
-)
+from tgpi.cli.options import add_scenario_options, scenario_of
+from tgpi.cli.reports import add_geojson_option, add_report_options, check_reports, save_reports
 from tgpi.errors import TgpiError
+from tgpi.files import as_path, checked_output
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +17,13 @@ log = logging.getLogger(__name__)
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario_options(parser)
     add_report_options(parser)
-    parser.add_argument("--save", type=Path, metavar="FILE", help="save the tree, for run --tree")
+    add_geojson_option(parser)
+    parser.add_argument(
+        "--save", type=as_path, metavar="FILE", help="save the tree, for run --tree"
+    )
     parser.add_argument(
         "--export",
-        type=Path,
+        type=as_path,
         metavar="FILE.plan",
         help="save a mission's route as plain waypoints, for QGroundControl",
     )
@@ -39,11 +36,10 @@ def execute(arguments: Namespace) -> int:
         from tgpi.missions.export import check_export
 
         check_export(scenario, arguments.export)
-        check_output(scenario, arguments.export)
     if scenario.mission:
         return _check_mission(scenario, arguments)
     if arguments.save:
-        check_output(scenario, arguments.save)
+        checked_output(arguments.save, inputs=scenario.inputs)
     began = time.perf_counter()
     tree = tgpi.plan(scenario, arguments.seed, progress=True)
     routes = tree.routes(scenario.start)

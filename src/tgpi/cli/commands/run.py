@@ -1,33 +1,29 @@
 """Plan, then fly the full model in closed loop."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import tgpi
 from tgpi.cli.flying import add_flight_options, fly_and_report, with_method
-from tgpi.cli.options import (
-    add_report_options,
-    add_scenario_options,
-    check_output,
-    check_reports,
-    save_reports,
-    scenario_of,
-)
-from tgpi.errors import TgpiError
+from tgpi.cli.options import add_scenario_options, scenario_of
+from tgpi.cli.reports import add_geojson_option, add_report_options, check_reports, save_reports
+from tgpi.files import as_path, checked_output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scenario_options(parser)
     add_flight_options(parser)
     add_report_options(parser)
-    parser.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="save the first flight")
+    add_geojson_option(parser)
+    parser.add_argument(
+        "--trajectory", type=as_path, metavar="FILE.csv", help="save the first flight"
+    )
     parser.add_argument(
         "--replay",
-        type=Path,
+        type=as_path,
         metavar="FILE.html",
         help="save the first flight, to play in a browser",
     )
-    parser.add_argument("--tree", type=Path, metavar="FILE", help="fly a tree from plan --save")
+    parser.add_argument("--tree", type=as_path, metavar="FILE", help="fly a tree from plan --save")
 
 
 def execute(arguments: Namespace) -> int:
@@ -37,14 +33,11 @@ def execute(arguments: Namespace) -> int:
     scenario = with_method(scenario_of(arguments), arguments)
     check_reports(scenario, arguments)
     if arguments.trajectory:
-        if arguments.trajectory.suffix.lower() != ".csv":
-            raise TgpiError(f"{arguments.trajectory}: a trajectory's name must end in .csv")
-        check_output(scenario, arguments.trajectory)
+        checked_output(arguments.trajectory, (".csv",), scenario.inputs)
     if arguments.replay:
-        from tgpi.replay.page import check_replay_path
+        from tgpi.replay.page import ENDINGS
 
-        check_replay_path(arguments.replay)
-        check_output(scenario, arguments.replay)
+        checked_output(arguments.replay, ENDINGS, scenario.inputs)
     if scenario.simulator.movers:
         SimulatedMovers(scenario)  # a bad file of tracks must not wait for the planner
     if arguments.tree:
