@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,16 @@ from tgpi.maps.defaults import default_altitude, default_bounds, scaled_defaults
 from tgpi.maps.floor import without_floor
 from tgpi.maps.map import Map
 from tgpi.maps.positions import check_ends, in_metres
-from tgpi.maps.reading import read_world
+from tgpi.maps.reading import read_beside, read_world
 from tgpi.missions.files.placing import with_mission
-from tgpi.scenario.fields import SettingError, parse_at
+from tgpi.scenario.drafts import (
+    is_flat,
+    value_of,
+    with_any_ends,
+    with_terrain_as_map,
+    without_replaced_flight,
+)
+from tgpi.scenario.fields import SettingError
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.places import height_of
 from tgpi.scenario.planner import Side
@@ -25,7 +32,7 @@ from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
 from tgpi.scenario.simulator import UnmappedSettings
 from tgpi.scenario.sources import find_scenario, given_keys, overridden, read_scenario_file
-from tgpi.scenario.world import STANDING
+from tgpi.scenario.world import STANDING, MapSettings
 
 log = logging.getLogger(__name__)
 
@@ -56,34 +63,22 @@ def _loaded(source: Any, overrides: Mapping[str, Any]) -> Scenario:
     else:
         raise TgpiError(f"a scenario is a name, a path or a mapping, not {type(source).__name__}")
     try:
-        data = overridden(_without_replaced_flight(data, overrides), overrides)
-        data = _with_terrain_as_map(data)
-        unmapped = _setting(data, "simulator.unmapped")
+        data = overridden(without_replaced_flight(data, overrides), overrides)
+        data = with_terrain_as_map(data)
+        unmapped = value_of(data, "simulator.unmapped")
         if not (unmapped and unmapped.map):
             return _completed(data, name, folder)
-        if _setting(data, "world.map"):
-            return _with_unmapped_map(_completed(data, name, folder), unmapped, folder)
+        if value_of(data, "world.map"):
+            return _with_unmapped_map(data, unmapped, name, folder)
         return _on_unmapped_map(data, unmapped, name, folder)
     except SettingError as error:
         raise TgpiError(f"{name}: {error}") from None
 
 
-def _without_replaced_flight(data: Any, overrides: Mapping[str, Any]) -> Any:
-    """A mission that is laid over a scenario takes the place of its flight."""
-    keys = {"mission", "mission.file", "mission.waypoints"}
-    if not isinstance(data, Mapping) or all(overrides.get(key) is None for key in keys):
-        return data
-    if isinstance(data.get("mission"), Mapping):
-        return overridden(data, {"mission.file": None, "mission.waypoints": None})
-    goal = data.get("goal")
-    goal = {k: v for k, v in goal.items() if k != "position"} if isinstance(goal, Mapping) else None
-    return {**{k: v for k, v in data.items() if k not in ("start", "time_limit")}, "goal": goal}
-
-
 def _completed(data: Any, name: str, folder: Path) -> Scenario:
     has_mission = isinstance(data, Mapping) and data.get("mission") is not None
     given = given_keys(data) if has_mission else set()
-    data = _with_any_ends(data, given) if has_mission else data
+    data = with_any_ends(data, given) if has_mission else data
     found = _map_of(data, folder)
     scenario = _on_map(data, found, folder) if found else Scenario.from_mapping(data)
     movers = [_located(each, folder) if each.file else each for each in scenario.simulator.movers]
@@ -95,17 +90,6 @@ def _completed(data: Any, name: str, folder: Path) -> Scenario:
     return _with_fence(_in_metres(scenario, found), found)
 
 
-def _with_any_ends(data: Any, given: set[str]) -> Any:
-    """A start on the ground and a goal, to stand in until the mission is put on the map."""
-    if "goal.position" in given:
-        raise SettingError("goal.position", "a mission takes its place; give one of the two")
-    ends = {"start": (0, 0, 0), "goal.position": (0, 0, 1), "world": data.get("world")}
-    data = overridden(data, {key: value for key, value in ends.items() if key not in given})
-    if _is_flat(data):
-        raise SettingError("start", "needs a height in a mission; on the ground, give mission.home")
-    return data
-
-
 def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: Path) -> Scenario:
     """Load it as the map, for its origin, fence and defaults, and then hide it from the vehicle."""
     try:
@@ -113,7 +97,7 @@ def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: P
     except SettingError as error:
         key = error.key.replace("world.map", "simulator.unmapped.map")
         raise SettingError(key, error.problem) from None
-    follows_terrain = known.world.terrain or known.world.above_ground  # and so must know it
+    follows_terrain = known.world.above_ground  # and so must know it
     return replace(
         known,
         world=replace(known.world, map=None),
@@ -125,62 +109,48 @@ def _on_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: P
     )
 
 
-def _with_unmapped_map(scenario: Scenario, unmapped: UnmappedSettings, folder: Path) -> Scenario:
-    """Read it in the frame of the vehicle's own map."""
-    settings: Any = unmapped.map
-    frame = {key: getattr(scenario.world.map, key) for key in ("origin", "z_origin")}
-    settings = replace(settings, **{k: v for k, v in frame.items() if getattr(settings, k) is None})
+def _with_unmapped_map(data: Any, unmapped: UnmappedSettings, name: str, folder: Path) -> Scenario:
+    """Read it in the frame of the vehicle's own map, and stand it on that map's terrain."""
+    scenario = _completed(data, name, folder)
+    known: Any = scenario.world.map
+    settings = _in_frame(unmapped.map, known.origin, value_of(data, "world.map").z_origin)
     try:
-        found = read_world(settings, None, None, folder, scenario.dimensions == 2)
+        found = read_beside(settings, known.z_origin, folder, scenario.dimensions == 2)
     except TgpiError as error:
         raise SettingError("simulator.unmapped.map.file", str(error)) from None
+    _report_assumptions(found, settings.file)
+    if terrain := scenario.shapes.terrain:
+        found = found.standing_on(terrain)
     prisms, shapes = _obstacles_of(found, scenario)
-    unmapped = replace(unmapped, map=_located(settings, folder))
+    unmapped = replace(unmapped, map=_located(settings, folder, z_origin=found.z_origin))
     simulator = replace(scenario.simulator, unmapped=unmapped)
     return replace(scenario, simulator=simulator, unmapped_buildings=prisms, unmapped_shapes=shapes)
 
 
-def _setting(data: Any, key: str) -> Any:
-    """One key of a section, checked. It is None if it is not given."""
-    heading, name = key.split(".")
-    section = data.get(heading) if isinstance(data, Mapping) else None
-    value = section.get(name) if isinstance(section, Mapping) else getattr(section, name, None)
-    if value is None:
-        return None
-    keys = Scenario.keys()[heading].metadata["kind"].settings.keys()
-    return parse_at(key, keys[name].metadata["kind"], value)
-
-
-def _with_terrain_as_map(data: Any) -> Any:
-    """A terrain with no map on it is the map, and so gives the origin."""
-    if (terrain := _setting(data, "world.terrain")) is None or _setting(data, "world.map"):
-        return data
-    return overridden(data, {"world.terrain": None, "world.map": asdict(terrain)})
+def _in_frame(settings: Any, origin: Any, z_origin: float | None) -> MapSettings:
+    """A map's own keys win."""
+    z_origin = z_origin if settings.z_origin is None else settings.z_origin
+    return replace(settings, origin=settings.origin or origin, z_origin=z_origin)
 
 
 def _map_of(data: Any, folder: Path) -> Map | None:
     """The map comes first, because the other keys take their defaults from it."""
-    if (settings := _setting(data, "world.map")) is None:
+    if (settings := value_of(data, "world.map")) is None:
         return None
-    terrain, bounds = _setting(data, "world.terrain"), _setting(data, "world.bounds")
+    terrain, bounds = value_of(data, "world.terrain"), value_of(data, "world.bounds")
     try:
-        found = read_world(settings, terrain, bounds, folder, _is_flat(data))
+        found = read_world(settings, terrain, bounds, folder, is_flat(data))
     except SettingError:
         raise
     except TgpiError as error:
         raise SettingError("world.map.file", str(error)) from None
-    for assumption in found.assumptions:
-        log.warning("%s: assumed %s", settings.file, assumption)
+    _report_assumptions(found, settings.file)
     return found
 
 
-def _is_flat(data: Any) -> bool:
-    """Whether the start has no height. A start that is wrong is reported later."""
-    try:
-        start = parse_at("start", Scenario.keys()["start"].metadata["kind"], data.get("start"))
-    except SettingError:
-        return False
-    return height_of(start) is None
+def _report_assumptions(found: Map, file: str) -> None:
+    for assumption in found.assumptions:
+        log.warning("%s: assumed %s", file, assumption)
 
 
 def _on_map(data: Any, found: Map, folder: Path) -> Scenario:

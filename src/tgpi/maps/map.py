@@ -1,13 +1,13 @@
 """What every map reader returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tgpi.arrays import Floats, box_of
 from tgpi.scenario.obstacles import Prism
-from tgpi.scenario.shapes import NO_SHAPES, Shapes
+from tgpi.scenario.shapes import NO_SHAPES, Shapes, Terrain
 
 ROOM, CITY = 0.6, 4.0
 """The `Map.grain` of rooms and of streets."""
@@ -42,6 +42,12 @@ class Map:
     """Along the file's own x and y, m, where those are turned to run east and north."""
     has_open_edge: bool = False
     """Whether the fence grows for a start or a goal beyond `bounds`, as round a single object."""
+
+    def standing_on(self, terrain: Terrain) -> "Map":
+        """With each building on its own ground. A model or a simulator's world stays one piece."""
+        if self.is_whole_world or self.shapes:
+            return self
+        return replace(self, prisms=tuple(map(terrain.stand, self.prisms)))
 
 
 def extent(prisms: Sequence[Prism], shapes: Shapes = NO_SHAPES) -> tuple[float, ...]:

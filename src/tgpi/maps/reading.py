@@ -97,10 +97,25 @@ def read_world(
         raise SettingError("world.terrain.file", str(error)) from None
 
 
+def read_beside(settings: MapSettings, ground: float | None, folder: Path, is_flat: bool) -> Map:
+    """Read a second map of a place. `ground` is the height at z = 0 of the first, if it has one.
+
+    That is a height on the globe, so it does not lower a model whose own ground is z = 0.
+    """
+    if settings.z_origin is None and ground is not None:
+        found = read_map(replace(settings, z_origin=ground), folder, True, is_flat)
+        if found.own_size or not found.shapes:
+            return found
+    return read_map(settings, folder, True, is_flat)
+
+
 def read_map(
-    settings: MapSettings, folder: Path = Path(), has_terrain: bool = False, is_flat: bool = False
+    settings: MapSettings, folder: Path = Path(), has_other: bool = False, is_flat: bool = False
 ) -> Map:
-    """Read the map that the settings name, relative to `folder`, for a 2D flight if `is_flat`."""
+    """Read the map that the settings name, relative to `folder`, for a 2D flight if `is_flat`.
+
+    If it `has_other`, a terrain or a second map, its `z_origin` may be meant for that.
+    """
     path = folder / as_path(settings.file)
     ending = path.suffix.lower()
     if ending not in READERS:
@@ -112,7 +127,7 @@ def read_map(
     with _failures_named(path):
         found = read_sdf(path, settings, is_flat) if reader is read_sdf else reader(path, settings)
     heeded = {"file", "origin", *(_POINTS if found.shapes.clouds else _KEYS[reader])}
-    heeded |= {"z_origin"} if has_terrain else set()
+    heeded |= {"z_origin"} if has_other else set()
     for key, field in MapSettings.keys().items():
         if key not in heeded and getattr(settings, key) != field.default:
             log.warning("%s: world.map.%s has no effect on this kind of map", path, key)
@@ -128,11 +143,8 @@ def _by_content(path: Path, reader: Reader) -> Reader:
     checked_size(path, sys.maxsize)
     head = first_bytes(path).replace(b"\0", b"").lower()
     if reader is read_geojson:
-        return (
-            read_cityjson
-            if re.search(rb'"cityobjects"\s*:|^\W*"vertices"|:\s*"cityjson"', head)
-            else reader
-        )
+        is_city = re.search(rb'"cityobjects"\s*:|^\W*"vertices"|:\s*"cityjson"', head)
+        return read_cityjson if is_city else reader
     is_boxes = re.search(rb"pos[\s_]*[xyz]|half[\s_]*size|lat0", head) or not head.strip()
     return reader if is_boxes else read_cloud
 

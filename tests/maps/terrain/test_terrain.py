@@ -3,7 +3,7 @@ import pyproj
 import pytest
 
 import tgpi
-from tests.maps.models import UTM, geotiff, las, load, roofs, slope
+from tests.maps.models import UTM, geotiff, las, load, roofs, rows, slope
 from tests.maps.samples import LAT, LON, collection, degrees, feature, square
 from tgpi import TgpiError
 
@@ -61,11 +61,12 @@ def test_no_data_is_not_low_ground(tmp_path, caplog, value, nodata):
     assert filled.height_at((50, 0)) == pytest.approx(14, abs=0.05)
 
 
-def scenario(folder, start=(-50, 0), **world):
+def scenario(folder, start=(-50, 0), unmapped=None, **world):
     (folder / "hill.tif").write_bytes(geotiff(slope(41)))
     ends = [{"lon": lon, "lat": lat, "height": 10} for lon, lat in degrees([start, (55, 15)])]
     world = {"terrain": {"file": str(folder / "hill.tif")}} | world
-    return tgpi.load_scenario({"start": ends[0], "goal": {"position": ends[1]}, "world": world})
+    data = {"start": ends[0], "goal": {"position": ends[1]}, "world": world}
+    return tgpi.load_scenario(data, unmapped and {"simulator.unmapped.map": unmapped})
 
 
 def test_buildings_and_heights_stand_on_the_terrain(tmp_path):
@@ -81,6 +82,24 @@ def test_buildings_and_heights_stand_on_the_terrain(tmp_path):
     assert found.world.map.z_origin == pytest.approx(500, abs=0.2)
     floor, ceiling = found.world.altitude
     assert (floor < -11.9, ceiling > 26) == (True, True)
+
+
+@pytest.mark.parametrize(("origin", "west", "top"), [(None, 40, 20), (degrees([50, 0]), -10, 10)])
+def test_an_unmapped_building_stands_on_the_terrain(tmp_path, caplog, origin, west, top):
+    (file := tmp_path / "a.json").write_text(collection(feature([square(40, 0)], {"height": 8})))
+    found = scenario(tmp_path, unmapped={"file": file, "origin": origin and origin[::-1]})
+    (house,) = found.unmapped_buildings
+    assert (house.bounds[0], house.top) == pytest.approx((west, top), abs=0.5)  # UTM is whole
+    assert "no effect" not in caplog.text
+
+
+def test_an_unmapped_survey_shares_the_datum_and_a_model_stands_at_the_origin(tmp_path, caplog):
+    (tmp_path / "a.las").write_bytes(las(roofs(503) + UTM, "EPSG:32618"))
+    (tmp_path / "a.xyz").write_text(rows(roofs()))
+    for name, heights in (("a.las", (3, 13)), ("a.xyz", (0, 10))):
+        shapes = scenario(tmp_path, unmapped={"file": tmp_path / name}).unmapped_shapes
+        assert shapes.box[:, 2] == pytest.approx(heights, abs=0.01)
+    assert "a.xyz: assumed lengths in m" in caplog.text
 
 
 def test_a_terrain_alone_is_the_map_and_the_band_sets_the_fence(tmp_path):

@@ -107,10 +107,8 @@ def on_terrain(
     if z_origin is None and raster.system.definition:
         z_origin = _ground_at_origin(terrain)
     terrain = _lowered(terrain, z_origin)
-    is_rigid = found.is_whole_world or found.shapes
     return replace(
-        found,
-        prisms=found.prisms if is_rigid else tuple(map(terrain.stand, found.prisms)),
+        found.standing_on(terrain),
         shapes=replace(found.shapes, terrain=terrain),
         z_origin=z_origin,
         assumptions=(*found.assumptions, *(f"{path.name}: {note}" for note in notes)),
