@@ -128,6 +128,12 @@ def test_the_end_can_be_replaced(tmp_path, end, last):
     assert f"{kind} {x:g} {y:g}" == last
 
 
+@pytest.mark.parametrize("place", ["47.3977\t8.5456\t1,200", "47,3977\t8,5456\t1.200"])
+def test_a_thousands_mark_is_not_taken_for_a_decimal_one(tmp_path, place):
+    with pytest.raises(tgpi.TgpiError, match=r"line 2: has 1.200 .* thousands marks"):
+        load(tmp_path, f"QGC WPL 110\n1\t0\t3\t16\t0\t0\t0\t0\t{place}\t1\n")
+
+
 def test_a_mission_that_only_lands(tmp_path):
     assert course(load(tmp_path, plan(row(21)), {"start": [0, 0, 5]})) == [("land", 0, 0, 0)]
     with pytest.raises(tgpi.TgpiError, match="the mission is empty"):

@@ -66,8 +66,18 @@ def _words(line: str) -> list[str]:
         words = [word.strip("\"'") for word in re.split(separators, line)]
         words = [word for word in words if word]
         if len(words) > 1 and not any(word.endswith(",") for word in words):
+            _check_marks(words)
             return [word.replace(",", ".") for word in words]
     return words
+
+
+def _check_marks(words: list[str]) -> None:
+    """Beside 47.3977, a height of 1,200 is not 1.2 m."""
+    for mark, other in (",.", ".,"):
+        for word in words:
+            is_grouped = re.fullmatch(rf"-?[1-9]\d?\d?[{mark}]\d{{3}}", word)
+            if is_grouped and any(other in each for each in words):
+                raise TgpiError(f"has {word} beside numbers with '{other}'; remove thousands marks")
 
 
 def _check_order(rows: list[Row]) -> None:
