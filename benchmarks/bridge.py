@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import tgpi
-from benchmarks.common import Table, figure, run_parts
+from benchmarks.common import FAST_LOOP, Table, figure, run_parts
 from tests.autopilot.bench import Bench
 from tests.autopilot.firmware.arducopter import ArduCopter
 from tests.autopilot.firmware.px4 import Px4
@@ -22,7 +22,6 @@ from tgpi.vehicles.reduced import control_limit
 
 FLIGHTS, FIRST_SEED = 20, 1000
 MOST_CARRIED = 3.0
-FAST_LOOP = {"controller.time_step": 0.05, "controller.tape_steps": 1}
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import argparse
 import multiprocessing
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ MAPS = Path(os.environ.get("TGPI_MAPS", Path(__file__).parents[2] / "shared" / "
 MIDTOWN = MAPS.parent / "scenarios" / "midtown.yaml"
 FIRST_SEED = int(os.environ.get("TGPI_FIRST_SEED", 60_000))
 """No constant was tuned on the seeds from here on. Tune on others."""
+FAST_LOOP = {"controller.time_step": 0.05, "controller.tape_steps": 1}
+"""A command every 0.05 s."""
 
 
 class Table:
@@ -66,6 +68,11 @@ def on_all_cores(function: Callable[[int], Any], runs: float) -> list[Any]:
     """Call a function with each seed from `FIRST_SEED` on."""
     with multiprocessing.get_context("spawn").Pool() as pool:
         return pool.map(function, range(FIRST_SEED, FIRST_SEED + max(round(runs), 1)), chunksize=1)
+
+
+def is_named(name: object, words: Sequence[str]) -> bool:
+    """Whether the words of a command line choose this case. With none, all are chosen."""
+    return not words or any(word in str(name) for word in words)
 
 
 def arrivals(summary: Summary) -> str:

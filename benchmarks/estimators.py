@@ -10,10 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import tgpi
-from benchmarks.common import MIDTOWN, Table, figure, have_midtown, on_all_cores, run_parts
+from benchmarks.common import (
+    FAST_LOOP,
+    MIDTOWN,
+    Table,
+    figure,
+    have_midtown,
+    on_all_cores,
+    run_parts,
+)
 from benchmarks.variants import Misled
 
-FAST = {"controller.time_step": 0.05, "controller.tape_steps": 1}
 SLUGGISH = {"simulator.attitude_lag": 0.3, "simulator.drag": 0.3}
 
 
@@ -39,7 +46,7 @@ CASES = {
     ),
     "no-twist": Case(
         "No twist, at 30 Hz with 2 cm of noise",
-        FAST | {"controller.time_step": 1 / 30, "simulator.position_noise": 0.02},
+        FAST_LOOP | {"controller.time_step": 1 / 30, "simulator.position_noise": 0.02},
         fault="no twist",
     ),
     "drift": Case(
@@ -52,10 +59,12 @@ CASES = {
     "side-wind": Case("The same at 1 m/s, in a side wind of 3 m/s", SLUGGISH, 3, math.pi / 2),
     "strong-wind": Case("The same in a wind of 8 m/s from any side", SLUGGISH, 8),
     "gusts": Case("Gusts of 0.6 m/s^2", {"simulator.gusts": 0.6}, longest=150),
-    "fast-gusts": Case("Gusts of 1.0 m/s^2, at 20 Hz", FAST | {"simulator.gusts": 1}, longest=150),
+    "fast-gusts": Case(
+        "Gusts of 1.0 m/s^2, at 20 Hz", FAST_LOOP | {"simulator.gusts": 1}, longest=150
+    ),
     "turbulence": Case(
         "`midtown`, 8 m/s with turbulence, at 20 Hz",
-        FAST | {"simulator.turbulence": True, "vehicle.max_control": 8},
+        FAST_LOOP | {"simulator.turbulence": True, "vehicle.max_control": 8},
         wind=8,
         least=1,
         runs=20,

@@ -14,7 +14,7 @@ import pypcd4
 import pyproj
 import trimesh
 
-from benchmarks.common import Table, in_own_process
+from benchmarks.common import Table, in_own_process, is_named
 from benchmarks.reading import SECONDS, huge, refusal, write
 from tgpi.scenario.shapes import grid_mesh
 
@@ -74,7 +74,7 @@ def timed(path: Path) -> tuple[str, float, int]:
 def main() -> None:
     table = Table("File", "Size (MiB)", "Read (s)", "Peak memory (MiB)", "Cut off: refused in (s)")
     for name, make in WRITERS.items():
-        if not any(word in name for word in sys.argv[1:] or [""]):
+        if not is_named(name, sys.argv[1:]):
             continue
         with tempfile.TemporaryDirectory() as folder:
             make(path := Path(folder) / name)
@@ -87,7 +87,7 @@ def main() -> None:
         table.row(*row, met=met)
     table = Table("File past a limit", "Refused in (s)", "Peak memory (MiB)")
     for name, make_past in PAST_A_LIMIT.items():
-        if any(word in name for word in sys.argv[1:] or [""]):
+        if is_named(name, sys.argv[1:]):
             with tempfile.TemporaryDirectory() as folder:
                 why, soon, peak = in_own_process(timed, make_past(Path(folder) / name))
             table.row(name, f"{soon:.1f}", peak, met="limit of" in why and soon < SECONDS)

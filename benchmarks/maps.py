@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 import tgpi
-from benchmarks.common import MAPS, Table, in_own_process, peak_megabytes
+from benchmarks.common import MAPS, Table, in_own_process, is_named, peak_megabytes
 from benchmarks.real_worlds import FOLDERS
 from tgpi.maps.reading import READERS, read_map
 from tgpi.scenario.world import MapSettings
@@ -81,7 +81,7 @@ def cross(path: Path) -> list[object]:
 def main() -> None:
     files = [p for p in sorted(MAPS.glob("*/*")) if p.suffix in READERS.keys() - {".scen"}]
     files = [p for p in files if p.parent.name not in FOLDERS]
-    files = [p for p in files if not sys.argv[1:] or any(word in str(p) for word in sys.argv[1:])]
+    files = [p for p in files if is_named(p, sys.argv[1:])]
     if not files:
         sys.exit(f"no maps in {MAPS}; set TGPI_MAPS to a folder of maps")
     header = ["Map", "Space", "Obstacles", "Classes", "Shortest (m)", "Flown (m)", "Outcome"]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import tgpi
-from benchmarks.common import MAPS, Table
+from benchmarks.common import MAPS, Table, is_named
 from tgpi.scenario.places import unproject
 
 FOLDERS = ("pointcloud", "mesh", "terrain", "cityjson", "osm", "forest")
@@ -119,7 +119,7 @@ def main() -> None:
     header = ["Map", "Arrived clear", "Line blocked", "Line (m)", "Flown (m)", "Safety (m)"]
     table = Table(*header, "Least clearance (m)", "Plan (s)", "Fly (s)")
     for name in CROSSINGS:
-        if any(word in name for word in arguments.words or [""]):
+        if is_named(name, arguments.words):
             cross(name, range(arguments.seed, arguments.seed + arguments.runs), table)
     Table.exit()
 

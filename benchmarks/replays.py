@@ -5,9 +5,9 @@ from pathlib import Path
 
 import tgpi
 from benchmarks.browser import offline_browser, slide_to
-from benchmarks.common import MIDTOWN, Table, have_midtown
+from benchmarks.common import FIRST_SEED, MIDTOWN, Table, have_midtown
 
-SEED, MOST_MEGABYTES = 60_000, 15.0
+MOST_MEGABYTES = 15.0
 
 
 def plays(file: Path, seconds: float) -> bool:
@@ -27,7 +27,7 @@ def main() -> None:
     table = Table("Scenario", "Flight (s)", "File (MB)", "Plays offline")
     for name in ("quadrotor_urban", "traffic", "forest", *[MIDTOWN] * have_midtown()):
         scenario = tgpi.load_scenario(name)
-        flight = tgpi.simulate(scenario, tree := tgpi.plan(scenario, SEED), SEED)
+        flight = tgpi.simulate(scenario, tree := tgpi.plan(scenario, FIRST_SEED), FIRST_SEED)
         with tempfile.TemporaryDirectory() as folder:
             tgpi.export_replay(scenario, tree, flight, file=(file := Path(folder, "flight.html")))
             size, seconds = file.stat().st_size / 1e6, flight.times[-1]

@@ -1,4 +1,5 @@
 import os
+import shlex
 import signal
 
 import pytest
@@ -13,3 +14,20 @@ def ctrl_c_is_heard():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def tgpi_command(capsys, tmp_path, monkeypatch):
+    """Runs a line of arguments in an empty folder, and gives the status, stdout and stderr."""
+    from tgpi.cli.main import main  # not before OpenBLAS has been told
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -6,23 +6,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from tgpi.cli.main import main
 from tgpi.errors import TgpiError
 from tgpi.files import write_atomically
-
-
-@pytest.fixture
-def tgpi_command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        try:
-            status = main(line.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_plan_prints_only_json(tgpi_command):

@@ -7,8 +7,6 @@ import numpy as np
 import tgpi
 from tgpi.simulation.flight import make_vehicle
 
-FAST = {"controller.time_step": 0.05, "controller.tape_steps": 1}
-
 
 class Loop:
     def __init__(self, scenario, seed=0, vehicle=None, tree=None):

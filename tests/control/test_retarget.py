@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import tgpi
-from tests.control.loop import FAST, Loop
+from benchmarks.common import FAST_LOOP
+from tests.control.loop import Loop
 from tests.seeing import blind_to, scans_of
 from tgpi.control.loop import hand_over
 
@@ -16,7 +17,7 @@ def with_goal(scenario, position):
 
 
 def test_a_new_goal_behind_a_wall_is_flown_to_from_the_first_cycle_with_no_braking():
-    keys = {"world.obstacles": [{"circle": [30, 0, 2]}], "controller.routes": "fast", **FAST}
+    keys = {"world.obstacles": [{"circle": [30, 0, 2]}], "controller.routes": "fast", **FAST_LOOP}
     loop = Loop(scenario := blind_to([], keys, None))
     loop.fly(2)
     further = with_goal(scenario, (50, 0, 2))

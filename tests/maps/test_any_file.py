@@ -12,7 +12,7 @@ from PIL import Image
 from shapely.geometry import Polygon
 
 import tgpi
-from benchmarks.maps import in_own_process
+from benchmarks.common import in_own_process
 from benchmarks.reading import PAST_A_LIMIT, SECONDS, load, refusal
 from tests.maps.samples import FILES, placing, write_all
 from tgpi.world.world import World

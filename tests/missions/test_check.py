@@ -1,6 +1,5 @@
 import json
 import re
-import shlex
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from tests.maps.samples import LAT, LON
 from tests.missions.files.drawn import circle, listing, load, plan, polygon, row, takeoff, waypoint
 from tests.test_docs import blocks
 from tests.worlds import ROOT
-from tgpi.cli.main import main
 
 BLOCK = [15, -10, 25, 12]
 L_SHAPE = [(-10, -20), (60, -20), (60, 50), (30, 50), (30, 20), (-10, 20)]
@@ -21,12 +19,6 @@ def listed(waypoints, obstacles=(), overrides=None):
     mission = {"waypoints": waypoints, "home": {"lat": LAT, "lon": LON}}
     data = {"mission": mission, "world": {"obstacles": obstacles}, "vehicle": {"speed": 4}}
     return tgpi.load_scenario(data, overrides)
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return lambda *words: (main(words), *capsys.readouterr())
 
 
 def test_the_lengths_and_times_are_those_of_the_flight():
@@ -75,23 +67,23 @@ def test_the_export_keeps_its_distance_in_straight_lines_and_is_read_back(tmp_pa
     assert allowed.buffer(-0.5).contains(LineString([step.position[:2] for step in steps]))
 
 
-def test_the_command_prints_each_leg_and_names_a_blocked_waypoint(command, tmp_path):
+def test_the_command_prints_each_leg_and_names_a_blocked_waypoint(tgpi_command, tmp_path):
     (tmp_path / "a.txt").write_text(listing(takeoff(), waypoint(17, 0), row(203), row(20)))
-    words = ("plan", "--mission", "a.txt", "--set", f"world.obstacles=[{{box: {BLOCK}}}]")
-    status, out, err = command(*words, "--export", "b.plan")
+    line = f"plan --mission a.txt --set 'world.obstacles=[{{box: {BLOCK}}}]'"
+    status, out, err = tgpi_command(f"{line} --export b.plan")
     assert status == 0 and len(out.splitlines()) == 7 and "blocked" in out.splitlines()[3]
     assert "skipped 1 camera command" in err
     assert "item 2: [17" in err and "the nearest point that is free is [14.4" in err
-    assert "lat 40.75" in err and command("plan", "--mission", "b.plan")[0] == 0
-    legs = json.loads(command(*words, "--json")[1])["legs"]
+    assert "lat 40.75" in err and tgpi_command("plan --mission b.plan")[0] == 0
+    legs = json.loads(tgpi_command(f"{line} --json")[1])["legs"]
     assert [leg["kind"] for leg in legs] == ["takeoff", "waypoint", "return", "land"]
     assert legs[0]["length"] == pytest.approx(10) and legs[1]["nearest"][0] < 14.5
 
 
-def test_a_waypoint_that_is_cut_off_gives_status_1(command, tmp_path):
+def test_a_waypoint_that_is_cut_off_gives_status_1(tgpi_command, tmp_path):
     (tmp_path / "a.txt").write_text(listing(takeoff(), waypoint(40, 0)))
     world = "world={obstacles: [{box: [20, -99, 22, 99]}], bounds: [-9, -9, 50, 9]}"
-    status, _, err = command("plan", "--mission", "a.txt", "--set", world)
+    status, _, err = tgpi_command(f"plan --mission a.txt --set '{world}'")
     assert status == 1 and "is cut off" in err and "can be reached is [19" in err
 
 
@@ -107,20 +99,20 @@ def test_a_waypoint_that_is_cut_off_gives_status_1(command, tmp_path):
         ("plan --set mission.waypoints=[[9,0,5]] --export b.plan", "needs a place on the globe"),
     ],
 )
-def test_bad_options(command, tmp_path, words, message):
+def test_bad_options(tgpi_command, tmp_path, words, message):
     (tmp_path / "a.plan").write_text(text := plan(takeoff(), waypoint(9, 0)))
-    status, _, err = command(*words.split())
+    status, _, err = tgpi_command(words)
     assert status == 2 and message in err
     assert [file.read_text() for file in tmp_path.iterdir()] == [text]
 
 
-def test_the_example_of_the_guide(command, tmp_path):
+def test_the_example_of_the_guide(tgpi_command, tmp_path):
     page = ROOT / "docs" / "mission_files.md"
     (saved, printed), (line,), (keys,) = (blocks(page, kind) for kind in ("text", "sh", "yaml"))
     (tmp_path / "field.waypoints").write_text(saved)
-    status, out, err = command(*shlex.split(line.replace("\\\n", ""))[1:])
+    status, out, err = tgpi_command(line.replace("\\\n", "").removeprefix("tgpi"))
     assert status == 0 and "item 3: [60.3918, 0.0003, 10] is inside an obstacle" in err
     stated, found = (re.search(r"in all +(\S+) +(\S+)", text).groups() for text in (printed, out))
     assert np.array(found, float) == pytest.approx(np.array(stated, float), rel=0.05)
     (tmp_path / "listed.yaml").write_text(keys)
-    assert command("plan", "listed.yaml")[0] == 0
+    assert tgpi_command("plan listed.yaml")[0] == 0

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import tgpi
-from tests.control.loop import FAST, Loop
+from benchmarks.common import FAST_LOOP
+from tests.control.loop import Loop
 from tests.worlds import scenario_3d
 from tgpi import Status
 from tgpi.control.estimation.offset import SteadyResidual
@@ -20,7 +21,7 @@ def in_wind(velocity, overrides=None):
     return Loop(scenario_3d([], {"noise": 0.03, "simulator": truth, **(overrides or {})}))
 
 
-@pytest.mark.parametrize("rate", [{}, FAST], ids=["default loop", "fast loop"])
+@pytest.mark.parametrize("rate", [{}, FAST_LOOP], ids=["default loop", "fast loop"])
 def test_lag_and_drag_are_learned_and_are_not_taken_for_gusts(rate):
     log = in_wind([0, 0, 0], {"vehicle.speed": 3, **rate}).fly(16)
     last = log.commands[-1]
@@ -65,7 +66,7 @@ def test_a_wind_beyond_the_limit_is_named_and_leaned_into_in_full():
 
 
 def test_a_wind_that_rises_beyond_the_limit_is_named_within_three_seconds():
-    loop = in_wind([0, 0, 0], {"vehicle.speed": 1, **FAST})
+    loop = in_wind([0, 0, 0], {"vehicle.speed": 1, **FAST_LOOP})
     loop.fly(3)
     stormy = in_wind([0, 15, 0]).vehicle
     stormy.state, loop.vehicle = loop.vehicle.state, stormy

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import tgpi
+from benchmarks.common import FAST_LOOP
 from benchmarks.variants import Misled
-from tests.control.loop import FAST, Loop
+from tests.control.loop import Loop
 from tests.worlds import alley, scenario_3d
 from tgpi import Status
 
@@ -68,7 +69,7 @@ def test_a_clean_state_is_not_smoothed():
     ("factors", "words"), [((0, 0, 0), "x is zero"), ((1, 1, -1), "z has the opposite sign")]
 )
 def test_a_twist_that_contradicts_the_positions_is_dropped_by_name(factors, words):
-    scenario = scenario_3d([], {"noise": 0.03, "goal.position": [13, 20, 10], **FAST})
+    scenario = scenario_3d([], {"noise": 0.03, "goal.position": [13, 20, 10], **FAST_LOOP})
     flight = fly(scenario, lambda state, _: state * [1, 1, 1, *factors])
     assert flight.success and np.linalg.norm(flight.states[:, 3:6], axis=1).max() < 2.6
     assert flight.positions[:, 2].max() < 10.2
@@ -120,7 +121,7 @@ def test_the_sensor_is_learned_while_something_else_flies(twist):
 
 
 def test_stamps_that_are_off_by_a_few_milliseconds_cause_no_outliers():
-    loop = Loop(scenario_3d([], {"noise": 0.01, "vehicle.speed": 4, **FAST}))
+    loop = Loop(scenario_3d([], {"noise": 0.01, "vehicle.speed": 4, **FAST_LOOP}))
     rng = np.random.default_rng(0)
     for k in range(100):
         stamp = 0.05 * k - rng.uniform(0, 0.003)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import tgpi
-from tests.control.loop import FAST, Loop
+from benchmarks.common import FAST_LOOP
+from tests.control.loop import Loop
 from tests.worlds import alley
 from tgpi.control.references import reference_set
 
@@ -46,7 +47,7 @@ def test_no_cycle_in_flight_shapes_more_than_one_class(change, monkeypatch):
 @pytest.mark.parametrize("rate", [20, 50])
 def test_a_fast_loop_weighs_all_classes_but_rolls_out_one(rate):
     def first(noise):
-        settings = FAST | {"controller.time_step": 1 / rate, "noise": noise}
+        settings = FAST_LOOP | {"controller.time_step": 1 / rate, "noise": noise}
         return Loop(tgpi.load_scenario("quadrotor_urban", settings)).fly(0.2).commands[-1]
 
     calm, rough = first(0.03), first(0.5)
