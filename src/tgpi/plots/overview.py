@@ -93,7 +93,7 @@ def _draw_prisms(axes: Axes, found: Map, cut: float, colours: ScalarMappable) ->
         [footprint(found.prisms[i]) for i in order],
         facecolors=shades,
         edgecolors=[ASSUMED if i in found.assumed else EDGE for i in order],
-        linewidths=0.4,
+        linewidths=np.clip(8 / math.sqrt(len(order) + 1), 0.4, 2),  # thin only in a crowd
     )
     axes.add_collection(drawn, autolim=False)
     keys = [Patch(facecolor=TALL, label="unlimited height")] * bool(np.isinf(tops).any())
