@@ -4,7 +4,7 @@ import abc
 import math
 import numbers
 from dataclasses import dataclass
-from typing import NamedTuple, Optional
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from tgpi.planning.tree import Tree
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 
-GAIN = 1 - 1e-12
-"""A way must be cheaper by more than rounding to replace another."""
-
 
 @dataclass(eq=False)
 class Node:
@@ -30,7 +27,7 @@ class Node:
     winding: Floats
     """The paper's H, in turns, by ray."""
     cost: float
-    parent: Optional["Node"]
+    parent: "Node | None"
 
 
 class Work(NamedTuple):

@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from tgpi.baselines.budget import sample_budget
 from tgpi.baselines.rrt import Explorer, rrt
 from tgpi.control.controller import Controller
 from tgpi.planning.routes.assembly import assemble
-from tgpi.planning.topology.allowed import Allowed
+from tgpi.planning.topology.allowed import unlimited
 from tgpi.planning.tree import Tree, extractor_for
 from tgpi.scenario.planner import PlannerSettings
 from tgpi.scenario.settings import Scenario
@@ -29,9 +27,7 @@ def pi_rrt(scenario: Scenario, tree: Tree, seed: int = 0) -> Controller:
         planner=PlannerSettings(max_classes=1),
         controller=replace(scenario.controller, method="paper", samples_per_class=samples),
     )
-    unlimited = np.full_like(problem.allowed.high, np.inf)
-    anything = Allowed(-unlimited, unlimited, problem.allowed.tight[:0], 0.0)
-    problem = replace(problem, scenario=scenario, allowed=anything)
+    problem = replace(problem, scenario=scenario, allowed=unlimited(problem.rays))
 
     explorer = Explorer(problem, generator(seed, Stream.PLANNER))
     parents, costs = rrt(explorer, MOST_ITERATIONS)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.baselines.incremental import GAIN, IncrementalPlanner, Node
+from tgpi.baselines.incremental import IncrementalPlanner, Node
+from tgpi.planning.search.fmht import GAIN
 from tgpi.planning.topology.signatures import cross, locate
 from tgpi.scenario.settings import Scenario
 

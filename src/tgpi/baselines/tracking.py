@@ -24,10 +24,8 @@ class Tracking(BaselinePilot):
     def __init__(self, scenario: Scenario, tree: Tree, seed: int = 0) -> None:
         super().__init__(scenario, tree)
         settings = replace(scenario.controller, position_gain=self._tracker.gains.position)
-        error, world = (
-            TrackingError.of(replace(scenario, controller=settings)),
-            self._world.geometry,
-        )
+        error = TrackingError.of(replace(scenario, controller=settings))
+        world = self._world.geometry
         shortest, rays = tree.routes(scenario.start)[0], extractor_of(tree).problem.rays
         points = shape(world, rays, in_3d(shortest.points), error.margin)
         self._route = route = replace(shortest, points=points[:, : scenario.dimensions])

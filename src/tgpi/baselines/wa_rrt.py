@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats, Ints
-from tgpi.baselines.incremental import GAIN, IncrementalPlanner, Node
+from tgpi.baselines.incremental import IncrementalPlanner, Node
+from tgpi.planning.search.fmht import GAIN
 from tgpi.scenario.settings import Scenario
 
 

@@ -13,7 +13,8 @@ from tgpi.planning.graph.roadmap import Roadmap
 from tgpi.planning.graph.steering import Cubic, cubic, position_at, velocity_at
 from tgpi.planning.topology.signatures import Rays, cross, locate
 from tgpi.world.queries import Geometry, fence_room, is_free, segment_room
-from tgpi.world.vectors import along, between, distance, dot, minus, row
+from tgpi.world.shapes.pieces import nearest_on_segment
+from tgpi.world.vectors import along, distance, row
 
 FEWEST_CHORDS, MOST_CHORDS = 4, 64
 BULGE = 0.1
@@ -84,9 +85,7 @@ def _room_beside(world: Geometry, path: Cubic, chords: int, widest: float) -> tu
 
 @leaf
 def _distance_to_chord(point: Point, p: Point, q: Point) -> float:
-    chord = minus(q, p)
-    fraction = dot(minus(point, p), chord) / max(dot(chord, chord), 1e-300)
-    return distance(point, between(p, q, min(max(fraction, 0.0), 1.0)))
+    return distance(point, nearest_on_segment(p, q, point))
 
 
 @leaf

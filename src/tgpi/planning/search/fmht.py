@@ -25,7 +25,7 @@ from tgpi.planning.topology.signatures import Rays, Tally, new_tally
 from tgpi.world.queries import Geometry
 from tgpi.world.vectors import row
 
-_GAIN = 1 - 1e-12
+GAIN = 1 - 1e-12
 """A node must be cheaper by more than rounding to take another's slot."""
 
 
@@ -104,7 +104,7 @@ def _expand(search: Search, curves: Curves | None, nodes: Records, count: int, z
         if cost + length >= slots.summaries[v].worst:
             continue
         key = z_key - links[i].key  # Propagate
-        to_beat = cost_of(slots, v, key, slots.summaries[v].worst) * _GAIN
+        to_beat = cost_of(slots, v, key, slots.summaries[v].worst) * GAIN
         if cost + length >= to_beat:
             continue
         if cost + edge_cost(length, roadmap.room[links[i].edge], search.margin) >= to_beat:

@@ -60,7 +60,7 @@ def allowed_set(scenario: Scenario, holes: Holes, rays: Rays) -> Allowed:
 
 
 def unlimited(rays: Rays) -> Allowed:
-    """For a search that is not rooted in the goal, where H means nothing."""
+    """The set that allows every way, as for a search that is not rooted in the goal."""
     high = np.full(len(rays.keys), math.inf)
     return Allowed(-high, high, np.empty(0, np.int64), math.inf)
 

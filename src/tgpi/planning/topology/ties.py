@@ -41,14 +41,9 @@ def differ_by_a_corner(world: World, a: Floats, b: Floats) -> bool:
     return False
 
 
-@kernel
 def widest_gap(a: Floats, b: Floats) -> float:
     """The farthest that two paths are apart, at equal shares of their lengths."""
-    arcs_a, arcs_b, widest = arcs_of(a), arcs_of(b), 0.0
-    for share in SHARES:
-        p, q = _point_at(a, arcs_a, share * arcs_a[-1]), _point_at(b, arcs_b, share * arcs_b[-1])
-        widest = max(widest, distance(p, q))
-    return widest
+    return float(np.linalg.norm(_resampled(a) - _resampled(b), axis=1).max())
 
 
 def _resampled(path: Floats) -> Floats:
