@@ -6,6 +6,7 @@ from shapely.geometry import Point, Polygon
 from tests.worlds import path_clearance, random_scenario, scenario_2d, scenario_3d, true_clearance
 from tgpi.maps.grid import grid_prisms
 from tgpi.scenario.obstacles import Prism
+from tgpi.world.prisms import hollowed
 from tgpi.world.world import World
 
 
@@ -84,9 +85,15 @@ def cells(rng):
     return grid_prisms(rng.random((14, 14)) < 0.6, lambda p: p @ [[c, s], [-s, c]], np.inf)
 
 
+def sponge(rng):
+    """One footprint with so many walls and holes that it is covered by strips."""
+    c, s = np.cos(yaw := rng.integers(3) * np.pi / 7), np.sin(yaw)
+    return grid_prisms(rng.random((24, 24)) < 0.62, lambda p: p @ [[c, s], [-s, c]] / 2, np.inf)
+
+
 @pytest.mark.parametrize("shift", [0.0, 4e6])
-@pytest.mark.parametrize("make", [star, cells])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("make", [star, cells, sponge])
+@pytest.mark.parametrize("seed", range(4))
 def test_points_level_with_a_corner_are_inside_just_where_shapely_says(seed, make, shift):
     rng = np.random.default_rng(seed)
     prisms = [Prism(tuple(ring + shift for ring in prism.rings)) for prism in make(rng)]
@@ -99,6 +106,17 @@ def test_points_level_with_a_corner_are_inside_just_where_shapely_says(seed, mak
     world = World(prisms, [shift - 30] * 2, [shift + 30] * 2, 0)
     assert world.clearance(points) == pytest.approx(expected, abs=1e-8)
     assert 20 < np.count_nonzero(expected) < 380
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_a_hollow_world_answers_alike_from_a_free_point(dimensions):
+    world, rng = World.of(random_scenario(1, dimensions)), np.random.default_rng(0)
+    starts, ends = rng.uniform(world.low, world.high, (2, 2000, dimensions))
+    starts, ends = starts[free := world.is_free(starts)], (starts + (ends - starts) / 4)[free]
+    expected, boxes = world.clearance(starts, ends), len(world.geometry.polygon_tree.boxes)
+    world.geometry = hollowed(world.geometry)
+    assert len(world.geometry.polygon_tree.boxes) < boxes
+    assert np.array_equal(world.clearance(starts, ends), expected) and not expected.all()
 
 
 def test_the_fence_has_no_safety_distance():

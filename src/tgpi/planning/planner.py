@@ -27,7 +27,6 @@ from tgpi.scenario.planner import MAX_KINODYNAMIC_SAMPLES
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
 from tgpi.world.enclosure import is_surrounded, why_closed_off
-from tgpi.world.ground import with_cruise_floor
 
 
 def plan(scenario: Scenario, seed: int = 0, *, progress: bool = False) -> Tree:
@@ -86,8 +85,7 @@ def sample_roadmap(problem: Problem, count: int, rng: np.random.Generator) -> Ro
 def grow(problem: Problem, count: int, rng: np.random.Generator, progress: bool) -> Extractor:
     """Search one roadmap once for each tier."""
     tiers: list[np.ndarray] = []
-    rays, allowed = problem.rays, problem.allowed
-    world = with_cruise_floor(problem.world.geometry, in_3d(problem.scenario.goal.position)[2])
+    world, rays, allowed = problem.for_edges, problem.rays, problem.allowed
     with progress_bar("planning", 1 + len(problem.tiers), "step", progress) as bar:
         if problem.scenario.planner.is_kinodynamic:
             roadmap, curves = sample_kinodynamic_roadmap(problem, count, rng)

@@ -1,5 +1,6 @@
 """All that planning derives from a scenario before it draws a sample."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -12,7 +13,9 @@ from tgpi.planning.topology.signatures import Rays, cast_rays
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.clear_spot import clear_spot
-from tgpi.world.queries import is_free
+from tgpi.world.ground import with_cruise_floor
+from tgpi.world.prisms import hollowed
+from tgpi.world.queries import Geometry, is_free
 from tgpi.world.world import World
 
 TIERS = (0.0, 1.0, 2.5, 6.0)
@@ -53,6 +56,12 @@ class Problem:
         if not is_free(world.geometry, tuple(centre), tuple(rest)):
             rest = centre
         return cls(scenario, world, holes, rays, allowed_set(scenario, holes, rays), margin, rest)
+
+    @functools.cached_property
+    def for_edges(self) -> Geometry:
+        """The world in which edges between free points are checked."""
+        goal_height = in_3d(self.scenario.goal.position)[2]
+        return with_cruise_floor(hollowed(self.world.geometry), goal_height)
 
     @property
     def ends(self) -> Floats:

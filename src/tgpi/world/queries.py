@@ -37,7 +37,7 @@ class Geometry(NamedTuple):
     """(n,): the polygon that each wall bounds, or -1 for a cylinder."""
     wall_tree: BoxTree
     polygon_tree: BoxTree
-    """The box of each polygon's prism, which gives the heights of its roof and underside."""
+    """Boxes that cover each polygon's prism, and give the heights of its roof and underside."""
     low: Point
     high: Point
     """The corners of the fence."""

@@ -13,15 +13,14 @@ from tgpi.linking import link
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes
-from tgpi.world.box_tree import build_box_tree
 from tgpi.world.faults import describe as describe
 from tgpi.world.faults import fault
+from tgpi.world.prisms import index_prisms
 from tgpi.world.queries import FAR, TOUCH, Geometry, fill_clearances, fill_free
 from tgpi.world.rays import fill_ranges
 from tgpi.world.shapes.building import no_layer
 from tgpi.world.shapes.calls import ON_BAND
 from tgpi.world.shapes.layers import shapes_digest, surface_layer, terrain_layer
-from tgpi.world.walls import BASE, RADIUS, TOP
 from tgpi.world.zones import Barrier, barriers_of
 
 
@@ -108,30 +107,16 @@ class World:
     @functools.cached_property
     def geometry(self) -> Geometry:
         """The arrays and indices that the kernels work on."""
-        rows, owners = [np.empty((0, 7))], [np.empty(0, np.int64)]
-        boxes: list[tuple[float, ...]] = []
-        for prism in self.barriers:
-            base, top = self.span(prism)
-            for ring in prism.directed_rings():
-                rows.append(_walls(ring, (prism.radius, base, top)))
-                owners.append(np.full(len(ring), -1 if prism.radius else len(boxes), np.int64))
-            if not prism.radius:
-                x0, y0, x1, y1 = prism.bounds
-                boxes.append((x0, y0, base, x1, y1, top))
-        walls = np.concatenate(rows)
-        a, b, radius = walls[:, 0:2], walls[:, 2:4], walls[:, [RADIUS]]
-        wall_boxes = np.column_stack(
-            [np.minimum(a, b) - radius, walls[:, BASE], np.maximum(a, b) + radius, walls[:, TOP]]
-        )
+        walls, owner, wall_tree, polygon_tree = index_prisms(self.barriers, self.span)
         low, high = [*self.low.tolist(), -FAR], [*self.high.tolist(), FAR]
         surfaces, band = surface_layer(self.shapes, self.safety_distance), self._band or (0.0, 0.0)
         if self.shapes:
             link()
         return Geometry(
             walls=walls,
-            owner=np.concatenate(owners),
-            wall_tree=build_box_tree(wall_boxes),
-            polygon_tree=build_box_tree(np.array(boxes).reshape(-1, 6)),
+            owner=owner,
+            wall_tree=wall_tree,
+            polygon_tree=polygon_tree,
             low=(low[0], low[1], low[2]),
             high=(high[0], high[1], high[2]),
             keep_out=self.safety_distance + TOUCH,
@@ -201,12 +186,9 @@ class World:
         axes = np.moveaxis(np.asarray(points), -1, 0)  # NumPy is slow along a short last axis
         inside = [(a <= x) & (x <= b) for a, x, b in zip(self.low, axes, self.high, strict=True)]
         if self._band and self.shapes.terrain:
-            height = axes[2] - self.shapes.terrain.height_at(
-                points
-            )  # unknown ground is an obstacle
-            inside.append(
-                ~((height < self._band[0] + ON_BAND) | (height > self._band[1] - ON_BAND))
-            )
+            (least, most), height = self._band, axes[2] - self.ground_at(points)
+            # Unknown ground passes, since it is an obstacle and not part of the fence.
+            inside.append(~((height < least + ON_BAND) | (height > most - ON_BAND)))
         if self._zoned:
             keep_out = self.safety_distance + TOUCH
             inside.append(self._zoned.clearance(np.nan_to_num(points), limit=keep_out) >= keep_out)
@@ -249,13 +231,6 @@ def _pairs(first: Any, second: Any) -> tuple[Floats, Floats, tuple[int, ...]]:
         np.array(b.reshape(-1, 3), order="C"),
         a.shape[:-1],
     )
-
-
-def _walls(ring: Floats, rest: tuple[float, float, float]) -> Floats:
-    """A wall for each edge of a ring."""
-    walls = np.empty((len(ring), 7))
-    walls[:, 0:2], walls[:-1, 2:4], walls[-1, 2:4], walls[:, 4:] = ring, ring[1:], ring[0], rest
-    return walls
 
 
 def spread_directions(dimensions: int) -> Floats:

@@ -22,23 +22,21 @@ def near_to_near(points: Floats, radius: float) -> Ints:
     return np.argsort(_on_line(points, radius)[0])
 
 
-def pairs_within(points: Floats, radius: float) -> tuple[Ints, Ints]:
-    """(pairs, 2) indices into (n, 3) `points`, and how many of the pairs each point is in."""
+def pairs_within(points: Floats, radius: float) -> Ints:
+    """(pairs, 2) indices into (n, 3) `points`. Those with the same first point are together."""
     line, strip = _on_line(points, radius)
     order = np.argsort(line, kind="stable")
     line, reach = line[order], radius * (1 + 1e-6)
     stretches = line.searchsorted([line + reach, line + strip - reach, line + strip + reach])
-    pairs, degrees = np.empty((32 * len(points), 2), np.int32), np.zeros(len(points), np.int64)
-    while (count := _sweep(points[order], order, stretches, radius, pairs, degrees)) >= len(pairs):
+    pairs = np.empty((32 * len(points), 2), np.int32)
+    while (count := _sweep(points[order], order, stretches, radius, pairs)) >= len(pairs):
         pairs = np.empty((count + 1, 2), np.int32)
-    return pairs[:count], degrees
+    return pairs[:count]
 
 
 @leaf
-def _sweep(
-    points: Floats, names: Ints, stretches: Ints, radius: float, pairs: Ints, degrees: Ints
-) -> int:
-    """Returns how many pairs there are. They and `degrees` are filled in only if they all fit."""
+def _sweep(points: Floats, names: Ints, stretches: Ints, radius: float, pairs: Ints) -> int:
+    """Returns how many pairs there are. They are filled in only if they all fit."""
     count, last = 0, len(pairs) - 1
     for i in range(len(points)):
         x, y, z = points[i, 0], points[i, 1], points[i, 2]
@@ -48,7 +46,4 @@ def _sweep(
                 at = np.uint64(min(count, last))  # always written, and kept only if near: no branch
                 pairs[at, 0], pairs[at, 1] = names[i], names[j]
                 count += square <= radius * radius
-    for pair in range(count if count <= last else 0):
-        degrees[pairs[pair, 0]] += 1
-        degrees[pairs[pair, 1]] += 1
     return count

@@ -8,6 +8,7 @@ import numpy as np
 from tgpi.arrays import Bools, Floats, Ints, Records, in_3d
 from tgpi.jit import inlined, kernel, leaf
 from tgpi.planning.graph.neighbours import pairs_within
+from tgpi.planning.graph.screening import is_crowded, screened
 from tgpi.planning.topology.signatures import Rays, cross_ranked, locate_all
 from tgpi.world.queries import Geometry, segment_room
 from tgpi.world.vectors import distance, row
@@ -41,9 +42,12 @@ class Roadmap(NamedTuple):
 def build_roadmap(
     world: World, rays: Rays, points: Floats, in_goal: int, radius: float, widest: float
 ) -> Roadmap:
-    """Join all free points that lie within `radius`, checking nothing yet."""
+    """Join the free points that lie within `radius`. No edge is yet known to be free."""
     vertices = in_3d(points)
-    pairs, degrees = pairs_within(vertices, radius)
+    pairs = pairs_within(vertices, radius)
+    if is_crowded(world.geometry, radius):
+        pairs = screened(world.geometry, vertices, radius, pairs)
+    degrees = np.bincount(pairs.ravel(), minlength=len(vertices))
     roadmap = Roadmap(
         vertices=vertices,
         in_goal=in_goal,

@@ -9,15 +9,19 @@ from tgpi.jit import kernel, leaf
 from tgpi.scenario.planner import MAX_NODES, PlannerSettings
 from tgpi.scenario.settings import Goal
 from tgpi.world.ground import lowest_cruise
+from tgpi.world.prisms import hollowed
 from tgpi.world.queries import Geometry, back_away, room_and_way_out
 from tgpi.world.vectors import along, between, direction, distance, dot
 from tgpi.world.walls import AX, AY, BASE, BX, BY, RADIUS, TOP
-from tgpi.world.world import World
+from tgpi.world.world import World, spread_directions
 
 MOST_AUTOMATIC_SAMPLES = 200_000
 GOAL_SAMPLES = 32
 FAN = math.pi / 8
 """The angle between the searches for a bottleneck that leave one corner."""
+WINDING = 0.2
+"""Where under this share of edges is free, uniform samples do not join up along a passage.
+Mazes have 0.08 to 0.15, and cities 0.4 and more."""
 
 
 def sample_counts(world: World, settings: PlannerSettings) -> list[int]:
@@ -71,9 +75,10 @@ def connection_radius(world: World, count: int, free_share: float) -> float:
 
 def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
     """Points along the middle of each passage that `uniform` samples at this radius could miss."""
-    rows = _bottlenecks(world.geometry, radius, world.dimensions == 3)[1:]
+    geometry = world.geometry
+    rows = _bottlenecks(geometry, hollowed(geometry), radius, world.dimensions == 3)[1:]
     if world.dimensions == 3:
-        rows += _openings(world.geometry, radius)[1:]
+        rows += _openings(geometry, radius)[1:]
     found = np.array(rows).reshape(-1, 4)
     points, room = found[:, : world.dimensions], found[:, 3:]
 
@@ -86,24 +91,29 @@ def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
 
     # Both walls of a passage find it, and so does every notch in them.
     level = np.clip(np.log2(2 * radius / (room + world.safety_distance)), 2, 5).round()
-    if len(kept := thinned(level)) > uniform:  # as where every street counts as a passage
+    # In a city every street counts as a passage. In a maze every one is needed, at each turn.
+    if len(kept := thinned(level)) > uniform and _sight(world, kept, radius) > WINDING:
         return thinned(np.where(room > radius / 10, 1, level))
     return kept
 
 
+def _sight(world: World, points: Floats, radius: float) -> float:
+    """The share of level edges of the median length, from these points, that are free."""
+    some = points[:: 1 + len(points) // 100, None]
+    steps = radius / math.sqrt(2) * in_3d(spread_directions(2))[:, : world.dimensions]
+    return float(world.is_free(some, some + steps).mean())
+
+
 @kernel
-def _bottlenecks(world: Geometry, radius: float, is_3d: bool) -> list[tuple[float, ...]]:
+def _bottlenecks(
+    world: Geometry, hollow: Geometry, radius: float, is_3d: bool
+) -> list[tuple[float, ...]]:
     """(x, y, z, room) after a first dummy row: search outwards from every wall and corner."""
     found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
-    walls, spacing, ring_start = world.walls, radius / 2, 0
+    walls, spacing, nudge, ring_start = world.walls, radius / 2, 1e-4 * radius / 3, 0
     for w in range(len(walls)):
-        ax, ay, bx, by, girth = (
-            walls[w, AX],
-            walls[w, AY],
-            walls[w, BX],
-            walls[w, BY],
-            walls[w, RADIUS],
-        )
+        ax, ay, bx, by = walls[w, AX], walls[w, AY], walls[w, BX], walls[w, BY]
+        girth = walls[w, RADIUS]
         closes = bx == walls[ring_start, AX] and by == walls[ring_start, AY]
         after = ring_start if closes else w + 1
         ring_start = w + 1 if closes else ring_start
@@ -125,7 +135,12 @@ def _bottlenecks(world: Geometry, radius: float, is_3d: bool) -> list[tuple[floa
                 heading = normal + turn * max(i - stations, 0) / max(fans, 1)
                 away = (math.cos(heading), math.sin(heading), 0.0)
                 foot = along((ax + t * (bx - ax), ay + t * (by - ay), z), away, girth)
-                middle, room = _middle_of_gap(world, foot, away, radius / 3)
+                if (
+                    room_and_way_out(world, along(foot, away, world.keep_out + nudge), nudge)[0]
+                    <= 0
+                ):
+                    continue
+                middle, room = _middle_of_gap(hollow, foot, away, radius / 3)
                 if room > 0:
                     found.append((middle[0], middle[1], middle[2], room))
     return found
@@ -176,9 +191,6 @@ def _fenced_part(
 @leaf
 def _middle_of_gap(world: Geometry, foot: Point, away: Point, widest: float) -> tuple[Point, float]:
     """The point between `foot` and whatever faces it, and its room; or no room if nothing does."""
-    nudge = 1e-4 * widest
-    if room_and_way_out(world, along(foot, away, world.keep_out + nudge), nudge)[0] <= 0:
-        return foot, 0.0
     middle, room = back_away(world, foot, away, widest)
     if room > 0.99 * widest:
         return middle, 0.0

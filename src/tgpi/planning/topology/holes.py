@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from shapely.geometry import Point, Polygon, box
 from shapely.ops import unary_union
+from shapely.prepared import prep
 
+from tgpi.arrays import Bools, Floats
 from tgpi.planning.topology.columns import Columns
 from tgpi.scenario.obstacles import Prism
 from tgpi.world.world import World
@@ -21,8 +23,8 @@ class Holes:
 
     def __init__(self, world: World) -> None:
         self._fence = box(*world.low[:2], *world.high[:2])
-        self._solid = unary_union([*_barriers(world), *_stacks(world)])
-        self._holes = [p for p in _parts(self._solid) if _strictly_inside(p.bounds, world)]
+        self._solids = [*_barriers(world), *(p for s in _stacks(world) for p in _parts(s))]
+        self._holes = _islands(self._solids, world)
         # Not the centroid, which may lie outside.
         points = [hole.representative_point().coords[0] for hole in self._holes]
         self._columns = Columns(world) if world.shapes else None
@@ -46,7 +48,7 @@ class Holes:
 
     def separate(self, a: Any, b: Any) -> bool:
         """Whether it is certain that no route joins two free points."""
-        regions = _parts(self._fence.difference(self._solid))
+        regions = _parts(self._fence.difference(unary_union(self._solids)))
         at_a, at_b = Point(a[0], a[1]), Point(b[0], b[1])
         return not any(r.distance(at_a) < 1e-5 and r.distance(at_b) < 1e-5 for r in regions)
 
@@ -76,10 +78,9 @@ def _stacks(world: World) -> list[Any]:
     supports = (bases <= floor) & (floor <= tops) & (tops < ceiling)
     columns: dict[int, Any] = {}  # the part of a raised prism that is solid down to the floor
     for i in raised[np.argsort(bases[raised])].tolist():
-        meets = ((boxes[:, :2] <= boxes[i, 2:]) & (boxes[i, :2] <= boxes[:, 2:])).all(axis=1)
         below = [
             columns[j] if j in columns else _grown(world.barriers[j], reach)
-            for j in np.flatnonzero(supports & meets & (tops >= bases[i])).tolist()
+            for j in np.flatnonzero(supports & _meet(boxes, boxes[i]) & (tops >= bases[i])).tolist()
         ]
         column = _grown(world.barriers[i], reach).intersection(unary_union(below))
         if column.area > 0:
@@ -98,5 +99,20 @@ def _parts(shape: Any) -> list[Polygon]:
     return [part for part in getattr(shape, "geoms", [shape]) if part.area > 0]
 
 
-def _strictly_inside(bounds: tuple[float, ...], world: World) -> bool:
-    return bool((world.low[:2] < bounds[:2]).all() and (bounds[2:] < world.high[:2]).all())
+def _islands(solids: list[Polygon], world: World) -> list[Polygon]:
+    """The joined groups that do not reach the fence.
+
+    A union is slow among many walls, so what reaches the fence by itself is left out of it.
+    """
+    boxes = np.array([solid.bounds for solid in solids]).reshape(-1, 4)
+    is_inside = ((world.low[:2] < boxes[:, :2]) & (boxes[:, 2:] < world.high[:2])).all(axis=1)
+    shores, boxes = [prep(solids[i]) for i in np.flatnonzero(~is_inside)], boxes[~is_inside]
+    return [
+        group
+        for group in _parts(unary_union([solids[i] for i in np.flatnonzero(is_inside)]))
+        if not any(shores[i].intersects(group) for i in np.flatnonzero(_meet(boxes, group.bounds)))
+    ]
+
+
+def _meet(boxes: Floats, bounds: Any) -> Bools:
+    return ((boxes[:, :2] <= bounds[2:]) & (bounds[:2] <= boxes[:, 2:])).all(axis=1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgpi.arrays import Floats, Records, in_3d, path_length
+from tgpi.arrays import Floats, Records, path_length
 from tgpi.planning.graph.roadmap import Roadmap
 from tgpi.planning.problem import WAYS, Problem
 from tgpi.planning.routes.assembly import assemble
@@ -15,7 +15,6 @@ from tgpi.planning.topology.allowed import unlimited
 from tgpi.planning.topology.lines import Lines, pass_lines
 from tgpi.planning.topology.ties import is_divided
 from tgpi.planning.ways.atlas import Way
-from tgpi.world.ground import with_cruise_floor
 
 MOST_FORKS = 2
 """The tree spreads from at most this many places of a way."""
@@ -25,8 +24,7 @@ APART = 0.1
 
 def search_from(problem: Problem, roadmap: Roadmap, point: Floats | None) -> Records:
     """FMHT* with one class, rooted at a (3,) point, or else in the goal."""
-    world, rays = problem.world, problem.rays
-    geometry = with_cruise_floor(world.geometry, in_3d(problem.scenario.goal.position)[2])
+    world, geometry, rays = problem.world, problem.for_edges, problem.rays
     if point is None:
         return fmht_star(geometry, roadmap, rays, problem.allowed, 1)
     distances = np.linalg.norm(roadmap.vertices - point, axis=1)
