@@ -1,6 +1,6 @@
 from benchmarks import speed
 from benchmarks.common import run_parts
-from benchmarks.speed import control, footprint, planning, sensing
+from benchmarks.speed import control, footprint, mazes, planning, query, sensing
 
 if __name__ == "__main__":
     parts = {
@@ -8,6 +8,8 @@ if __name__ == "__main__":
         "threads": control.threads,
         "midtown": control.midtown,
         "ompl": planning.against_ompl,
+        "query": query.against_ompl,
+        "maze": mazes.plan,
         "scale": planning.scale,
         "colliders": planning.colliders,
         "scan": sensing.scan_to_command,

@@ -1,11 +1,14 @@
 """pytorch-mppi and OMPL, each set up for one of our problems as its own users would."""
 
+import math
 import time
 from collections.abc import Callable
 
 import numpy as np
 
 import tgpi
+from benchmarks.speed.timing import seconds
+from tgpi.world.queries import is_free
 from tgpi.world.world import World
 
 
@@ -52,30 +55,38 @@ def mppi(scenario: tgpi.Scenario, samples: int, steps: int, compiled: bool) -> C
 def fmt_star(
     scenario: tgpi.Scenario, samples: int, nearest_k: bool, heuristic: bool
 ) -> tuple[float, float, int]:
-    """OMPL's FMT* among boxes in 2D. It stops at the goal, where we go on to every sample.
+    """OMPL's FMT*, which stops at the goal. Our world tells it which points are free, at no charge.
 
-    Returns the seconds without its Python callback, the route's length and the samples reached.
+    Returns the seconds without that callback, the route's length and the samples reached.
     """
     from ompl import base, geometric, util
 
     util.setLogLevel(util.LOG_NONE)
-    space, bounds = base.RealVectorStateSpace(2), base.RealVectorBounds(2)
-    for axis in range(2):
-        bounds.setLow(axis, scenario.world.bounds[axis])
-        bounds.setHigh(axis, scenario.world.bounds[axis + 2])
+    world, d = World.of(scenario), scenario.dimensions
+    space, bounds = base.RealVectorStateSpace(d), base.RealVectorBounds(d)
+    for axis in range(d):
+        bounds.setLow(axis, world.low[axis])
+        bounds.setHigh(axis, world.high[axis])
     space.setBounds(bounds)
-    boxes, calls = [obstacle.box for obstacle in scenario.world.obstacles], 0
+    geometry, calls, inside = world.geometry, 0, 0.0
 
     def is_valid(state: list[float]) -> bool:
-        nonlocal calls
-        calls, x, y = calls + 1, state[0], state[1]
-        return not any(x0 <= x <= x1 and y0 <= y <= y1 for x0, y0, x1, y1 in boxes)
+        nonlocal calls, inside
+        began, p = time.perf_counter(), (state[0], state[1], state[2] if d == 3 else 0.0)
+        answer = is_free(geometry, p, p)
+        calls, inside = calls + 1, inside + (time.perf_counter() - began)
+        return answer
+
+    def outside_callback(work: Callable[[], object]) -> float:
+        before = inside
+        return seconds(work) - (inside - before)
 
     information = base.SpaceInformation(space)
     information.setStateValidityChecker(is_valid)
     information.setup()
     start, goal = information.allocState(), information.allocState()
-    (start[0], start[1]), (goal[0], goal[1]) = scenario.start, scenario.goal.position
+    for axis in range(d):
+        start[axis], goal[axis] = scenario.start[axis], scenario.goal.position[axis]
     problem = base.ProblemDefinition(information)
     problem.setStartAndGoalStates(start, goal)
     planner = geometric.FMT(information)
@@ -85,12 +96,9 @@ def fmt_star(
     planner.setProblemDefinition(problem)
     planner.setup()
 
-    began = time.perf_counter()
-    planner.solve(60.0)
-    total, used = time.perf_counter() - began, calls
-    began = time.perf_counter()  # as many calls again, through OMPL, give the callback's share
-    for _ in range(used):
-        information.isValid(start)
-    spent, tree = total - (time.perf_counter() - began), base.PlannerData(information)
-    planner.getPlannerData(tree)
-    return spent, problem.getSolutionPath().length(), tree.numEdges()
+    spent = outside_callback(lambda: planner.solve(60.0))
+    # As many calls again give the cost of crossing into Python and back, and somewhat more.
+    spent -= outside_callback(lambda: sum(information.isValid(start) for _ in range(calls)))
+    planner.getPlannerData(tree := base.PlannerData(information))
+    length = problem.getSolutionPath().length() if problem.hasExactSolution() else math.inf
+    return spent, length, tree.numEdges()
