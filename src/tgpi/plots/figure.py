@@ -69,7 +69,7 @@ def _figure(picture: Picture) -> Figure:
     above = figure.add_axes((0.07, 0.19, 0.38, height) if in_3d else (0.1, 0.19, 0.85, 0.74))
     draw_from_above(above, picture)
     if in_3d:
-        draw_in_3d(figure.add_axes((0.5, 0.08, 0.49, 0.94), projection="3d"), picture)
+        draw_in_3d(figure.add_axes((0.515, 0.1, 0.45, 0.9), projection="3d"), picture)
     return figure
 
 

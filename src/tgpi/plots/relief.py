@@ -65,6 +65,8 @@ def _draw_clouds(
 ) -> None:
     """Each pixel shows its highest point, or else that of the pixels round it."""
     pixel = (high - low)[:2].max() / PIXELS
+    spacing = np.sqrt((high - low)[:2].prod() / sum(len(cloud.points) for cloud in clouds))
+    pixel = np.clip(spacing / 2, pixel, 2 * pixel)  # or a sparse survey would show stripes
     columns, rows = ((high - low)[:2] / pixel).astype(int) + 1
     tops = np.full(rows * columns, -np.inf)
     for x, y, z in points_in(clouds, low, high):
