@@ -110,7 +110,9 @@ def test_the_example_of_the_guide(tgpi_command, tmp_path):
     page = ROOT / "docs" / "mission_files.md"
     (saved, printed), (line,), (keys,) = (blocks(page, kind) for kind in ("text", "sh", "yaml"))
     (tmp_path / "field.waypoints").write_text(saved)
-    status, out, err = tgpi_command(line.replace("\\\n", "").removeprefix("tgpi"))
+    status, out, err = tgpi_command(
+        line.replace("\\\n", "").removeprefix("tgpi").replace("--plot field.png", "")
+    )
     assert status == 0 and "item 3: [60.3918, 0.0003, 10] is inside an obstacle" in err
     stated, found = (re.search(r"in all +(\S+) +(\S+)", text).groups() for text in (printed, out))
     assert np.array(found, float) == pytest.approx(np.array(stated, float), rel=0.05)

@@ -105,7 +105,10 @@ class MapSettings(Settings):
         "obstacle",
     )
     skip_unreadable: bool = setting(
-        Flag(), "Fly as if the parts of an SDF world that cannot be read were not there.", False
+        Flag(),
+        "Fly as if the parts of an SDF world that cannot be read, or the points of a cloud that "
+        "are not finite, were not there.",
+        False,
     )
     state: str = setting(
         Choice(("both", "apply", "ignore")),
