@@ -21,8 +21,8 @@ from tgpi.planning.routes.shaping import stages_of_shape
 from tgpi.planning.topology.signatures import signature
 from tgpi.world.queries import Geometry, is_free, room_and_way_out, segment_room
 
-EXPANSIONS = 250
-"""Of one step."""
+TURNS = 750
+"""Of the lattice's search, in one step."""
 PATIENCE, ENDLESS = 12, 10**6
 """How many steps a search may take while there is a way to fly, and while there is none."""
 GUIDES = 4
@@ -191,7 +191,7 @@ class _Searches:
         query = Query(start, target, tolerance, cell or self._cell, curtain)  # type: ignore[arg-type]
         self._lattice.begin(wishes, query)
         for _ in range(steps):
-            if (node := self._lattice.advance(EXPANSIONS)) != SEARCHING:
+            if (node := self._lattice.advance(TURNS)) != SEARCHING:
                 break
             yield None
         if node < 0:
