@@ -91,6 +91,7 @@ def test_stale_shared_and_countless_tracks():
     traffic = Traffic()
     twins = [Mover("a", (3, y, 2), CUBE) for y in (-2, 2)]
     assert sorted(tell(traffic, twins, 5.0).names) == ["a", "a (2)"]
+    assert Report.of([*twins, Mover("a (2)", HERE, CUBE)]).names == ["a", "a (3)", "a (2)"]
     with pytest.raises(tgpi.TgpiError, match="stale"):
         tell(traffic, [], 4.8)
     with pytest.raises(tgpi.TgpiError, match=r"list of tgpi\.Mover"):

@@ -2,13 +2,15 @@ import math
 
 import numpy as np
 import pytest
-from scipy.spatial import cKDTree
+from scipy.spatial.transform import Rotation
 
 import tgpi
 from tests.seeing import CAMERA, LEVEL, LIDAR, NOTHING, blind_to, scans_of
+from tgpi.sensing.index import RECENT
 from tgpi.sensing.memory import Memory
 from tgpi.sensing.scan import MOST_POINTS, CheckedScan
 from tgpi.sensing.sight import Sight
+from tgpi.sensing.view import View, angle_of, is_clear_to
 from tgpi.world.world import World
 
 PILLAR = {"circle": [5, 0, 0.5], "height": 8}
@@ -45,13 +47,46 @@ def test_what_is_remembered_lies_on_the_true_surfaces_and_leaves_no_gap(sensor):
 
 
 def test_the_world_finds_the_nearest_box_as_a_search_of_all_would():
-    scenario = blind_to(TRUNKS)
+    """While blocks come, go and are sorted anew, several times over."""
+    wall, rng = {"box": [-25, 3, 60, 4], "height": 8}, np.random.default_rng(1)
+    sight, world = sight_of(blind_to([]))
+    scans = [scans_of(blind_to([wall, *more])) for more in ([PILLAR], [])]
+    for x in range(40):
+        sight.see(CheckedScan.of(*scans[x > 2](x / 10, (max(x - 14, 0) * 2, 0, 2))))
+        blocks = sight.memory._blocks
+        solid = np.flatnonzero(blocks.counts)
+        boxes = blocks.boxes[solid][np.arange(27) < blocks.counts[solid, None]]
+        probes = rng.uniform([-10, -2, 1], [60, 2.9, 5], (20, 1, 3))
+        gaps = np.linalg.norm(probes - probes.clip(boxes[:, 1:4], boxes[:, 4:7]), axis=2)
+        assert world.clearance(probes[:, 0]) == pytest.approx(gaps.min(axis=1))
+    assert len(solid) > 2 * RECENT
+
+
+def test_angles_and_axes_are_those_of_the_libraries():
+    rng = np.random.default_rng(0)
+    for y, x in [*rng.normal(size=(500, 2)), *np.mgrid[-1.0:2, -1.0:2].reshape(2, -1).T]:
+        assert angle_of(y, x) == pytest.approx(math.atan2(y, x), abs=1e-7)
+    turn = Rotation.from_rotvec([0.3, -1.1, 2.0])
+    pose = CheckedScan.of(NOTHING, (1, 2, 3), 1.05 * turn.as_quat(), 0.0).pose
+    assert pose == pytest.approx(np.vstack([turn.apply(np.eye(3)), (1, 2, 3)]))
+
+
+def test_a_window_that_is_wider_than_a_round_image_stays_inside_it():
+    view = View.of(blind_to([]).sensor)
+    images = np.zeros((2, view.rows, view.columns), np.float32)
+    images[1] = np.inf
+    assert is_clear_to(view, images[1], (3.0, 0.5), 3.0 * view.columns, 0.1, 5.0)
+    images[1, 0, 3 + view.columns // 2] = 4.0
+    assert not is_clear_to(view, images[1], (3.0, 0.5), 3.0 * view.columns, 0.1, 5.0)
+
+
+def test_a_place_that_is_avoided_is_an_obstacle_until_it_is_seen_free():
+    scenario = blind_to([], sensor=FULL)
     sight, world = sight_of(scenario)
-    show(sight, scenario, np.arange(5) / 10)
-    probes = np.random.default_rng(1).uniform([-3, -7, 1], [9, 7, 5], (500, 3))
-    to_centres = cKDTree(sight.memory.points(10**6)).query(probes)[0]
-    slack = to_centres - world.clearance(probes)
-    assert slack.min() >= -1e-9 and slack.max() <= 0.1 * math.sqrt(3)
+    sight.avoid(np.array([3.0, 0, 2.5]))
+    assert world.clearance([3, 0, 2]) == pytest.approx(0.5)
+    show(sight, scenario, np.arange(10) / 10)
+    assert world.is_free([0, 0, 2.5], [6, 0, 2.5])
 
 
 def test_dust_and_the_vehicles_own_legs_are_not_remembered():

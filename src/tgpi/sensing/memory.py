@@ -3,22 +3,12 @@
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, Ints
-from tgpi.jit import leaf
+from tgpi.sensing.clearing import clear_inside, clear_passed
+from tgpi.sensing.index import Index, node_rows
 from tgpi.sensing.view import Returns, View
-from tgpi.sensing.voxels import (
-    VOXELS,
-    Blocks,
-    add_returns,
-    clear_inside,
-    clear_passed,
-    fill_table,
-    grow_box,
-    voxel_at,
-)
+from tgpi.sensing.voxels import MOST_PROOF, VOXELS, Blocks, add_returns, fill_table
 from tgpi.world.cells import VACANT, new_table
-from tgpi.world.shapes.building import fit_parents, hierarchy
-from tgpi.world.shapes.calls import FAR
-from tgpi.world.shapes.layer import BEGIN, END, NODES, ROOT, WIDTH
+from tgpi.world.shapes.layer import WIDTH
 
 CAPACITY = 32_768
 """In blocks. That is 77 MB, and with voxels of 0.2 m about 10,000 m^2 of surface."""
@@ -33,7 +23,7 @@ def voxel_size(safety_distance: float) -> float:
 
 class Memory:
     def __init__(self, size: float, capacity: int = CAPACITY) -> None:
-        self.layer = np.zeros(((2 + VOXELS) * capacity, WIDTH))
+        self.layer = np.zeros((node_rows(capacity) + VOXELS * capacity, WIDTH))
         """The nodes, and then the boxes. It is changed in place."""
         self._capacity, self._scans, table = capacity, 0, new_table(capacity)
         self._blocks = Blocks(
@@ -47,9 +37,12 @@ class Memory:
             places=np.zeros((capacity, VOXELS), np.int8),
             proofs=np.zeros((capacity, VOXELS), np.int8),
             deadlines=np.zeros((capacity, VOXELS), np.int32),
-            boxes=self.layer[2 * capacity :].reshape(capacity, VOXELS, WIDTH),
+            looks=np.zeros(capacity, np.int64),
+            is_changed=np.zeros(capacity, bool),
+            boxes=self.layer[-VOXELS * capacity :].reshape(capacity, VOXELS, WIDTH),
             spare=np.zeros(1 + capacity, np.int64),
         )
+        self._index = Index(self._blocks, self.layer)
         self.forget()
 
     def take(
@@ -63,24 +56,22 @@ class Memory:
             by_distance = np.linalg.norm(blocks.centres[solid] - pose[3], axis=1).argsort()
             self._keep(solid[by_distance[: int(RELIEVED * self._capacity)]])
         add_returns(blocks, view, returns, is_new, image, self._scans)
-        clear_passed(blocks, view, pose, image, self._scans)
-        self._index()
+        clear_passed(blocks, self._index.leaves, view, pose, image, self._scans)
+        self._index.update()
 
     def erase(self, regions: Floats) -> None:
         """What lies in (n, 2, 3) regions has moved. Call `take` next."""
-        clear_inside(self._blocks, regions)
+        clear_inside(self._blocks, self._index.leaves, regions)
 
-    def assume(self, point: Floats) -> None:
+    def assume(self, view: View, image: Floats, point: Floats) -> None:
         """Take a (3,) point as an obstacle, until a scan sees past it."""
-        p = tuple(point.tolist())
-        block, voxel = voxel_at(self._blocks, p)
-        if block >= 0:
-            grow_box(self._blocks, block, voxel, p, self._scans)
-            self._index()
+        each = np.ones(MOST_PROOF)
+        returns = Returns(np.outer(each, point), each, np.full(MOST_PROOF, -1), 0)
+        add_returns(self._blocks, view, returns, each > 0, image, self._scans)
+        self._index.update()
 
     def forget(self) -> None:
         self._keep(np.empty(0, np.int64))
-        self._index()
 
     def points(self, most: int) -> Floats:
         """(n, 3): the centres of the boxes, evenly thinned to at most this many."""
@@ -98,26 +89,4 @@ class Memory:
         blocks.spare[0] = count = gone.sum()
         blocks.spare[1 : 1 + count] = np.flatnonzero(gone)[::-1]
         fill_table(blocks)
-
-    def _index(self) -> None:
-        """Build the hierarchy anew. The boxes stay where they are."""
-        layer, solid = self.layer, np.flatnonzero(self._blocks.counts)
-        if not len(solid):
-            layer[0, NODES], layer[ROOT] = 2, 0.0
-            layer[ROOT, :6] = FAR
-            return
-        nodes, order = hierarchy(self._blocks.centres.take(solid, axis=0), 1, 0)
-        _fill_leaves(self._blocks, solid[order], nodes)
-        layer[: len(nodes)] = nodes
-
-
-@leaf
-def _fill_leaves(blocks: Blocks, in_order: Ints, nodes: Floats) -> None:
-    """Each leaf comes with a place in the order, and leaves with that block's boxes."""
-    for node in range(len(in_order), len(nodes)):
-        block = in_order[int(nodes[node, BEGIN])]
-        nodes[node, BEGIN] = 2 * len(blocks.counts) - len(nodes) + VOXELS * block
-        nodes[node, END] = nodes[node, BEGIN] + blocks.counts[block]
-        for column in range(6):
-            nodes[node, column] = blocks.bounds[block, column]
-    fit_parents(nodes)
+        self._index.rebuild()

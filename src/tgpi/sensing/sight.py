@@ -123,7 +123,7 @@ class Sight:
 
     def avoid(self, point: Floats) -> None:
         """Take a place that cannot be seen from here as an obstacle, until it is seen free."""
-        self.memory.assume(point)
+        self.memory.assume(self._view, self._image, point)
         self.changes += 1
 
     def seen_length(self, path: Floats, skip: float = 0.0) -> float:

@@ -181,7 +181,7 @@ def _fill_pixels(view: View, x: Floats, y: Floats, z: Floats, ranges: Floats, pi
     for i in range(len(pixels)):
         p = x[i], y[i], z[i]
         column, line = place_in_image(view, p)
-        pixel = np.floor(line) * view.columns + min(np.floor(column), view.columns - 1.0)
+        pixel = np.floor(line) * view.columns + np.floor(min(max(column, 0.0), view.columns - 1.0))
         pixels[i] = np.int32(pixel if is_in_image(view, column, line, 0.0) else -1.0)
         ranges[i] = math.sqrt(dot(p, p))
 

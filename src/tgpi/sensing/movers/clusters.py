@@ -36,7 +36,7 @@ CLUSTER = np.dtype(
 )
 STEP = 0.2
 """Returns side by side are of one thing if their ranges differ by this, and a pixel's width, m."""
-FEWEST_RETURNS, THINNEST = 4, 0.12
+FEWEST_RETURNS, NARROWEST = 4, 0.12
 """A cluster needs this many returns, and this width both ways, m. Wires are no movers."""
 SMALL, LARGEST = 1.9, 6.0
 """What is small may show by its speed alone that it moves. Nothing larger is tracked whole, m."""
@@ -134,7 +134,7 @@ def _gather(points: Floats, numbers: Ints, labels: Ints, clusters: Records, most
             include(cluster.low, cluster.high, row(points, i), cluster.count == 0)
             cluster.count += 1
     for cluster in clusters:
-        is_solid = cluster.count >= FEWEST_RETURNS and _two_widest(cluster)[1] > THINNEST
+        is_solid = cluster.count >= FEWEST_RETURNS and _two_widest(cluster)[1] > NARROWEST
         cluster.stride = cluster.count // most + 1 if is_solid else 0
 
 
