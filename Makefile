@@ -41,5 +41,5 @@ $(VENV)/installed: setup.py
 # The peers are for benchmarks only, and PyTorch is large, so they have an environment of their own.
 .venv-bench/installed: setup.py
 	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python -m pip install --quiet --editable . torch==2.13.0 pytorch-mppi ompl
+	.venv-bench/bin/python -m pip install --quiet --editable . torch==2.13.0 pytorch-mppi ompl pyoctomap
 	touch $@
