@@ -87,10 +87,11 @@ def free_length(world: Geometry, path: Floats) -> float:
 
 
 @kernel
-def are_twins(world: Geometry, one: Floats, other: Floats, spacing: float, reach: float) -> bool:
+def sweeps_into(world: Geometry, one: Floats, other: Floats, spacing: float, reach: float) -> bool:
     """Whether straight lines sweep one path into the other, over the first `reach` metres.
 
-    That makes them the same way, be the alternative round an obstacle, over it or through it.
+    That makes them the same way, be the alternative round an obstacle, over it or through it. It is
+    a quick test for ways that begin side by side; `topology.ties.are_twins` is the thorough one.
     """
     lengths = arcs_of(one)[-1], arcs_of(other)[-1]
     longer = max(lengths[0], lengths[1], spacing)

@@ -8,7 +8,7 @@ from tgpi.planning.detours.lattice import EXHAUSTED, NO_CURTAIN, SEARCHING, Latt
 from tgpi.planning.detours.slopes import missing_runs, with_loops
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
-from tgpi.planning.paths import arcs_of, are_twins, free_length, part_of
+from tgpi.planning.paths import arcs_of, free_length, part_of, sweeps_into
 from tgpi.vehicles.tracking_error import TrackingError
 from tgpi.world.world import World
 
@@ -52,13 +52,13 @@ def test_a_curtain_gives_the_other_side():
     world = world_of(TRUNK)
     right, left = search(world), search(world, (10.0, 0.0, 10.0, -8.0))
     assert right[:, 1].min() < -1.2 and left[:, 1].max() > 1.6
-    assert not are_twins(world.geometry, right, left, 0.4, 50.0)
+    assert not sweeps_into(world.geometry, right, left, 0.4, 50.0)
 
 
 def test_over_and_round_are_different_ways_and_two_ways_round_are_one():
     geometry = world_of({"box": [9, -2, 11, 2], "height": 3.5}).geometry
-    assert not are_twins(geometry, by(10, 0, 4.5), by(10, 3, 2), 0.4, 50.0)
-    assert are_twins(geometry, by(10, 6, 3), by(10, 3, 2), 0.4, 50.0)
+    assert not sweeps_into(geometry, by(10, 0, 4.5), by(10, 3, 2), 0.4, 50.0)
+    assert sweeps_into(geometry, by(10, 6, 3), by(10, 3, 2), 0.4, 50.0)
 
 
 def test_smoothing_gives_room_and_wide_turns_for_little_length():

@@ -11,7 +11,7 @@ from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Ref
 from tgpi.control.references.track import SpeedLimits
 from tgpi.control.references.ways import MOVING, Fitter, Onward, Way
 from tgpi.planning.detours.scout import Scout, Situation
-from tgpi.planning.paths import are_twins, part_of
+from tgpi.planning.paths import part_of, sweeps_into
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.topology.signatures import signature
 from tgpi.planning.tree import Route
@@ -151,7 +151,7 @@ class LiveSet(RoutesOnOffer):
         for twin, old in self.ways.items():
             if old.is_cut or self.routes[twin].signature != route.signature:
                 continue
-            if are_twins(self._world, way.ahead, old.ahead, wishes.spacing, 2 * wishes.window):
+            if sweeps_into(self._world, way.ahead, old.ahead, wishes.spacing, 2 * wishes.window):
                 if self._is_better(way, old):
                     self._put(twin, way)
                 return
