@@ -1,14 +1,13 @@
 """What a flight has shown of the air, the vehicle and its estimator."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from tgpi.vehicles.noise_model import NoiseModel
 from tgpi.vehicles.reduced import CALM, ReducedModel, Wind
 
 
-@dataclass(frozen=True)
-class Conditions:
+class Conditions(NamedTuple):
     """All that the tracking error depends on, beside the scenario."""
 
     lag: float
@@ -40,12 +39,14 @@ class Conditions:
 
     def differs_from(self, old: "Conditions", model: ReducedModel, speed: float) -> bool:
         """Whether the change is enough to judge the routes again."""
-        if self.lag != old.lag or self.is_plain(model) != old.is_plain(model):
+        is_plain = self.is_plain(model)
+        if self.lag != old.lag or is_plain != old.is_plain(model):
             return True
         sizes = [(*c.level[:5], *c.vertical[:5], *c.position_error) for c in (self, old)]
-        if not all(math.isclose(a, b, rel_tol=0.04) for a, b in zip(*sizes, strict=True)):
+        pairs = zip(*sizes, strict=True)
+        if sizes[0] != sizes[1] and not all(math.isclose(*pair, rel_tol=0.04) for pair in pairs):
             return True
-        if not self.is_plain(model) and not (
+        if not is_plain and not (
             self.measures_velocity == old.measures_velocity
             and math.isclose(self.interval, old.interval, rel_tol=0.3)
         ):

@@ -63,7 +63,7 @@ def test_a_steady_offset_takes_its_size_from_the_room():
         scenario = alley(room, {"noise": 0.1})
         stated = Conditions.stated(ReducedModel.of(scenario))
         gain = TrackingError.of(scenario).gains.position
-        error = TrackingError.of(scenario, Conditions(**vars(stated) | {"residual": offset * gain}))
+        error = TrackingError.of(scenario, stated._replace(residual=offset * gain))
         points = np.linspace((15, 20, 6), (25, 20, 6), 50)
         rooms = rooms_along(World.of(scenario).geometry, points, 2.0, error.offset)
         return _hazard(rooms, np.linspace(0, 5, 50), error, error.expected)[-1]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tgpi.arrays import Floats, in_3d
+from tgpi.arrays import Floats, Point
 from tgpi.control.estimation.commands import CommandLog
 from tgpi.control.estimation.history import History
-from tgpi.control.estimation.kalman import DRAG, GUST, LAG, POSITION, PUSH, STATES, VELOCITY, Plant
+from tgpi.control.estimation.kalman import DRAG, GUST, LAG, PUSH, STATES, Plant
 from tgpi.control.estimation.state_filter import Prior, StateFilter
 from tgpi.control.estimation.velocity_check import VelocityCheck
 from tgpi.scenario.simulator import USUAL_DRAG
@@ -31,14 +31,14 @@ LONGEST_GAP = 2.0
 
 
 class Motion(NamedTuple):
-    """What is believed at the time of the last measurement. Each has a column for x, y and z."""
+    """What is believed at the time of the last measurement."""
 
     state: Floats
     """(2, 3): position and velocity."""
-    push: Floats
-    """(3,): the steady part of the push on a vehicle at rest, m/s^2."""
-    gust: Floats
-    drag: Floats
+    push: Point
+    """The steady part of the push on a vehicle at rest, m/s^2."""
+    gust: Point
+    drag: Point
 
 
 class Estimator:
@@ -73,10 +73,11 @@ class Estimator:
             history.clear()
         if jumped or not len(history):
             self.check.restart()
-        position = in_3d(measured[:d])
-        velocity = self._usable(measured[d:], position, time)
+        values = measured.tolist()
+        position = values[0], values[1], values[2] if d == 3 else 0.0
+        velocity = self._usable(values[d:], position, time)
         self.uses_velocity = velocity is not None
-        row = history.add(time, position, math.nan if velocity is None else velocity, jumped)
+        row = history.add(time, position, velocity, jumped)
         self.level.other_lag, self.vertical.other_lag = self.vertical.lag, self.level.lag
         for state_filter in self.filters:
             if len(history) > 1:
@@ -86,26 +87,31 @@ class Estimator:
 
     def motion(self) -> Motion:
         """A drag that flight has not yet shown is taken as none, and the push to suit that."""
-        columns = np.zeros((5, 3))
-        for i, state_filter in enumerate(self.filters):
-            x, cov, _ = state_filter.belief
-            drag, variance = float(x[DRAG]), float(cov[DRAG, DRAG])
-            if self._model.drag is None:
-                needed = (1.0 if self._shows_drag[i] else 3.0) * math.sqrt(max(variance, 0.0))
-                self._shows_drag[i] = drag > max(needed, LEAST_DRAG)
-            states = x[:DRAG].reshape(-1, STATES).T
-            used, axes = max(drag, 0.0) * self._shows_drag[i], slice(2 * i, 2 * i + len(states.T))
-            columns[:STATES, axes], columns[STATES, axes] = states, used
-            if used != drag:
-                shift = cov[DRAG, :DRAG].reshape(-1, STATES).T * ((used - drag) / variance)
-                columns[PUSH:STATES, axes] += shift[PUSH:]
-            doubt = min(cov[PUSH, PUSH], cov[PUSH, PUSH] + 2 * cov[PUSH, GUST] + cov[GUST, GUST])
+        axes = [axis for i in range(len(self.filters)) for axis in self._axes_of(i)]
+        position, velocity, *air = zip(*[*axes, (0.0,) * 5][:3], strict=True)
+        return Motion(np.array([position, velocity]), *air)
+
+    def _axes_of(self, i: int) -> list[tuple[float, ...]]:
+        """The position, velocity, push, gust and drag on each axis of one filter."""
+        state_filter = self.filters[i]
+        mean, cov, _ = state_filter.belief
+        x, with_drag = mean.tolist(), cov[DRAG].tolist()
+        drag, variance = x[DRAG], with_drag[DRAG]
+        if self._model.drag is None:
+            needed = (1.0 if self._shows_drag[i] else 3.0) * math.sqrt(max(variance, 0.0))
+            self._shows_drag[i] = drag > max(needed, LEAST_DRAG)
+        used = max(drag, 0.0) * self._shows_drag[i]
+        shift = (used - drag) / variance if used != drag and variance else 0.0
+        doubt = cov.item(PUSH, PUSH) + min(2 * cov.item(PUSH, GUST) + cov.item(GUST, GUST), 0.0)
+        axes: list[tuple[float, ...]] = []
+        for axis, at in enumerate(range(0, len(x) + DRAG, STATES)):
+            position, velocity, push, gust = x[at : at + STATES]
+            push, gust = push + shift * with_drag[at + PUSH], gust + shift * with_drag[at + GUST]
             if doubt > VAGUE**2:
-                guess = state_filter.prior.push
-                columns[PUSH, axes] = guess + (columns[PUSH, axes] - guess) * VAGUE**2 / doubt
-        return Motion(
-            columns[POSITION : VELOCITY + 1], columns[PUSH], columns[GUST], columns[STATES]
-        )
+                guess = state_filter.prior.push.item(axis)
+                push = guess + (push - guess) * VAGUE**2 / doubt
+            axes.append((position, velocity, push, gust, used))
+        return axes
 
     def likely_drag(self) -> tuple[float, float]:
         """The level drag and its standard deviation, 1/s, for telling the wind.
@@ -114,20 +120,20 @@ class Estimator:
         place of the filter's own prior, which has to allow for none at all.
         """
         x, cov, _ = self.level.belief
-        weight = 1 / max(cov[DRAG, DRAG], 1e-12)
-        weighted = weight * x[DRAG]
+        weight = 1 / max(cov.item(DRAG, DRAG), 1e-12)
+        weighted = weight * x.item(DRAG)
         if self._model.drag is None:
             for sign, (mean, spread) in ((-1, DRAG_PRIOR), (1, USUAL_DRAGS)):
                 weight, weighted = weight + sign / spread**2, weighted + sign * mean / spread**2
-        return float(weighted / weight), float(weight**-0.5)
+        return weighted / weight, weight**-0.5
 
     def lag(self) -> tuple[float, float]:
         """The attitude lag and its standard deviation, s."""
-        return self.level.lag, math.sqrt(max(self.level.belief.covariance[LAG, LAG], 0.0))
+        return self.level.lag, math.sqrt(max(self.level.belief.covariance.item(LAG, LAG), 0.0))
 
-    def _usable(self, velocity: Floats, position: Floats, time: float) -> Floats | None:
+    def _usable(self, velocity: list[float], position: Point, time: float) -> Point | None:
         """The measured velocity less its bias, unless there is none or it cannot be trusted."""
-        if not len(velocity):
+        if not velocity:
             self.check.restart()
             return None
         trusted, noises = not self.check.problem, (self.level.noise,) * 2 + (self.vertical.noise,)
@@ -137,9 +143,10 @@ class Estimator:
             for state_filter in self.filters:
                 state_filter.start_over()
         # No estimator gives exact zeros in flight, but several give them for "not known".
-        if self.check.problem or (len(self.history) and not velocity.any()):
+        if self.check.problem or (len(self.history) and not any(velocity)):
             return None
-        return velocity - self.check.bias
+        bias = self.check.bias
+        return velocity[0] - bias[0], velocity[1] - bias[1], velocity[2] - bias[2]
 
     def _priors(self, push: Floats | None) -> list[Prior]:
         model = self._model

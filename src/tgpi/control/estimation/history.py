@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from tgpi.arrays import Floats
-from tgpi.control.estimation.outliers import ANEW, MEASURED, TIME
+from tgpi.arrays import Floats, Point
+from tgpi.control.estimation.outliers import ANEW, TIME
 from tgpi.jit import kernel
 
 SECONDS = 40.0
@@ -32,15 +32,15 @@ class History:
     def clear(self) -> None:
         self._count, self.latest = 0, -math.inf
 
-    def add(self, time: float, position: Floats, velocity: Floats | float, anew: bool) -> Floats:
-        """Returns the new row. `velocity` is NaN if there is none."""
+    def add(self, time: float, position: Point, velocity: Point | None, anew: bool) -> Floats:
+        """Returns the new row."""
         if self._count == CAPACITY:
             self._count = CAPACITY // 2
             self._rows[: self._count] = self._rows[self._count :]
         if self._count:
             self.interval += (time - self.latest - self.interval) / min(self._count, 20)
         row, self._count, self.latest = self._rows[self._count], self._count + 1, time
-        row[TIME], row[MEASURED:4], row[4:ANEW], row[ANEW] = time, position, velocity, anew
+        row[:] = time, *position, *(velocity or (math.nan,) * 3), anew
         return row
 
     def drop_velocities(self) -> None:

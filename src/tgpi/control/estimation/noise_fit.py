@@ -139,27 +139,35 @@ class NoiseSearch:
 
     def _least(self, noise: NoiseModel, name: str) -> float:
         """About the smallest value that would show beside the rest of the model."""
-        dt = self._interval
-        kick = math.hypot(noise.diffusion, QUIET, noise.gust_rate * dt) * math.sqrt(dt)
-        return {
-            "diffusion": 0.5 * QUIET,
-            "gust_rate": 0.4 * math.hypot(noise.diffusion, QUIET),
-            "position_noise": max(0.08 * kick * dt, EXACT_POSITION),
-            "velocity_noise": max(0.15 * kick, EXACT_VELOCITY),
-            "walk": max(0.15 * kick * dt, EXACT_POSITION, 0.1 * noise.position_noise) / dt**0.5,
-        }.get(name, 0.0)
+        dt, white = self._interval, math.hypot(noise.diffusion, QUIET)
+        kick = math.hypot(white, noise.gust_rate * dt) * math.sqrt(dt)
+        match name:
+            case "diffusion":
+                return 0.5 * QUIET
+            case "gust_rate":
+                return 0.4 * white
+            case "position_noise":
+                return max(0.08 * kick * dt, EXACT_POSITION)
+            case "velocity_noise":
+                return max(0.15 * kick, EXACT_VELOCITY)
+            case "walk":
+                return max(0.15 * kick * dt, EXACT_POSITION, 0.1 * noise.position_noise) / dt**0.5
+        return 0.0
 
     def _with(self, noise: NoiseModel, name: str, value: float) -> NoiseModel:
         low, high = LIMITS[name]
         if name in SIZES and not self._may_fall:
             low = getattr(self._stated, name)
-        return noise._replace(**{name: min(max(value, low), high)})
+        sizes = list(noise)
+        sizes[noise._fields.index(name)] = min(max(value, low), high)
+        return NoiseModel(*sizes)
 
     def _fit(self, noise: NoiseModel) -> Search[Fit]:
         yield
         prior = math.log(noise.gust_time / GUST_TIME) ** 2 + math.log(noise.model_error) ** 2
         # Where the measurements cannot tell, a noisy sensor is likelier than a hurricane.
-        for times in (getattr(noise, name) / size for name, size in USUAL.items()):
+        for name, size in USUAL.items():
+            times = getattr(noise, name) / size
             prior += math.log1p(times) ** 2 + min(max(times - 3, 0) ** 2, UNHEARD_OF)
         cost = self._cost(noise) + prior / 2
         return Fit(noise, cost if math.isfinite(cost) else math.inf)

@@ -1,7 +1,6 @@
 """What stands between a control law and a real vehicle: its estimate, delay, wind and limit."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,18 +13,18 @@ from tgpi.control.estimation.kalman import SLIP
 from tgpi.control.estimation.offset import SteadyResidual
 from tgpi.control.estimation.outliers import JUMPS, OUTLIERS, PUSH_CHANGES
 from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush, air_velocity
-from tgpi.jit import kernel
+from tgpi.jit import leaf
 from tgpi.vehicles.conditions import Conditions
 from tgpi.vehicles.noise_model import NoiseModel
 from tgpi.vehicles.reduced import ReducedModel, Wind
-from tgpi.world.vectors import limited, row, set_row
+from tgpi.world.vectors import along, limited, row, set_row
 
 MAX_AGE = 5.0
 """The oldest state that is predicted from, s."""
 CARRYING, HURRY = 0.85, 6
 """A push of this share of the control limit, which the vehicle is giving way to, is taken for the
 wind this many times as fast."""
-_NONE = np.zeros(3)
+_NONE = (0.0, 0.0, 0.0)
 
 
 class Observer:
@@ -54,7 +53,7 @@ class Observer:
         if keep_air and push is None:
             self._log.withdraw()
             return
-        self._log.clear(_point(_NONE if push is None else push))
+        self._log.clear(_NONE if push is None else _point(push))
         self._estimator.reset(push)
         self._present, self._lasting = MeanPush(PRESENT), MeanPush(LASTING)
         self._residual, self._lag = SteadyResidual(), self._model.lag
@@ -99,44 +98,48 @@ class Observer:
         """The (n, d) controls that amount to the (n, 3) `wanted` ones, from the estimated state."""
         model, estimator, (_, push, gust, drag) = self._model, self._estimator, self._motion
         gust_times = (estimator.level.noise.gust_time, estimator.vertical.noise.gust_time)
-        timing = self._lag, model.time_step, *gust_times
-        tape, coming = _cancelled(wanted, state, push, gust, drag, timing, model.max_control)
+        timing, tape = (self._lag, model.time_step, *gust_times), np.empty((len(wanted), 3))
+        coming, asked = _cancel(wanted, state, push, gust, drag, timing, model.max_control, tape)
         self._log.record(time, tape, self.push)
         if self._filters and model.has_velocity:
-            self._residual.add(time, coming, wanted.sum(axis=0) / len(wanted))
+            self._residual.add(time, coming, asked)
         return tape[:, : model.dimensions].copy()
 
     def wind(self) -> Wind:
         """The push of the last second or two."""
-        return Wind(_point(self._present.at_rest(self._motion.drag)), float(self._motion.drag[0]))
+        return Wind(self._present.at_rest(self._motion.drag), self._motion.drag[0])
 
     def conditions(self, position_error: tuple[float, float]) -> Conditions:
         """What routes are to be judged by."""
-        estimator, drag = self._estimator, self._motion.drag
+        estimator, drag, interval = (
+            self._estimator,
+            self._motion.drag,
+            self._estimator.history.interval,
+        )
         if not self._filters:
-            return replace(self._stated, position_error=position_error)
+            return self._stated._replace(position_error=position_error)
         level, vertical = estimator.level.noise, estimator.vertical.noise
         if not self._learns:
             air = {"diffusion": self._model.noise, "gust_rate": 0.0}
             level, vertical = level._replace(**air), vertical._replace(**air)
         if self._model.has_velocity:
-            level, vertical = (_with_slip(n, estimator.history.interval) for n in (level, vertical))
+            level, vertical = _with_slip(level, interval), _with_slip(vertical, interval)
         return Conditions(
             lag=self._lag,
             longest_lag=max(1.25 * self._lag, 2 * self._model.lag),
             level=level,
             vertical=vertical,
-            interval=estimator.history.interval,
+            interval=interval,
             measures_velocity=estimator.uses_velocity,
             position_error=position_error,
             residual=self._residual.size,
-            wind=Wind(_point(self._lasting.at_rest(drag)), float(drag[0])),
+            wind=Wind(self._lasting.at_rest(drag), drag[0]),
         )
 
     def findings(self) -> dict[str, Any]:
         """The fields of a `Command` that tell of the air, the vehicle and the estimate."""
         estimator, motion, d = self._estimator, self._motion, self._model.dimensions
-        level, drag, learned = estimator.level, float(motion.drag[0]), self._learns and d == 3
+        level, drag, learned = estimator.level, motion.drag[0], self._learns and d == 3
         wind, wind_error = None, 0.0
         if learned and self._model.has_velocity:
             wind, wind_error = air_velocity(self._lasting, *estimator.likely_drag())
@@ -145,8 +148,10 @@ class Observer:
             velocity=motion.state[1].copy() if self._model.has_velocity else None,
             position_noise=level.noise.position_noise,
             velocity_noise=level.noise.velocity_noise,
-            outliers=int(max(f.record[OUTLIERS] for f in estimator.filters)),
-            jumps=int(max(f.record[JUMPS] for f in estimator.filters)),
+            outliers=int(
+                max(level.record.item(OUTLIERS), estimator.vertical.record.item(OUTLIERS))
+            ),
+            jumps=int(max(level.record.item(JUMPS), estimator.vertical.record.item(JUMPS))),
             velocity_problem=estimator.check.problem,
         )
         return {
@@ -163,15 +168,15 @@ class Observer:
         lag, spread = self._estimator.lag()
         if abs(lag - self._lag) > max(2.5 * spread, 0.15 * self._lag, 0.03):
             self._lag = max(lag, self._model.lag / 2)
-        push = motion.push + motion.gust - motion.drag * motion.state[1]
-        self.push = _point(push)
-        if self._push_changes != (changes := self._estimator.level.record[PUSH_CHANGES]):
+        velocity = _point(motion.state[1])
+        x, y, z = (motion.push[i] + motion.gust[i] - motion.drag[i] * velocity[i] for i in range(3))
+        self.push = push = x, y, z
+        if self._push_changes != (changes := self._estimator.level.record.item(PUSH_CHANGES)):
             self._lasting.restart()
         dt = min(max(time - self._cycled_at, 1e-3), 0.4)
         self._cycled_at, self._push_changes = time, changes
-        velocity = motion.state[1]
         carried = (
-            push @ velocity > 0 and math.hypot(*self.push) > CARRYING * self._model.max_control
+            math.hypot(*push) > CARRYING * self._model.max_control and np.dot(push, velocity) > 0
         )
         self._present.add(push, velocity, dt * (HURRY if carried else 1))
         self._lasting.add(push, velocity, dt)
@@ -189,30 +194,34 @@ def _point(vector: Floats) -> Point:
     return x, y, z
 
 
-@kernel
-def _cancelled(
+@leaf
+def _cancel(
     wanted: Floats,
     state: Floats,
-    push: Floats,
-    gust: Floats,
-    drag: Floats,
+    push: Point,
+    gust: Point,
+    drag: Point,
     timing: tuple[float, float, float, float],
     most: float,
-) -> tuple[Floats, Floats]:
-    """Take from each control the push that the vehicle will feel when that has its effect.
+    tape: Floats,
+) -> tuple[Point, Point]:
+    """Fill in `tape`: each control, less the push that will be felt when it has its effect.
 
-    Also returns the velocity that the vehicle is already bound to reach, through its lag.
+    Returns the velocity that the vehicle is already bound to reach, through its lag, and the mean
+    of the wanted controls.
     """
     lag, dt, level_time, vertical_time = timing
-    tape, coming = np.empty((len(wanted), 3)), np.empty(3)
+    coming = state[1, 0] + lag * state[2, 0], state[1, 1] + lag * state[2, 1], state[1, 2]
     for axis in range(3):
         lead, lasts = (lag, level_time) if axis < 2 else (0.0, vertical_time)
-        coming[axis] = velocity = state[1, axis] + lead * state[2, axis]
+        velocity = coming[axis]
         for k in range(len(tape)):
             left = gust[axis] * math.exp(-(lead + (k + 0.5) * dt) / lasts)
             slowing = drag[axis] * (velocity + wanted[k, axis] * dt / 2)
             tape[k, axis] = wanted[k, axis] - (push[axis] + left - slowing)
             velocity += wanted[k, axis] * dt
+    mean = (0.0, 0.0, 0.0)
     for k in range(len(tape)):
         set_row(tape, k, limited(row(tape, k), most))
-    return tape, coming
+        mean = along(mean, row(wanted, k), 1 / len(tape))
+    return coming, mean

@@ -1,6 +1,7 @@
 """A Kalman filter that keeps its recent measurements, and learns its own noise from them."""
 
 import math
+import operator
 from collections import deque
 from typing import NamedTuple
 
@@ -52,6 +53,7 @@ FEW = 50
 """Up to this many measurements, a search also tries one kind of noise in place of another."""
 _OVERHEAD = 12
 """What starting such a run costs, in measurements."""
+_sizes = operator.attrgetter(*SIZES)
 
 
 class Prior(NamedTuple):
@@ -91,7 +93,7 @@ class StateFilter:
 
     @property
     def lag(self) -> float:
-        return max(float(self.belief.mean[LAG]), 0.0)
+        return max(self.belief.mean.item(LAG), 0.0)
 
     def reset(self, prior: Prior) -> None:
         """Forget the air and the vehicle. What is known of the sensor is kept."""
@@ -135,9 +137,9 @@ class StateFilter:
         noted = self._checkpoints[-1][0] if self._checkpoints else self._began
         if now - noted > CHECKPOINT_PERIOD:
             self._checkpoints.append((now, self._checkpoint()))
-        learned = any(getattr(self.noise, name) != getattr(self._stated, name) for name in SIZES)
+        learned = _sizes(self.noise) != _sizes(self._stated)
         period = min(REFIT_PERIOD, (now - self._since) / 4) if learned else CHECK_PERIOD
-        if self.record[UNEASE] > UNEASY and "explore" not in self._searches:
+        if self.record.item(UNEASE) > UNEASY and "explore" not in self._searches:
             self._searches = {"explore": self._explore(), **self._searches}
             self._hurry, self._searched_at = True, -math.inf
         if "refine" not in self._searches and now - self._searched_at > period:
@@ -167,7 +169,7 @@ class StateFilter:
         """Look at the last few measurements alone. If they differ, forget the calm before them."""
         self.record[UNEASE], rows = 0.0, self._history.recent()
         noise = yield from self._searcher(rows, self.noise, False).explore(self.noise)
-        if any(getattr(noise, name) != getattr(self.noise, name) for name in SIZES):
+        if _sizes(noise) != _sizes(self.noise):
             self.noise, self._since = noise, max(self._since, float(rows[0, TIME]))
             self._searches.pop("refine", None)
             self.replay()
@@ -198,9 +200,9 @@ class StateFilter:
         return NoiseSearch(cost, stated, names, self._history.interval, may_fall, len(rows) <= FEW)
 
     def _linearised(self) -> tuple[Plant, Lags]:
-        first, axes, has_velocity, _ = self._plant
-        lags = (self.other_lag, self.lag) if first else (self.lag, self.other_lag)
-        return Plant(first, axes, has_velocity, self.lag), lags
+        (first, axes, has_velocity, _), lag = self._plant, self.lag
+        lags = (self.other_lag, lag) if first else (lag, self.other_lag)
+        return Plant(first, axes, has_velocity, lag), lags
 
     def _inputs(self, rows: Floats) -> tuple[Plant, Floats, Floats]:
         plant, lags = self._linearised()

@@ -2,10 +2,8 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
-import numpy as np
-
-from tgpi.arrays import Floats
 from tgpi.control.estimation.steady import BLOCK, LENGTH, steady_part
 from tgpi.vehicles.noise_model import NoiseModel
 
@@ -15,6 +13,8 @@ LEAST_GAP = 0.08
 """Velocities this close agree, m/s."""
 SHORT_BLOCK, MIRRORED = 0.09, 3
 """A velocity of the wrong sign drives the vehicle away, so this many blocks this short tell it."""
+Vector = Sequence[float]
+_ZERO: Vector = (0.0, 0.0, 0.0)
 
 
 class VelocityCheck:
@@ -23,7 +23,7 @@ class VelocityCheck:
     def __init__(self) -> None:
         self.problem = ""
         """How the two differ, if the velocity is not to be used."""
-        self.bias = np.zeros(3)
+        self.bias = [0.0, 0.0, 0.0]
         """By how much a velocity that is used stays above that of the positions, m/s."""
         self._blocks: list[deque[tuple[float, float]]] = [deque(maxlen=LENGTH) for _ in "xyz"]
         self._bad_axis = 0
@@ -34,19 +34,20 @@ class VelocityCheck:
         self._long, self._short, self._mirrored = _Block(BLOCK), _Block(SHORT_BLOCK), [0, 0, 0]
 
     def add(
-        self, time: float, position: Floats, velocity: Floats, noises: tuple[NoiseModel, ...]
+        self, time: float, position: Vector, velocity: Vector, noises: tuple[NoiseModel, ...]
     ) -> None:
         """Take in a measurement. There is a noise model for each axis."""
         for axis, (said, moved, seconds) in enumerate(self._short.add(time, position, velocity)):
-            is_gross = abs(said - moved) > _tolerance(noises[axis], seconds)
-            is_mirrored = is_gross and _is_opposite(said, moved)
+            is_mirrored = _is_opposite(said, moved)
+            is_mirrored = is_mirrored and abs(said - moved) > _tolerance(noises[axis], seconds)
             self._mirrored[axis] = (self._mirrored[axis] + 1) * is_mirrored
             if self._mirrored[axis] >= MIRRORED and not self.problem:
                 self.problem, self._bad_axis = _describe("xyz"[axis], [(said, moved)]), axis
         for axis, (said, moved, seconds) in enumerate(self._long.add(time, position, velocity)):
             self._blocks[axis].append((said, moved))
             self.bias[axis] = steady_part([a - b for a, b in self._blocks[axis]])
-            self._judge(axis, _tolerance(noises[axis], seconds))
+            if self.problem or abs(said - moved) > LEAST_GAP:
+                self._judge(axis, _tolerance(noises[axis], seconds))
 
     def _judge(self, axis: int, tolerance: float) -> None:
         blocks = list(self._blocks[axis])
@@ -67,17 +68,20 @@ class _Block:
 
     def __init__(self, least: float) -> None:
         self._least, self._began, self._time = least, math.nan, math.nan
-        self._from = self._velocity = self._travelled = np.zeros(3)
+        self._from = self._velocity = self._travelled = _ZERO
 
-    def add(self, time: float, position: Floats, velocity: Floats) -> list[tuple[float, ...]]:
+    def add(self, time: float, position: Vector, velocity: Vector) -> list[tuple[float, ...]]:
         """At a block's end, for each axis: the mean velocity, the positions', and the seconds."""
-        self._travelled = self._travelled + (time - self._time) / 2 * (velocity + self._velocity)
-        self._time, self._velocity, seconds = time, velocity, time - self._began
+        half, seconds = (time - self._time) / 2, time - self._began
+        travelled = [
+            self._travelled[i] + half * (velocity[i] + self._velocity[i]) for i in range(3)
+        ]
+        self._time, self._velocity, self._travelled, start = time, velocity, travelled, self._from
         if seconds < self._least:
             return []
-        pairs = zip(self._travelled.tolist(), (position - self._from).tolist(), strict=True)
-        self._began, self._from, self._travelled = time, position, np.zeros(3)
-        return [(a / seconds, b / seconds, seconds) for a, b in pairs if not math.isnan(seconds)]
+        self._began, self._from, self._travelled = time, position, _ZERO
+        axes = range(0 if math.isnan(seconds) else 3)
+        return [(travelled[i] / seconds, (position[i] - start[i]) / seconds, seconds) for i in axes]
 
 
 def _is_opposite(said: float, moved: float) -> bool:
