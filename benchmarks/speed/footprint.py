@@ -21,9 +21,9 @@ scenario = tgpi.load_scenario("quadrotor_urban")
 tgpi.Controller(scenario, tgpi.plan(scenario)).command([*scenario.start, 0, 0, 0], 0)
 """
 HOT_LOOPS = """
-from tgpi.control.sampling import particles, path_integral
-for loop in (particles.move, particles.add_effort, particles.flag_below, particles.flag_between,
-             path_integral._weighted_sum):
+from tgpi.control.sampling import particles
+for name in "steer", "move", "drift_unseen", "add_effort", "flag_below", "flag_between":
+    loop = getattr(particles, name)
     print("@@", loop.__name__, *loop.inspect_asm().values())
 """
 

@@ -85,15 +85,17 @@ def test_the_path_integral_leaves_a_wall_harder_than_it_returns_from_the_open():
     scenario = scenario_2d([{"box": [2, 5, 8, 10]}], {"noise": 0.3, "start": [3, 4.6]})
     tree = tgpi.plan(scenario)
 
-    def sideways(pilot, shift):
-        controller = pilot(scenario, tree, 0)
-        route = controller.command(scenario.start, 0).route
-        y = np.interp(5, *route.points.T)
-        return controller.command([5, y + shift], 5).controls[0, 1]
+    def sideways(pilot, shift, seeds=1):
+        controls = []
+        for seed in range(seeds):
+            controller = pilot(scenario, tree, seed)
+            y = np.interp(5, *controller.command(scenario.start, 0).route.points.T)
+            controls.append(controller.command([5, y + shift], 5).controls[0, 1])
+        return np.mean(controls)
 
     tracker, unwarned = without("path_integral"), without("wall_cost")
-    assert sideways(tgpi.Controller, 0.15) < sideways(unwarned, 0.15) - 0.1
-    assert 0 < sideways(tgpi.Controller, -0.15) < 0.5 * sideways(tracker, -0.15)
+    assert sideways(tgpi.Controller, 0.15, 10) < sideways(unwarned, 0.15, 100) - 0.1
+    assert 0 < sideways(tgpi.Controller, -0.15, 10) < 0.5 * sideways(tracker, -0.15)
 
 
 def test_the_other_classes_stay_on_offer_and_near_as_the_vehicle_flies_on():

@@ -8,6 +8,7 @@ from benchmarks.common import FAST_LOOP
 from tests.control.loop import Loop
 from tests.seeing import blind_to, scans_of
 from tgpi.control.loop import hand_over
+from tgpi.world.world import World
 
 TRUNK = {"circle": [6, 0, 1], "height": 8}
 
@@ -41,6 +42,14 @@ def test_what_was_seen_and_tracked_is_handed_over():
     assert [mover.name for mover in commands[0].movers] == ["cart"]
     assert np.hypot(*(commands[-1].route.points - (6, 0, 2))[:, :2].T).min() > 1.2
     assert commands[-1].route.points[-1, 0] > 11
+
+
+def test_a_scenario_that_shares_the_trees_world_does_not_build_it_again(monkeypatch):
+    scenario = tgpi.load_scenario("drunk_spider")
+    controller = tgpi.Controller(scenario, tree := tgpi.plan(scenario))
+    monkeypatch.delattr(World, "of")
+    controller.retarget(dataclasses.replace(scenario, time_limit=9.0), tree)
+    assert controller.command(scenario.start, 0).status is tgpi.Status.FLYING
 
 
 def test_with_a_sensor_another_safety_distance_is_refused():

@@ -21,7 +21,7 @@ def speeds(flight):
 
 
 def test_the_forest_is_crossed_at_speed_by_several_ways():
-    flight = flown(tgpi.load_scenario("forest", {"sensor.rays": [240, 40]}))
+    flight = flown(tgpi.load_scenario("forest", {"sensor.rays": [240, 40]}), 1)
     assert flight.success and flight.times[-1] < 24
     ways = [command.route.way for command in flight.commands]
     assert 1 < len(set(ways)) < 20 and max(command.risk for command in flight.commands) < 0.1

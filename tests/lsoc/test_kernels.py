@@ -13,7 +13,7 @@ from tgpi.control.references.track import build_track, spaced
 from tgpi.control.references.tracker import Tracker, fly_nominal
 from tgpi.control.sampling.noise import draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
-from tgpi.control.sampling.rollouts import Sampling, roll_out
+from tgpi.control.sampling.rollouts import TRACES, Sampling, roll_out
 from tgpi.lsoc.estimation import weigh
 from tgpi.lsoc.paths import sample_paths
 from tgpi.vehicles.reduced import ReducedModel
@@ -64,11 +64,12 @@ def test_the_kernels_compute_the_general_estimate(flat, gain):
     track = build_track(*spaced(np.array([state[0], goal]), tracker.limits), tracker.limits)
     nominal = fly_nominal(tracker, track, 0, state, np.empty((0, 3)), steps)
 
-    kicks = draw(np.random.default_rng(0), steps, d, SAMPLES, model.step_disturbance, False)
-    normals = disturbances_of(kicks).transpose(2, 0, 1)[..., :d].astype(float) / kicks.scale
+    kicks = draw(np.random.default_rng(0), steps, d, SAMPLES, model.step_disturbance)
+    normals = disturbances_of(kicks).transpose(2, 0, 1)[..., :d].astype(float) / kicks.scales[0]
     sampling = Sampling(tuple(goal), scenario.goal.radius, TAPE, 1, steps, False)
     world = World.of(scenario).geometry
-    rollouts = roll_out(world, tracker, track, 0, state, nominal, kicks, sampling)
+    traces = np.empty((steps + 1, 3, TRACES))
+    rollouts = roll_out(world, tracker, track, 0, state, nominal, kicks, sampling, traces)
     costs = dt * (cost.time * rollouts.ended + cost.control * rollouts.effort.astype(float))
     costs[rollouts.collided] = np.inf
 
@@ -83,10 +84,8 @@ def test_the_kernels_compute_the_general_estimate(flat, gain):
     assert rollouts.collided.sum() > 5
     assert rollouts.arrived.sum() > 5
     assert costs == pytest.approx(general_costs, abs=1e-4)
-    traces = rollouts.traces[..., :d]
-    assert np.allclose(
-        traces, paths.states[: 2 * len(traces) : 2, : traces.shape[1], :d], atol=1e-4
-    )
+    traces = traces.transpose(2, 0, 1)[:, : rollouts.traced + 1, :d]
+    assert np.allclose(traces, paths.states[:TRACES, : traces.shape[1], :d], atol=1e-4)
 
     temperature = cost.control * scenario.noise**2
     assert problem.temperature(x0) == pytest.approx(temperature)

@@ -19,7 +19,7 @@ from tgpi.control.references.track import Track, build_track, spaced
 from tgpi.control.references.tracker import Nominal, fly_nominal
 from tgpi.control.sampling.noise import draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
-from tgpi.control.sampling.rollouts import Rollouts, Sampling, roll_out
+from tgpi.control.sampling.rollouts import NO_TRACES, Rollouts, Sampling, roll_out
 from tgpi.planning.tree import Tree
 from tgpi.scenario.settings import Scenario
 from tgpi.seeds import Stream, generator
@@ -79,10 +79,18 @@ class TapeOptimiser(BaselinePilot):
     def _roll_out(self, beeline: Track, state: Floats, nominal: Nominal) -> Rollouts:
         """The core's kernel plays a tape when its gains are zero and its aims are that tape."""
         d, spread = self._model.dimensions, self._tuning.spread
-        perturbations = draw(self._rng, self._steps, d, self._samples, spread, False)
+        perturbations = draw(self._rng, self._steps, d, self._samples, spread)
         world, tape = self._world.geometry, nominal._replace(aims=nominal.controls)
         return roll_out(
-            world, self._open_loop, beeline, 0, state, tape, perturbations, self._sampling
+            world,
+            self._open_loop,
+            beeline,
+            0,
+            state,
+            tape,
+            perturbations,
+            self._sampling,
+            NO_TRACES,
         )
 
     def _costs(self, rollouts: Rollouts, origin: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import enum
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tgpi.arrays import Floats
 from tgpi.planning.tree import Route
@@ -106,3 +106,10 @@ class Command:
     """The routes that were weighed in this cycle, with `route` among them; none if none were."""
     is_routine: bool = False
     """Whether `reason` is no sign of trouble, as for a manoeuvre among movers or a planned hold."""
+
+
+def amended(command: Command, **changes: Any) -> Command:
+    """As `dataclasses.replace`, which would set every field anew in every cycle."""
+    new = object.__new__(Command)
+    vars(new).update(vars(command), **changes)
+    return new

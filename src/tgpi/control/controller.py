@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, checked_vector, in_3d
 from tgpi.control.command import Command
 from tgpi.control.execution import Execution
 from tgpi.control.live_execution import LiveExecution
@@ -47,9 +47,24 @@ class Controller(ControlLoop):
             Sight(scenario.sensor, scenario.vehicle, self._traffic) if scenario.sensor else None
         )
         self._steer(scenario, tree)
+        self.prepare(scenario.start)
 
     def _method_for(self, scenario: Scenario) -> Method:
         return METHODS[scenario.controller.method]
+
+    def prepare(self, position: Any, *, position_error: Any = None) -> None:
+        """Shape the route of every class ahead of the first cycle, if that is not to be at `start`.
+
+        Among long routes, and after `retarget`, a quadrotor otherwise sets off by one class, and
+        adds the others over the next cycles. Once a route is being flown, this changes no route.
+
+        Args:
+            position: Within a second's flight of where the first cycle will be.
+            position_error: As that cycle's.
+        """
+        point = checked_vector("the position", position, "xyz"[: self._model.dimensions])
+        conditions = self._observer.conditions(self._checked_error(position_error))
+        self._execution.work_ahead(in_3d(point), conditions, self._observer.wind())
 
     def retarget(self, scenario: Scenario, tree: Tree) -> None:
         """Fly the same vehicle to another goal, keeping what has been learned and seen."""
@@ -76,7 +91,8 @@ class Controller(ControlLoop):
             old._check_sensor(self._target[0])
             self._sight, self._traffic = old._sight, old._traffic
             self._has_movers = old._has_movers
-            self._steer(*self._target)
+            if self._has_movers or isinstance(self._execution, LiveExecution):
+                self._steer(*self._target)  # or else the routes that are ready hold
         super()._inherit(old)
 
     def _steer(self, scenario: Scenario, tree: Tree) -> None:

@@ -87,6 +87,13 @@ class Execution:
     def tuning(self) -> Tuning:
         return self._tuning
 
+    def work_ahead(self, position: Floats, conditions: Conditions, wind: Wind) -> None:
+        """As `Controller.prepare`, for a (3,) position."""
+        if self._tuning.update(conditions, wind):
+            self._retune()
+        if is_free(self._world, point := tuple(position.tolist()), point):
+            self._references.prepare(position)
+
     def run(
         self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
     ) -> Command:
@@ -112,15 +119,11 @@ class Execution:
         arrived = math.dist(position[:d], scenario.goal.position) <= scenario.goal.radius
         decide = self._choose if self._method.choice_by_risk else self._mix
         batches, (chosen, risk, tape, effective, reason) = decide(state, share, arrived)
-        references.progress.chosen, routes = (
-            list(references.routes)[chosen],
-            [*references.routes.values()],
-        )
+        references.progress.chosen = list(references.routes)[chosen]
+        routes = list(references.routes.values())
         if tape is None:
-            self._status, tape = (
-                Status.BRAKING,
-                self._hold.tape(state, tuning.tracker, tuning.error),
-            )
+            self._status = Status.BRAKING
+            tape = self._hold.tape(state, tuning.tracker, tuning.error)
             risk, reason = (risk, reason) if reason else (1.0, NO_SAFE_TAPE)
         else:
             self._hold.leave()
@@ -133,7 +136,7 @@ class Execution:
             *(tape, self._status, routes[chosen], risk),
             rollout_steps=sum(batch.steps for batch in batches.values()),
             effective_samples=effective,
-            rollouts=tuple((routes[i], batch.traces[..., :d]) for i, batch in batches.items()),
+            rollouts=tuple((routes[i], batch.traces) for i, batch in batches.items()),
             noise=tuning.error.noise,
             reason=reason,
             offers=tuple(map(Offer, routes, self._risks)),
@@ -203,7 +206,7 @@ class Execution:
         if not self._scenario.vehicle.is_quadrotor:
             return choose(assessments, current, settings.max_risk)
         limit, judged = min(settings.max_risk, settings.hold_risk), list(assessments)
-        for i, key in enumerate(references.routes):
+        for i, key in enumerate(references.routes if self._left_for_risk else ()):
             if key in self._left_for_risk and i != current:
                 wary = judged[i].cautious_risk + (1 - RETURN_SHARE) * limit
                 judged[i] = judged[i]._replace(cautious_risk=wary)
@@ -214,8 +217,10 @@ class Execution:
             and judged[best].cautious_risk > limit
         ):
             return current  # a better one may be about to come
+        if judged[best].risk <= settings.hold_risk:
+            return best
         safest = min(range(len(judged)), key=lambda i: judged[i].risk)
-        return safest if judged[safest].risk <= settings.hold_risk < judged[best].risk else best
+        return safest if judged[safest].risk <= settings.hold_risk else best
 
     def _may_correct(self) -> bool:
         """Whether the path integral may move the tape off the tracker's."""
@@ -244,9 +249,11 @@ class Execution:
         if self._method.path_integral and temperature > 1e-100 and not as_tracked:
             share = EFFECTIVE_SHARE * self._method.tempering
             weights, effective = sample_weights(costs.ravel(), temperature, share)
-            tape = estimate_tape(weights, np.concatenate([batches[i].tapes for i in classes], 2))
+            tapes = batches[chosen].tapes
             if len(classes) > 1:
+                tapes = np.concatenate([batches[i].tapes for i in classes], 2)
                 chosen = classes[weights.reshape(costs.shape).sum(axis=1).argmax()]
+            tape = estimate_tape(weights, tapes)
         batch = batches[chosen]
         safe: Floats | None = tape
         if self._method.safety_filter:

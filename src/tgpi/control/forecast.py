@@ -23,7 +23,7 @@ def assessed_routes(
     """Each class's route from the start, with what it promises."""
     references = ReferenceSet(scenario, extractor_for(scenario, tree), shaped=True)
     references.retune(tuning.error, tuning.tracker.limits)
-    references.update(in_3d(scenario.start), urgent=False, gradual=False)
+    references.prepare(in_3d(scenario.start))
     assessed = []
     for place, route in enumerate(references.routes.values()):
         reference = unpack(references.packed, place)

@@ -3,13 +3,10 @@
 import abc
 import math
 import numbers
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tgpi.arrays import Floats, checked_vector
-from tgpi.control.command import Command
+from tgpi.control.command import Command, amended
 from tgpi.control.estimation.observer import MAX_AGE, Observer
 from tgpi.control.methods import Method
 from tgpi.errors import TgpiError
@@ -21,6 +18,8 @@ from tgpi.vehicles.reduced import ReducedModel, Wind
 
 OUT_OF_ORDER = 1.0
 """Measurements may overtake each other, or the clock, by this much, s."""
+_NUMBERS = float, numbers.Real
+"""A float is told much sooner by its own type."""
 
 
 class ControlLoop(abc.ABC):
@@ -71,9 +70,8 @@ class ControlLoop(abc.ABC):
         Raises:
             TgpiError: An argument is not finite, or has the wrong shape. Nothing is changed.
         """
-        observer, time, error = self._observer, checked_seconds("time", time), self._position_error
-        if position_error is not None:
-            error = as_pair(parse_at("position_error", PositionError(), position_error))
+        observer, time = self._observer, checked_seconds("time", time)
+        error = self._checked_error(position_error)
         if state is None:
             if not -OUT_OF_ORDER <= time - observer.latest <= MAX_AGE:
                 raise TgpiError(
@@ -85,10 +83,10 @@ class ControlLoop(abc.ABC):
 
         predicted = observer.estimate(time)
         command = self._decide(predicted, time, observer.conditions(error), observer.wind())
-        if not np.isfinite(command.controls).all():
+        if not all(map(math.isfinite, command.controls.ravel().tolist())):
             raise TgpiError(f"no finite control exists for the state {predicted[:2].tolist()}")
         controls, self._in_flight = observer.send(command.controls, predicted, time), True
-        return replace(command, controls=controls, **observer.findings())
+        return amended(command, controls=controls, **observer.findings())
 
     def forget(self, *, keep_air: bool = False, push: Any = None) -> None:
         """Drop the past commands and what was learned from them, if the vehicle did not obey them.
@@ -104,6 +102,11 @@ class ControlLoop(abc.ABC):
     def report_lateness(self, seconds: float) -> None:
         """Say that the last tape went out this long after its time, which is then no wind."""
         self._observer.note_lateness(checked_seconds("seconds", seconds))
+
+    def _checked_error(self, position_error: Any) -> tuple[float, float]:
+        if position_error is None:
+            return self._position_error
+        return as_pair(parse_at("position_error", PositionError(), position_error))
 
     def _inherit(self, old: "ControlLoop") -> None:
         self._observer, self._in_flight = old._observer, old._in_flight
@@ -129,6 +132,6 @@ def hand_over(old: ControlLoop, new: ControlLoop) -> None:
 
 
 def checked_seconds(name: str, value: Any) -> float:
-    if not isinstance(value, numbers.Real) or not math.isfinite(value):
+    if not isinstance(value, _NUMBERS) or not math.isfinite(value):
         raise TgpiError(f"{name} must be a finite number of seconds, not {value!r}")
     return float(value)

@@ -17,8 +17,6 @@ class Method:
     """Choose one class from all its rollouts, in place of mixing the survivors of all."""
     tempering: bool = False
     """Flatten the weights until enough samples count."""
-    mirrored_pairs: bool = False
-    """Draw the disturbances in opposite pairs, so that they cancel in the estimate."""
     short_window: bool = False
     """Weigh the tape's steps only, with a relaxed tracker's value beyond them."""
     wall_cost: bool = False

@@ -95,9 +95,16 @@ def extractor_for(scenario: Scenario, tree: Tree) -> Extractor:
     if scenario is not problem.scenario:
         if scenario.mission is None and scenario.goal != problem.scenario.goal:
             raise scenario.error("goal", "the tree was planned for another goal; plan again")
-        if World.of(scenario).fingerprint != problem.world.fingerprint:
+        is_shared = _shares_world(scenario, problem.scenario)
+        if not is_shared and World.of(scenario).fingerprint != problem.world.fingerprint:
             raise scenario.error(
                 "world",
                 "the tree was planned for other obstacles, fence or safety distance; plan again",
             )
     return tree._extractor
+
+
+def _shares_world(a: Scenario, b: Scenario) -> bool:
+    """Whether both hold the very same obstacles and fence, which saves building a world."""
+    alike = (a.vehicle.safety_distance, a.dimensions) == (b.vehicle.safety_distance, b.dimensions)
+    return alike and a.world is b.world and a.buildings is b.buildings and a.shapes is b.shapes

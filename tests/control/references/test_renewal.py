@@ -1,5 +1,6 @@
 """Routes that are drawn again in flight."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,9 @@ import tgpi
 from benchmarks.common import FAST_LOOP
 from tests.control.loop import Loop
 from tests.worlds import alley
-from tgpi.control.references import reference_set
+from tgpi.control.loop import hand_over
+from tgpi.control.references import draft, reference_set
+from tgpi.planning.routes import shaping
 
 
 @pytest.mark.parametrize("shove", [(0.08, 0.3), (-0.06, 0.6), (0, -1)])
@@ -42,6 +45,68 @@ def test_no_cycle_in_flight_shapes_more_than_one_class(change, monkeypatch):
         loop.vehicle.apply(command.controls.mean(axis=0), 0.4)
         assert len(shaped) <= 1
     assert len(command.rollouts) >= 4 and command.status is tgpi.Status.FLYING
+
+
+@pytest.fixture
+def stages(monkeypatch):
+    """The points of the path that went into each stage of shaping."""
+    sizes, run = [], shaping._after_climb
+    monkeypatch.setattr(
+        shaping, "_after_climb", lambda *given: sizes.append(len(given[3])) or run(*given)
+    )
+    return sizes
+
+
+@pytest.mark.parametrize(
+    ("offset", "error", "prepared", "classes"),
+    [(0.3, 0, False, 8), (5, 0, False, 1), (5, 0, True, 8), (0, 0.5, False, 1), (0, 0.5, True, 8)],
+)
+def test_among_long_routes_the_first_cycle_shapes_one_class_or_none(
+    offset, error, prepared, classes, stages, monkeypatch
+):
+    monkeypatch.setattr(reference_set, "FIRST_WORK", 50)
+    scenario = tgpi.load_scenario("quadrotor_urban", {"goal.radius": 3})
+    controller, position = tgpi.Controller(scenario, tgpi.plan(scenario)), (50, 75 + offset, 25)
+    if prepared:
+        controller.prepare(position, position_error=error)
+    stages.clear()
+    command = controller.command([*position, 0, 0, 0], 0, position_error=error)
+    assert len(command.offers) == classes and len(stages) == 5 * (classes == 1)
+    assert command.status is tgpi.Status.FLYING and (command.route.length > 100) == (error > 0)
+    assert math.dist(command.route.points[0], position) < 0.5
+
+
+def test_prepare_refuses_a_bad_position_and_leaves_a_flight_alone():
+    scenario = tgpi.load_scenario("quadrotor_urban")
+    one, other = Loop(scenario, tree=(tree := tgpi.plan(scenario))), Loop(scenario, tree=tree)
+    with pytest.raises(tgpi.TgpiError, match="the position must be 3 numbers"):
+        one.controller.prepare((1, 2))
+    one.controller.prepare((80, 50, 20))  # in a tower
+    one.fly(1), other.fly(1)
+    one.controller.prepare((50, 60, 25))
+    assert np.array_equal(one.fly(1).states, other.fly(1).states)
+
+
+def test_a_long_route_is_shaped_within_the_budget_of_each_cycle(stages, monkeypatch):
+    monkeypatch.setattr(draft, "WORK", 30)
+    loop = Loop(scenario := tgpi.load_scenario("quadrotor_urban"))
+    loop.fly(2)
+    loop.controller.retarget(scenario, tgpi.plan(scenario))
+    for _ in range(32):
+        stages.clear()
+        command = loop.fly(0.4).commands[0]
+        assert len(stages) <= 2 and command.status is tgpi.Status.FLYING
+    assert len(command.offers) >= 4
+
+
+def test_routes_that_are_ready_are_kept_in_a_hand_over(stages):
+    loop = Loop(scenario := tgpi.load_scenario("quadrotor_urban"))
+    loop.fly(2)
+    new = tgpi.Controller(scenario, tgpi.plan(scenario))
+    new.prepare(loop.vehicle.state[:3])
+    stages.clear()
+    hand_over(loop.controller, new)
+    assert len(new.command(loop.vehicle.measure(), loop.time).offers) == 8 and not stages
 
 
 @pytest.mark.parametrize("rate", [20, 50])

@@ -6,7 +6,7 @@ import numpy as np
 
 from tgpi.control.references.track import project
 from tgpi.control.references.tracker import aim_at
-from tgpi.control.sampling.noise import LANES
+from tgpi.control.sampling.noise import TILE
 
 
 def step(model, position, velocity, acceleration, control, disturbance):
@@ -23,8 +23,9 @@ def step(model, position, velocity, acceleration, control, disturbance):
 
 def disturbances_of(noise):
     """(steps, 3, samples)."""
-    runs = noise.pool[noise.starts[:, :, :3, None] + np.arange(LANES)]
-    return noise.scale * np.concatenate(runs.swapaxes(0, 1), axis=-1)[..., : noise.samples]
+    runs = noise.pool[noise.starts[:, :, :3, None] + np.arange(TILE)]
+    normals = np.concatenate(runs.swapaxes(0, 1), axis=-1)[..., : noise.samples]
+    return np.array(noise.scales)[:, None] * normals
 
 
 def roll_out(world, model, tracker, track, state, nominal, noise, sampling):

@@ -10,9 +10,9 @@ from tests.worlds import random_scenario, scenario_2d, scenario_3d
 from tgpi.arrays import in_3d
 from tgpi.control.references.track import build_track, spaced
 from tgpi.control.references.tracker import Tracker, fly_nominal
-from tgpi.control.sampling.noise import LANES, draw
+from tgpi.control.sampling.noise import TILE, draw
 from tgpi.control.sampling.path_integral import estimate_tape, sample_weights
-from tgpi.control.sampling.rollouts import TILE, Sampling, roll_out
+from tgpi.control.sampling.rollouts import NO_TRACES, Sampling, roll_out
 from tgpi.scenario.shapes import Cloud
 from tgpi.vehicles.reduced import CALM, ReducedModel, Wind
 from tgpi.vehicles.tracking import Gains, tracker_gains
@@ -29,12 +29,10 @@ def sample(
     track = build_track(*spaced(in_3d(path), tracker.limits), tracker.limits)
     state = np.vstack([track.points[0], np.zeros((2, 3))]) if state is None else state
     nominal = fly_nominal(tracker, track, 0, state, np.empty((0, 3)), steps)
-    kicks = draw(
-        np.random.default_rng(0), steps, world.dimensions, samples, model.step_disturbance, False
-    )
+    kicks = draw(np.random.default_rng(0), steps, world.dimensions, samples, model.step_disturbance)
     goal = tuple(in_3d(scenario.goal.position))
     sampling = Sampling(goal, scenario.goal.radius, 2, 1, steps, False)._replace(**choices)
-    ours = roll_out(world.geometry, tracker, track, 0, state, nominal, kicks, sampling)
+    ours = roll_out(world.geometry, tracker, track, 0, state, nominal, kicks, sampling, NO_TRACES)
     return ours, (world, model, tracker, track, state, nominal, kicks, sampling)
 
 
@@ -111,12 +109,12 @@ def test_a_wind_that_takes_most_of_the_control_makes_more_rollouts_collide():
 
 
 def test_a_batch_of_several_tiles_matches_the_oracle():
-    scenario, samples = scenario_3d([{"box": [8, 20.8, 32, 40]}], {"noise": 0.3}), 2100
+    scenario, samples = scenario_3d([{"box": [8, 20.8, 32, 40]}], {"noise": 0.3}), 1500
     ours, inputs = sample(scenario, [(4, 20, 6), (36, 20, 6)], 30, samples, window=3)
-    assert samples > 2 * TILE * LANES
+    assert samples > 2 * TILE
     assert_same(ours, oracle.roll_out(*inputs))
-    assert 0 < ours.collided[-50:].sum() < 50
-    assert ours.simulated == 30 * samples and ours.traces.shape == (12, 31, 3)
+    assert 0 < ours.collided[2 * TILE :].mean() < 1
+    assert ours.simulated == 30 * samples and ours.traced == 30
 
 
 def test_no_rollout_jumps_a_thin_wall():
@@ -162,14 +160,14 @@ def test_tempering_keeps_enough_samples_and_ignores_those_that_collided():
     assert weights[-1] == 0 and weights.argmax() == costs.argmin()
 
 
-def test_the_draws_are_normal_and_can_be_mirrored():
-    kicks = oracle.disturbances_of(draw(np.random.default_rng(0), 200, 2, 100, 0.5, mirrored=True))
-    assert kstest(kicks[:, :2, ::2].ravel() / 0.5, "norm").pvalue > 0.01
-    assert np.array_equal(kicks[..., ::2], -kicks[..., 1::2]) and not kicks[:, 2].any()
+def test_the_draws_are_normal_and_leave_a_flat_world_flat():
+    kicks = oracle.disturbances_of(draw(np.random.default_rng(0), 200, 2, 100, 0.5))
+    assert kstest(kicks[:, :2].ravel() / 0.5, "norm").pvalue > 0.01
+    assert not kicks[:, 2].any()
 
 
 def test_no_two_samples_axes_or_steps_are_correlated():
-    kicks = oracle.disturbances_of(draw(np.random.default_rng(0), 20_000, 3, 64, 1.0, False))
+    kicks = oracle.disturbances_of(draw(np.random.default_rng(0), 20_000, 3, 64, 1.0))
     series = np.hstack([kicks[1:], kicks[:-1]]).reshape(len(kicks) - 1, -1)
     assert np.abs(np.corrcoef(series.T) - np.eye(6 * 64)).max() < 0.04
 

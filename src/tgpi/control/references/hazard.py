@@ -9,7 +9,7 @@ from tgpi.jit import inlined, kernel, leaf
 from tgpi.vehicles.deviation import Deviation, chance_beyond, hit_rate
 from tgpi.world.queries import TERRAIN, Geometry, room_and_way_out
 from tgpi.world.shapes.calls import faces_round
-from tgpi.world.vectors import along, dot, row
+from tgpi.world.vectors import along, distance, dot, row
 
 NEAREST, OPPOSITE, FLOOR, CEILING, AWAY = range(5)
 """Columns of `rooms_along`. Three from AWAY on point away from the nearest obstacle."""
@@ -24,9 +24,15 @@ def rooms_along(world: Geometry, points: Floats, limit: float, offset: float) ->
     """(n, 7): the room on four sides of each point, for a vehicle that is off by `offset`."""
     rooms, limit = np.empty((len(points), 7)), limit + offset
     prisms = Geometry(*world[:-2], False, False)
+    clear = 0.0  # of prisms, at the least: in the open, one query serves many points
     for i in range(len(points)):
-        p = row(points, i)
-        room, away = room_and_way_out(prisms, p, limit)
+        p, room, away = row(points, i), limit, (0.0, 0.0, 0.0)
+        step = distance(row(points, max(i - 1, 0)), p)
+        clear -= step
+        if clear < limit:
+            clear, way_out = room_and_way_out(prisms, p, limit + 16 * step)
+            if clear < limit:
+                room, away = clear, way_out
         opposite = limit
         if 0 < room < limit:
             beyond = room_and_way_out(prisms, along(p, away, room), 2 * room)[0]

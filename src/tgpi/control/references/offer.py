@@ -31,6 +31,9 @@ class RoutesOnOffer(abc.ABC):
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         """From now on, time, judge and shape routes by these."""
 
+    def prepare(self, position: Floats) -> None:  # noqa: B027
+        """Before the first `update`, do what can be done ahead for a free (3,) position."""
+
     @abc.abstractmethod
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
         """Move to a free (3,) position.

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from tgpi.arrays import Floats
+from tgpi.arrays import Floats, Ints
 from tgpi.planning.topology.signatures import Rays, signature
+
+LONGEST_TRAIL = 64
+"""The flight is signed when that is asked for, or else after this many positions."""
 
 
 class Progress:
@@ -14,11 +17,21 @@ class Progress:
 
     def __init__(self, rays: Rays) -> None:
         self.chosen: int | None = None
-        self.crossings = np.zeros(len(rays.keys) + len(rays.lines.keys), np.int64)
+        self._crossings = np.zeros(len(rays.keys) + len(rays.lines.keys), np.int64)
         self._rays = rays
-        self.position = np.empty(0)
+        self._trail: list[list[float]] = []
+
+    @property
+    def crossings(self) -> Ints:
+        self._sign_trail()
+        return self._crossings
 
     def move_to(self, position: Floats) -> None:
-        if len(self.position):
-            self.crossings += signature(self._rays, np.array([self.position, position]))
-        self.position = position.copy()
+        self._trail.append(position.tolist())
+        if len(self._trail) > LONGEST_TRAIL:
+            self._sign_trail()
+
+    def _sign_trail(self) -> None:
+        if len(self._trail) > 1:
+            self._crossings = self._crossings + signature(self._rays, np.array(self._trail))
+            del self._trail[:-1]

@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from typing import NamedTuple
 
 from tgpi.arrays import Floats, Ints, in_3d, path_length
+from tgpi.control.references.draft import FIRST_WORK, Draft, rounds_in_one_cycle
 from tgpi.control.references.offer import RoutesOnOffer
 from tgpi.control.references.packed import advance_all, pack, unpack
 from tgpi.control.references.progress import Progress
@@ -12,11 +12,12 @@ from tgpi.control.references.reference import Reference, make_reference
 from tgpi.control.references.rejoin import rejoined
 from tgpi.control.references.track import SpeedLimits
 from tgpi.planning.routes.extraction import Branch, Extractor
-from tgpi.planning.routes.shaping import ROUNDS, shape, stages_of_shape
+from tgpi.planning.routes.shaping import ROUNDS, shape
 from tgpi.planning.topology.signatures import key_of, signature
 from tgpi.planning.tree import Route
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.tracking_error import TrackingError
+from tgpi.world.queries import is_free
 
 STALE = 2.0
 """A reference is renewed when the vehicle is this many margins from it."""
@@ -33,17 +34,8 @@ CHEAP_ROOM = 0.3
 puts the route in the middle of a narrow gap."""
 OUTGROWN = (0.65, 1.2)
 """A route is shaped again once the margin leaves this range, relative to that it was shaped for."""
-
-
-class _PendingRoute(NamedTuple):
-    """A route that is shaped over several cycles, so that none of them is long."""
-
-    key: int
-    flown: Ints
-    """The signature of the flight up to where it begins."""
-    path: Floats
-    margin: float
-    stages_done: int = 0
+NEARBY = 1.0
+"""Routes that were prepared serve a flight that begins within this many seconds of their start."""
 
 
 class ReferenceSet(RoutesOnOffer):
@@ -59,7 +51,8 @@ class ReferenceSet(RoutesOnOffer):
         self._scenario, self._extractor, self._shaped = scenario, extractor, shaped
         self._world, self._rays = extractor.problem.world.geometry, extractor.problem.rays
         self.progress, self._cycle, self._turn = Progress(self._rays), 0, 0
-        self._pending: _PendingRoute | None = None
+        self._pending: Draft | None = None
+        self._prepared_at: Floats | None = None
         self._shaped_for: dict[int, float] = {}
         self._misjudged: set[int] = set()  # their profiles are for other conditions
         self._backlog: list[int] = []  # classes to shape before any that is merely stale
@@ -73,22 +66,31 @@ class ReferenceSet(RoutesOnOffer):
         self._error, self._limits, self._margin = error, limits, error.margin
         self._misjudged, self._check_rooms = set(self.routes), bool(self.routes)
 
+    def prepare(self, position: Floats) -> None:
+        if self._shaped and self.progress.chosen is None and not self._is_prepared_for(position):
+            self._prepared_at, self.progress = position, Progress(self._rays)
+            self._start_over(position, math.inf)
+
     def update(self, position: Floats, urgent: bool, gradual: bool) -> None:
+        if self._prepared_at is not None:
+            self.progress = Progress(self._rays)
+            if self._is_prepared_for(position):
+                self.progress.move_to(self._prepared_at)
+            else:
+                self.routes = {}
+            self._prepared_at = None
         self.progress.move_to(position)
         self._cycle += 1
         if not self._shaped:
             self.routes = {}
         if self.routes:
-            self._catch_up()
+            self._catch_up(position)
 
-        if (key := self.progress.chosen) is None or key not in self.routes:
-            self._start_over(position, gradual and self._shaped)
-        elif self._check_rooms and self._is_outgrown(key):
-            self._reshape_all(key, position)
-        elif self._is_stale(key):
-            self._rejoin(key, position, rounds=1)
-        else:
-            self._renew_others(position, urgent or not self.is_complete)
+        if not self.routes or (key := self.progress.chosen) not in (None, *self.routes):
+            may_wait = self._shaped and self._scenario.vehicle.is_quadrotor
+            self._start_over(position, (0 if gradual else FIRST_WORK) if may_wait else math.inf)
+        elif key is not None:
+            self._renew(key, position, urgent or not self.is_complete)
         self._misjudged &= self.routes.keys()
         if self._misjudged and not self.rejudge(self.chosen or 0):  # one in each cycle
             self.rejudge(list(self.routes).index(min(self._misjudged)))
@@ -101,39 +103,58 @@ class ReferenceSet(RoutesOnOffer):
         self._store(key, new._replace(segment=old.segment, arc=old.arc, offset=old.offset))
         return True
 
-    def _start_over(self, position: Floats, gradual: bool) -> None:
-        offered, chosen = self._offered(position), self.progress.chosen
+    def _is_prepared_for(self, position: Floats) -> bool:
+        if (
+            self._prepared_at is None
+            or not self.routes
+            or self._is_outgrown(next(iter(self.routes)))
+        ):
+            return False
+        ends = tuple(self._prepared_at.tolist()), tuple(position.tolist())
+        return is_free(self._world, *ends) and math.dist(*ends) <= NEARBY * self._limits.speed
+
+    def _renew(self, key: int, position: Floats, urgent: bool) -> None:
+        if self._check_rooms and self._is_outgrown(key):
+            self._reshape_all(key, position)
+        elif self._is_stale(key):
+            self._rejoin(key, position, self._shaped_for[key], rounds=1)
+        else:
+            self._renew_others(position, urgent)
+
+    def _start_over(self, position: Floats, most_points: float) -> None:
+        """All classes, if their paths have at most so many points; else one, and the rest later."""
+        paths, chosen = self._paths(position), self.progress.chosen
         self.routes, self._pending, self._misjudged, self._check_rooms = {}, None, set(), False
-        first = [key for key in offered if key == chosen] or list(offered)[:1]
-        for key in first if gradual else offered:
-            path = self._extractor.path(position, offered[key])
-            path = self._shape(path) if self._shaped else path
+        is_gradual = sum(map(len, paths.values())) > most_points
+        first = [chosen] if chosen in paths else list(paths)[:1]
+        for key in first if is_gradual else list(paths):
+            path = paths.pop(key)
+            if self._shaped:
+                path = self._shape(path, rounds_in_one_cycle(path) if is_gradual else ROUNDS)
             self.routes[key] = self._route(path, self.progress.crossings)
-        self._shaped_for = dict.fromkeys(self.routes, self._margin)
-        later = {key: branch for key, branch in offered.items() if key not in self.routes}
-        self._backlog = self._by_length(position, later)
+        self._shaped_for, self._backlog = (
+            dict.fromkeys(self.routes, self._margin),
+            _by_length(paths),
+        )
         if self.routes:
             self.packed = pack([self._reference(route) for route in self.routes.values()])
 
     def _reshape_all(self, key: int, position: Floats) -> None:
         """The class that is being flown at once, and then the others, from the shortest on."""
-        offered, self._check_rooms = self._offered(position), False
-        if key in offered:
-            path = self._extractor.path(position, offered[key])
-            path = self._shape(path)
+        paths, self._check_rooms = self._paths(position), False
+        if key in paths:
+            path = self._shape(paths[key], rounds_in_one_cycle(paths[key]))
             self._put(key, self._route(path, self.progress.crossings), self._margin)
         else:
-            self._rejoin(key, position, ROUNDS)
+            self._rejoin(key, position, self._margin, rounds=2)
         waiting = (key, *self._backlog)
-        self._backlog += [k for k in self._by_length(position, offered) if k not in waiting]
+        self._backlog += [k for k in _by_length(paths) if k not in waiting]
 
-    def _rejoin(self, key: int, position: Floats, rounds: int) -> None:
+    def _rejoin(self, key: int, position: Floats, margin: float, rounds: int) -> None:
         """Go on from where the vehicle is, by what is left of the route."""
         points, reference = in_3d(self.routes[key].points), unpack(self.packed, self.chosen)
         path = rejoined(self._world, self._rays, points, reference, position)
-        path = self._shape(path, rounds)
-        margin = self._margin if rounds == ROUNDS else self._shaped_for[key]
-        self._put(key, self._route(path, self.progress.crossings), margin)
+        self._put(key, self._route(self._shape(path, rounds), self.progress.crossings), margin)
 
     def _renew_others(self, position: Floats, urgent: bool) -> None:
         fast = self._scenario.is_fast_loop
@@ -143,10 +164,18 @@ class ReferenceSet(RoutesOnOffer):
         cycles *= max(math.ceil(self.packed.entries["seconds"][self.chosen] / LONG_WAY), 1)
         if self._pending is None and (urgent or self._cycle % cycles == 0):
             self._pending = self._review(position)
-        for _ in range((2 if fast else ROUNDS + 2) if urgent else 1):
-            self._shape_pending()
+        if (draft := self._pending) is None:
+            return
+        for _ in range(min(draft.pace, 2 if fast else draft.pace) if urgent else 1):
+            if draft.is_shaped:
+                self._pending = None
+                if draft.key != self.progress.chosen:
+                    self._put(draft.key, self._route(draft.path, draft.flown), draft.margin)
+                    self._catch_up(position)
+                return
+            draft.shape_on(self._extractor.problem, self._room(draft.margin))
 
-    def _review(self, position: Floats) -> _PendingRoute | None:
+    def _review(self, position: Floats) -> Draft | None:
         """Drop the classes that are no longer on offer, and begin to renew or add one that is."""
         offered, most = self._offered(position), self._scenario.planner.max_classes
         others = [key for key in offered if key != self.progress.chosen][: most - 1]
@@ -161,22 +190,11 @@ class ReferenceSet(RoutesOnOffer):
         else:
             return None
         path = self._extractor.path(position, offered[key])
-        return _PendingRoute(key, self.progress.crossings.copy(), path, self._margin)
+        # A class that was only left behind gets its next round when it is taken, and rejoined.
+        rounds = rounds_in_one_cycle(path) if self._pending_is_backlog else 1
+        return Draft(key, self.progress.crossings, path, self._margin, rounds)
 
-    def _shape_pending(self) -> None:
-        """Do one stage of its shaping, or else put it on offer."""
-        if (pending := self._pending) is None:
-            return
-        if stages := stages_of_shape()[pending.stages_done :]:
-            path = stages[0](self._world, self._rays, pending.path, self._room(pending.margin))
-            self._pending = pending._replace(path=path, stages_done=pending.stages_done + 1)
-            return
-        self._pending = None
-        if pending.key != self.progress.chosen:
-            self._put(pending.key, self._route(pending.path, pending.flown), pending.margin)
-            self._catch_up()
-
-    def _shape(self, path: Floats, rounds: int = ROUNDS) -> Floats:
+    def _shape(self, path: Floats, rounds: int) -> Floats:
         return shape(self._world, self._rays, path, self._room(self._margin), rounds)
 
     def _room(self, margin: float) -> float:
@@ -184,9 +202,9 @@ class ReferenceSet(RoutesOnOffer):
         cheap = min(3 * margin, CHEAP_ROOM) if self._scenario.vehicle.is_quadrotor else 0.0
         return max(margin, cheap)
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, position: Floats) -> None:
         """Slide along the references, and drop those that an obstacle now hides."""
-        x, y, z = self.progress.position.tolist()
+        x, y, z = position.tolist()
         if advance_all(self._world, self.packed, (x, y, z), self._limits.time_step):
             self._keep(list(itertools.compress(self.routes, self.packed.entries["in_sight"])))
 
@@ -195,10 +213,9 @@ class ReferenceSet(RoutesOnOffer):
         branches = self._extractor.branches(position, self._shaped, self._margin)
         return {flown + branch.key: branch for branch in branches}
 
-    def _by_length(self, position: Floats, offered: dict[int, Branch]) -> list[int]:
-        return sorted(
-            offered, key=lambda k: path_length(self._extractor.path(position, offered[k]))
-        )
+    def _paths(self, position: Floats) -> dict[int, Floats]:
+        offered = self._offered(position).items()
+        return {key: self._extractor.path(position, branch) for key, branch in offered}
 
     def _is_stale(self, key: int) -> bool:
         place = self._place(key)
@@ -230,3 +247,7 @@ class ReferenceSet(RoutesOnOffer):
     def _reference(self, route: Route) -> Reference:
         world, error, limits = self._world, self._error, self._limits
         return make_reference(route, self._scenario, world, error, limits, self._shaped)
+
+
+def _by_length(paths: dict[int, Floats]) -> list[int]:
+    return sorted(paths, key=lambda key: path_length(paths[key]))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats, Point
-from tgpi.jit import kernel, leaf
+from tgpi.jit import inlined, kernel, leaf
 from tgpi.vehicles.reduced import CALM, ReducedModel, Wind
 from tgpi.vehicles.tracking import Gains
 from tgpi.world.queries import FAR
@@ -176,7 +176,7 @@ def segment_at(track: Track, near: int, arc: float) -> int:
 def look_up(track: Track, column: Floats, near: int, arc: float) -> Point:
     """`track.points` or `track.velocity` at a distance along the route."""
     i = segment_at(track, near, arc)
-    fraction = (arc - track.arc[i]) / (track.arc[i + 1] - track.arc[i])
+    fraction = (arc - track.arc[i]) * (1 / (track.arc[i + 1] - track.arc[i]))  # divides meanwhile
     return between(row(column, i), row(column, i + 1), min(max(fraction, 0.0), 1.0))
 
 
@@ -185,12 +185,12 @@ def _nearest_on(track: Track, i: int, p: Point) -> tuple[float, float]:
     """The squared distance from p to segment i, and the arc where it is least."""
     a, length = row(track.points, i), track.arc[i + 1] - track.arc[i]
     step, offset = minus(row(track.points, i + 1), a), minus(p, a)
-    fraction = min(max(dot(offset, step) / length**2, 0.0), 1.0)
+    fraction = min(max(dot(offset, step) * (1 / length**2), 0.0), 1.0)
     gap = along(offset, step, -fraction)
     return dot(gap, gap), track.arc[i] + fraction * length
 
 
-@leaf
+@inlined
 def project(track: Track, segment: int, p: Point, time_step: float) -> tuple[int, float]:
     """The segment and arc nearest to p, found by sliding along the route from `segment`.
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from tgpi.arrays import Floats, Point
 from tgpi.control.references.track import CRAWL, SpeedLimits, Track, look_up, project, spare_along
-from tgpi.jit import kernel, leaf
+from tgpi.jit import index, inlined, kernel, leaf
 from tgpi.vehicles.reduced import CALM, AxisStep, ReducedModel, Wind, advance
 from tgpi.vehicles.tracking import Gains
-from tgpi.world.vectors import along, direction, dot, limited, minus, row, scaled, set_row
+from tgpi.world.vectors import along, direction, dot, minus, row, scaled, set_row
 
 NO_TAPE = np.empty((0, 3))
 
@@ -60,14 +60,21 @@ class Nominal(NamedTuple):
     """(n,): how far along the route r_ref is."""
 
 
-@leaf
+@inlined
+def _at_most(vector: Point, most: float) -> Point:
+    """Mostly it is within the limit, and the next step need not wait for a root."""
+    square = dot(vector, vector)
+    return vector if square <= most * most else scaled(vector, most / math.sqrt(square))
+
+
+@inlined
 def _velocity_at(tracker: Tracker, track: Track, segment: int, arc: float, fastest: float) -> Point:
     velocity = look_up(track, track.velocity, segment, arc)
     most = min(fastest, max(track.arc[-1] - arc, 0.0) / tracker.limits.stopping_time)
-    return scaled(velocity, min(1.0, most / max(math.sqrt(dot(velocity, velocity)), 1e-12)))
+    return _at_most(velocity, most)
 
 
-@leaf
+@inlined
 def aim_at(
     tracker: Tracker, track: Track, segment: int, arc: float, velocity: Point
 ) -> tuple[Point, Point, Point]:
@@ -101,9 +108,11 @@ def aim_at(
 def _aim_by_the_clock(tracker: Tracker, track: Track, time: float) -> tuple[Point, Point, Point]:
     """As `aim_at`, for a timed track."""
     gains, dt, soon = tracker.gains, tracker.limits.time_step, time + tracker.lag
-    target, wanted = look_up(track, track.points, 0, time), look_up(track, track.velocity, 0, time)
+    near = index(0)
+    target = look_up(track, track.points, near, time)
+    wanted = look_up(track, track.velocity, near, time)
     change = minus(
-        look_up(track, track.velocity, 0, soon + dt), look_up(track, track.velocity, 0, soon)
+        look_up(track, track.velocity, near, soon + dt), look_up(track, track.velocity, near, soon)
     )
     aim = along(along(scaled(change, 1 / dt), target, gains.position), wanted, gains.velocity)
     return aim, target, wanted
@@ -129,9 +138,13 @@ def fly_nominal(
     flight = Nominal(
         columns[0], columns[1], columns[2], columns[3], columns[4], columns[5], np.empty(steps + 1)
     )
-    now, gains = state.copy(), tracker.gains
+    position, velocity, acceleration = (
+        row(state, index(0)),
+        row(state, index(1)),
+        row(state, index(2)),
+    )
+    gains, (level, _, upright) = tracker.gains, tracker.steps
     for k in range(steps + 1):
-        position, velocity = row(now, 0), row(now, 1)
         if track.speed[0] == 0:
             flight.arcs[k] = k * tracker.time_step
             aim, target, wanted = _aim_by_the_clock(tracker, track, flight.arcs[k])
@@ -141,15 +154,19 @@ def fly_nominal(
         control = along(along(aim, position, -gains.position), velocity, -gains.velocity)
         push = along(tracker.wind.push, (velocity[0], velocity[1], 0.0), -tracker.wind.drag)
         control = minus(row(tape, k) if k < len(tape) else control, push)
-        control = along(limited(control, tracker.max_control), push, 1.0)
+        control = along(_at_most(control, tracker.max_control), push, 1.0)
         set_row(flight.pushes, k, push)
         set_row(flight.positions, k, position)
         set_row(flight.controls, k, control)
         set_row(flight.aims, k, aim)
         set_row(flight.targets, k, target)
         set_row(flight.velocities, k, wanted)
-        for axis in range(3):
-            now[0, axis], now[1, axis], now[2, axis] = advance(
-                tracker.steps[axis], now[0, axis], now[1, axis], now[2, axis], control[axis], 0.0
-            )
+        x = advance(level, position[0], velocity[0], acceleration[0], control[0], 0.0)
+        y = advance(level, position[1], velocity[1], acceleration[1], control[1], 0.0)
+        z = advance(upright, position[2], velocity[2], acceleration[2], control[2], 0.0)
+        position, velocity, acceleration = (
+            (x[0], y[0], z[0]),
+            (x[1], y[1], z[1]),
+            (x[2], y[2], z[2]),
+        )
     return flight

@@ -39,7 +39,7 @@ def wilson_interval(share: float, trials: float) -> tuple[float, float]:
 @leaf
 def reconcile(predicted: float, collisions: int, samples: int) -> float:
     """The predicted risk, moved into the interval of what the samples showed."""
-    low, high = wilson_interval(collisions / samples, max(samples / 2, 1.0))  # a pair counts once
+    low, high = wilson_interval(collisions / samples, float(samples))
     return 1.0 if collisions == samples else min(max(predicted, low), high)
 
 

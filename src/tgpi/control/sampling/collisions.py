@@ -9,7 +9,7 @@ for a plane each, so a plane is set a little before the nearest, and serves for 
 from typing import NamedTuple
 
 from tgpi.arrays import Floats, Point
-from tgpi.control.sampling.particles import flag_below, flag_between
+from tgpi.control.sampling.particles import Particles, flag_below, flag_between
 from tgpi.jit import inlined, leaf
 from tgpi.world.box_tree import FIRST, next_leaf
 from tgpi.world.queries import TERRAIN, Geometry, fence_room
@@ -29,7 +29,7 @@ class Sweep(NamedTuple):
 
 
 @inlined
-def flag_suspects(world: Geometry, sweep: Sweep, particles: Floats) -> bool:
+def flag_suspects(world: Geometry, sweep: Sweep, particles: Particles) -> bool:
     """Flag every live sample that may have collided, and return whether there is one."""
     # Far more than float32 can be out by.
     rounding = 1e-5 * (1 + distance(sweep.b, sweep.origin) + sweep.spread)
@@ -73,7 +73,7 @@ def flag_suspects(world: Geometry, sweep: Sweep, particles: Floats) -> bool:
 
 @leaf
 def _flag_near_layer(
-    layer: Floats, rise: float, sweep: Sweep, gap: float, particles: Floats
+    layer: Floats, rise: float, sweep: Sweep, gap: float, particles: Particles
 ) -> bool:
     """Flag the samples that may come within `gap` of a layer that is raised by `rise`."""
     middle, found = between(sweep.a, sweep.b, 0.5), False
@@ -94,7 +94,7 @@ def _flag_near_layer(
 
 @inlined
 def _flag_behind(
-    sweep: Sweep, on_plane: Point, normal: Point, gap: float, particles: Floats
+    sweep: Sweep, on_plane: Point, normal: Point, gap: float, particles: Particles
 ) -> bool:
     """Flag the samples that come within `gap` of a plane, unless all particles stay clear."""
     nearest = min(dot(minus(sweep.a, on_plane), normal), dot(minus(sweep.b, on_plane), normal))

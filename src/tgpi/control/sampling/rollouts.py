@@ -3,7 +3,6 @@
 `tests/control/sampling/oracle.py` states the same thing in plain NumPy.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,33 +11,38 @@ from tgpi.arrays import Bools, Floats, Ints, Point
 from tgpi.control.references.track import Track, project
 from tgpi.control.references.tracker import Nominal, Tracker, aim_at
 from tgpi.control.sampling.collisions import Sweep, flag_suspects
-from tgpi.control.sampling.noise import LANES, Noise
+from tgpi.control.sampling.noise import TILE, Noise
 from tgpi.control.sampling.particles import (
     BEFORE,
     CONTROL,
     EFFORT,
+    FIELDS,
     LIVE,
     POSITION,
+    STRIDE,
     SUSPECT,
     UNSEEN_POSITION,
     UNSEEN_VELOCITY,
     VELOCITY,
-    Step,
+    Kicks,
+    Particles,
     add_effort,
+    begin,
+    drift_unseen,
     get,
     kick,
+    lanes,
+    law_of,
     move,
-    new_particles,
-    put,
+    steer,
 )
-from tgpi.jit import inlined, kernel, leaf
+from tgpi.jit import index, inlined, kernel, leaf
 from tgpi.world.queries import Geometry, is_free, room_at
 from tgpi.world.vectors import along, distance, minus, row
 
 TRACES = 12
 """This many rollouts of each class are kept whole, to be drawn."""
-TILE = 32
-"""Samples are flown at most this many blocks at a time, so that they stay in the cache."""
+NO_TRACES = np.empty((0, 3, TRACES))
 
 
 class Sampling(NamedTuple):
@@ -68,10 +72,10 @@ class Rollouts(NamedTuple):
     """(tape_steps, 3, n): control plus disturbance, the paper's delta_mu / dt."""
     final: Floats
     """(2, 3, n): position, from the start, and velocity at the end of the window."""
-    traces: Floats
-    """(at most TRACES, steps + 1, 3): positions in the world, each held once it has ended."""
     simulated: int
     """How many sample steps that took."""
+    traced: int
+    """How many steps the traces have."""
 
 
 @kernel
@@ -84,8 +88,14 @@ def roll_out(
     nominal: Nominal,
     noise: Noise,
     sampling: Sampling,
+    traces: Floats,
 ) -> Rollouts:
-    """Sample from a free (3, 3) `state`. With a window of zero, only the ends are recorded."""
+    """Sample from a free (3, 3) `state`. With a window of zero, only the ends are recorded.
+
+    Args:
+        traces: `NO_TRACES`, or (steps + 1, 3, TRACES) for the positions of the first samples in
+            the world. Each is held once it has ended.
+    """
     steps, n = len(nominal.arcs) - 1, noise.samples
     kept = n if sampling.window else 0
     out = Rollouts(
@@ -95,37 +105,24 @@ def roll_out(
         np.zeros(kept, np.float32),
         np.zeros((sampling.tape_steps, 3, kept), np.float32),
         np.zeros((2, 3, kept), np.float32),
-        np.empty((min(n, TRACES), steps + 1, 3)),
+        0,
         0,
     )
-    blocks, traced, simulated = noise.starts.shape[1], 0, 0
-    size = math.ceil(blocks / math.ceil(blocks / TILE)) * LANES
-    for first in range(0, n, size):
-        end = min(first + size, n)
-        starts = noise.starts[:, first // LANES : (first + size) // LANES].copy()
-        draws, part = Noise(noise.pool, starts, noise.scale, end - first), _part(out, first, end)
-        segments = np.full(draws.samples * sampling.own_projection, segment)
-        particles = new_particles(state, draws.samples)
-        flown = _run(world, tracker, track, segments, nominal, draws, sampling, particles, part)
-        simulated += flown * draws.samples
+    memory = np.empty(FIELDS * STRIDE + 16, np.float32)
+    skip = -np.int64(memory.ctypes.data) % 64 // 4  # so that no vector straddles two cache lines
+    traced = simulated = 0
+    for first in range(0, n, TILE):
+        particles = Particles(memory[skip:], first, min(n - first, TILE))
+        begin(particles, state)
+        segments = np.full(particles.samples * sampling.own_projection, segment)
+        flown = _run(
+            world, tracker, track, segments, nominal, noise, sampling, particles, traces, out
+        )
+        simulated += flown * particles.samples
         if first == 0:
             traced = flown
-    return Rollouts(*out[:6], out.traces[:, : traced + 1], simulated)
-
-
-@kernel
-def _part(out: Rollouts, first: int, end: int) -> Rollouts:
-    """A view of some of the samples. The traces are of the first."""
-    return Rollouts(
-        out.ended[first:end],
-        out.collided[first:end],
-        out.arrived[first:end],
-        out.effort[first:end],
-        out.tapes[:, :, first:end],
-        out.final[:, :, first:end],
-        out.traces[: 0 if first else TRACES],
-        0,
-    )
+            _hold_ended(out.ended, traced, traces)
+    return Rollouts(*out[:6], simulated, traced)
 
 
 @leaf
@@ -137,24 +134,37 @@ def _run(
     nominal: Nominal,
     noise: Noise,
     sampling: Sampling,
-    particles: Floats,
+    particles: Particles,
+    traces: Floats,
     out: Rollouts,
 ) -> int:
-    """Step until every sample has ended, and return how many steps that took."""
-    origin, remaining, steps = row(nominal.positions, 0), noise.samples, len(nominal.arcs) - 1
+    """Step until every sample of a tile has ended, and return how many steps that took."""
+    origin, remaining, steps = row(nominal.positions, 0), particles.samples, len(nominal.arcs) - 1
+    law, tile, window = (
+        law_of(tracker, sampling.own_projection),
+        particles.first // TILE,
+        min(sampling.window, steps),
+    )
     spread = room = 0.0
-    _trace(particles, origin, 0, out)
+    is_traced = tile == 0 and len(traces) > 0
+    if is_traced:
+        _trace(particles.values, origin, index(0), traces)
     for k in range(steps):
         a, b = row(nominal.positions, k), row(nominal.positions, k + 1)
         aim = along(row(nominal.aims, k), origin, -tracker.gains.position)
+        unseen = k % sampling.hold_steps != 0
         if sampling.own_projection:
-            aim = _aim_each(tracker, track, segments, origin, particles)
-        hidden = (k + 1) % sampling.hold_steps != 0
-        step = Step(aim, sampling.own_projection, hidden, minus(b, origin), row(nominal.pushes, k))
-        last_spread, spread = spread, move(particles, tracker, noise, k, step)
-        _trace(particles, origin, k + 1, out)
-        if k < sampling.window:
-            _record(particles, noise, k, k + 1 == min(sampling.window, steps), out)
+            aim = _aim_each(tracker, track, segments, origin, unseen, particles)
+        starts = noise.starts[k, tile, 0], noise.starts[k, tile, 1], noise.starts[k, tile, 2]
+        kicks = Kicks(noise.pool, starts, noise.scales)
+        steer(particles, law, aim, row(nominal.pushes, k), unseen)
+        last_spread, spread = spread, move(particles, law, kicks, minus(b, origin))
+        if (k + 1) % sampling.hold_steps:
+            drift_unseen(particles, law, kicks, unseen)
+        if k < window:
+            _record(particles, kicks, k, k + 1 == window, out)
+        if is_traced:
+            _trace(particles.values, origin, k + 1, traces)
 
         # After a query finds room, none is needed until the particles have used that room up.
         sweep = Sweep(origin, a, b, max(last_spread, spread))
@@ -169,92 +179,106 @@ def _run(
         if remaining == 0 and k + 1 >= sampling.tape_steps:
             steps = k + 1
             break
-    for i in range(len(out.effort)):
-        out.effort[i] = particles[i // LANES, EFFORT * LANES + i % LANES]
+    for j in range(particles.samples if window else 0):
+        out.effort[particles.first + j] = particles.values[EFFORT * STRIDE + j]
     return steps
 
 
 @inlined
-def _sample(particles: Floats, field: int, i: int, origin: Point) -> Point:
-    """A field of sample i, plus `origin`, in float64."""
-    x, y, z = get(particles, i // LANES, field, i % LANES)
+def _sample(values: Floats, field: int, j: int, origin: Point) -> Point:
+    """A field of sample j, plus `origin`, in float64."""
+    x, y, z = get(values, field, j)
     return origin[0] + x, origin[1] + y, origin[2] + z
 
 
 @inlined
-def _trace(particles: Floats, origin: Point, k: int, out: Rollouts) -> None:
-    traces, stride = out.traces, 1 + (len(out.ended) >= 2 * TRACES)  # one of each mirrored pair
-    for t in range(len(traces)):
-        if particles[0, LIVE * LANES + stride * t]:
-            x, y, z = _sample(particles, POSITION, stride * t, origin)
-        else:
-            x, y, z = traces[t, k - 1, 0], traces[t, k - 1, 1], traces[t, k - 1, 2]
-        traces[t, k, 0], traces[t, k, 1], traces[t, k, 2] = x, y, z
+def _trace(values: Floats, origin: Point, k: int, traces: Floats) -> None:
+    for axis in range(3):
+        for j in range(TRACES):
+            traces[k, axis, j] = origin[axis] + values[(POSITION + axis) * STRIDE + j]
 
 
 @leaf
-def _record(particles: Floats, noise: Noise, k: int, last: bool, out: Rollouts) -> None:
+def _hold_ended(ended: Ints, steps: int, traces: Floats) -> None:
+    """The loops fly a sample on after its end, but its trace is to stay there."""
+    for j in range(min(len(ended), TRACES) if len(traces) else 0):
+        for k in range(ended[j] + 1, steps + 1):
+            for axis in range(3):
+                traces[k, axis, j] = traces[ended[j], axis, j]
+
+
+@leaf
+def _record(particles: Particles, kicks: Kicks, k: int, last: bool, out: Rollouts) -> None:
     """Keep what the weights need of step k, which may be the `last` of the window."""
-    add_effort(particles, noise, k)
-    for i in range(noise.samples if k < len(out.tapes) or last else 0):
-        b, j = i // LANES, i % LANES
-        u, push = get(particles, b, CONTROL, j), kick(noise, noise.starts[k, b], j)
-        position, velocity = get(particles, b, POSITION, j), get(particles, b, VELOCITY, j)
-        for axis in range(3):
-            if k < len(out.tapes):
-                out.tapes[k, axis, i] = u[axis] + push[axis]
-            if last:
-                out.final[0, axis, i], out.final[1, axis, i] = position[axis], velocity[axis]
+    values, first, samples = particles
+    add_effort(particles, kicks)
+    for axis in range(3):
+        for j in range(samples if k < len(out.tapes) else 0):
+            out.tapes[k, axis, first + j] = values[(CONTROL + axis) * STRIDE + j] + kick(
+                kicks, axis, j
+            )
+        for j in range(samples if last else 0):
+            out.final[0, axis, first + j] = values[(POSITION + axis) * STRIDE + j]
+            out.final[1, axis, first + j] = values[(VELOCITY + axis) * STRIDE + j]
 
 
 @leaf
 def _aim_each(
-    tracker: Tracker, track: Track, segments: Ints, origin: Point, particles: Floats
+    tracker: Tracker,
+    track: Track,
+    segments: Ints,
+    origin: Point,
+    unseen: bool,
+    particles: Particles,
 ) -> Point:
     """Give each sample its own aim. Returns what is left to add to all, which is nothing."""
-    zero = (0.0, 0.0, 0.0)
-    for i in range(len(segments)):
-        p = minus(
-            _sample(particles, POSITION, i, origin), _sample(particles, UNSEEN_POSITION, i, zero)
-        )
-        v = minus(
-            _sample(particles, VELOCITY, i, zero), _sample(particles, UNSEEN_VELOCITY, i, zero)
-        )
-        segments[i], arc = project(track, segments[i], p, tracker.limits.time_step)
-        aim = aim_at(tracker, track, segments[i], arc, v)[0]
-        put(particles, i // LANES, CONTROL, i % LANES, along(aim, origin, -tracker.gains.position))
-    for lane in range((len(segments) - 1) % LANES + 1, LANES):  # keep the spare lanes near the rest
-        put(particles, len(particles) - 1, CONTROL, lane, get(particles, 0, CONTROL, 0))
+    values, zero = particles.values, (0.0, 0.0, 0.0)
+    aim = zero
+    for j in range(lanes(particles)):
+        if j < len(segments):  # the spare lanes take the last aim, which keeps them near the rest
+            p, v = (
+                _sample(values, index(POSITION), j, origin),
+                _sample(values, index(VELOCITY), j, zero),
+            )
+            if unseen:
+                p = minus(p, _sample(values, index(UNSEEN_POSITION), j, zero))
+                v = minus(v, _sample(values, index(UNSEEN_VELOCITY), j, zero))
+            segments[j], arc = project(track, segments[j], p, tracker.limits.time_step)
+            aim = aim_at(tracker, track, segments[j], arc, v)[0]
+        for axis in range(3):
+            own = aim[axis] - tracker.gains.position * origin[axis]
+            values[(CONTROL + axis) * STRIDE + j] = own
     return zero
 
 
 @leaf
 def _end_collided(
-    world: Geometry, origin: Point, steps: int, particles: Floats, out: Rollouts
+    world: Geometry, origin: Point, steps: int, particles: Particles, out: Rollouts
 ) -> int:
     """End the suspects that did collide in this step, and return how many."""
-    count = 0
-    for i in range(len(out.ended)):
-        b, j = i // LANES, i % LANES
-        if particles[b, SUSPECT * LANES + j]:
-            particles[b, SUSPECT * LANES + j] = 0
-            p, q = _sample(particles, BEFORE, i, origin), _sample(particles, POSITION, i, origin)
+    (values, first, samples), count = particles, 0
+    for j in range(samples):
+        if values[SUSPECT * STRIDE + j]:
+            values[SUSPECT * STRIDE + j] = 0
+            p, q = (
+                _sample(values, index(BEFORE), j, origin),
+                _sample(values, index(POSITION), j, origin),
+            )
             if not is_free(world, p, q):
-                particles[b, LIVE * LANES + j], out.collided[i], out.ended[i] = 0, True, steps
-                count += 1
+                values[LIVE * STRIDE + j], count = 0, count + 1
+                out.collided[first + j], out.ended[first + j] = True, steps
     return count
 
 
 @leaf
 def _end_arrived(
-    origin: Point, sampling: Sampling, steps: int, particles: Floats, out: Rollouts
+    origin: Point, sampling: Sampling, steps: int, particles: Particles, out: Rollouts
 ) -> int:
     """End the samples that reached the goal in this step, and return how many did."""
-    count = 0
-    for i in range(len(out.ended)):
-        b, live = i // LANES, LIVE * LANES + i % LANES
-        gap = distance(_sample(particles, POSITION, i, origin), sampling.goal)
-        if particles[b, live] and gap <= sampling.goal_radius:
-            particles[b, live], out.arrived[i], out.ended[i] = 0, True, steps
-            count += 1
+    (values, first, samples), count = particles, 0
+    for j in range(samples):
+        gap = distance(_sample(values, index(POSITION), j, origin), sampling.goal)
+        if values[LIVE * STRIDE + j] and gap <= sampling.goal_radius:
+            values[LIVE * STRIDE + j], count = 0, count + 1
+            out.arrived[first + j], out.ended[first + j] = True, steps
     return count

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Container, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,14 +24,16 @@ from tgpi.control.references.tracker import Tracker, fly_nominal
 from tgpi.control.safety.risk import Assessment, reconcile
 from tgpi.control.sampling.costs import Prices, fill_costs
 from tgpi.control.sampling.noise import Noise, draw
-from tgpi.control.sampling.rollouts import Sampling, roll_out
-from tgpi.jit import kernel, leaf
+from tgpi.control.sampling.rollouts import TRACES, Sampling, roll_out
+from tgpi.jit import index, kernel, leaf
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import ReducedModel
 from tgpi.world.queries import Geometry
+from tgpi.world.vectors import set_row
 
 _WHOLE = 2**31
 """A window that is longer than any horizon."""
+_UNWEIGHED = (np.empty(0),) * 3
 FAST_STEPS = 200
 """A fast loop rolls out no further than this. The profile gives the risk beyond."""
 FAST_ROUTE_HORIZON = 3.0
@@ -47,11 +49,23 @@ class Batch(NamedTuple):
     steps: int
     """How many sample steps were simulated."""
     traces: Floats
+    """(at most TRACES, steps + 1, d): the first samples, each held once it has ended."""
     tracked: Floats
     """(tape_steps, 3): the tracker's own tape."""
     costs: Floats
     tapes: Floats
-    """As in `Rollouts`. This and `costs` hold no samples unless the class was to be weighed."""
+    """As in `Rollouts`. These three are empty unless the class was to be weighed."""
+
+
+class _Results(NamedTuple):
+    """What `_sample` fills in, with a row for each job. To return arrays would take longer."""
+
+    figures: Floats
+    """The assessment, the share that collided, and the steps that were simulated and traced."""
+    traces: Floats
+    tracked: Floats
+    costs: Floats
+    tapes: Floats
 
 
 class Sampler:
@@ -84,7 +98,7 @@ class Sampler:
 
     def assess(self, packed: PackedReferences) -> list[Assessment]:
         """What each reference promises by its profile alone."""
-        return [Assessment(*row) for row in _assess(packed, self._prices)]
+        return [Assessment(*row) for row in _assess(packed, self._prices).tolist()]
 
     @functools.cached_property
     def _pool(self) -> ThreadPoolExecutor:
@@ -101,22 +115,35 @@ class Sampler:
         samples: int,
     ) -> list[Batch]:
         """Roll out `samples` times round some references, from a free (3, 3) state."""
-        lengths, model = self._lengths(packed), self._model
-        jobs = np.array([(i, lengths[i], i in weighed) for i in classes])
+        lengths, model, tape_steps = self._lengths(packed), self._model, self._sampling.tape_steps
+        jobs, steps = (
+            [(i, lengths[i], i in weighed) for i in classes],
+            max(lengths[i] for i in classes),
+        )
         # One draw serves all classes, which is cheaper and makes their comparison sharper.
-        steps, mirrored = max(lengths[i] for i in classes), self._method.mirrored_pairs
-        noise = draw(self._rng, steps, model.dimensions, samples, model.step_disturbance, mirrored)
-
+        noise = draw(self._rng, steps, model.dimensions, samples, model.step_disturbance)
+        out = _Results(
+            np.empty((len(jobs), 6)),
+            np.empty((len(jobs), steps + 1, 3, TRACES)),
+            np.empty((len(jobs), tape_steps, 3)),
+            np.empty((len(jobs), samples)),
+            np.empty((len(jobs), tape_steps, 3, samples), np.float32),
+        )
         shared = self._world, tracker, self._sampling, self._prices, packed, state, noise
-        threads = min(self._settings.threads, len(jobs))
+        threads, table = min(self._settings.threads, len(jobs)), np.array(jobs)
         others = [
-            self._pool.submit(_sample, *shared, jobs[t::threads].copy()) for t in range(1, threads)
+            self._pool.submit(_sample, *shared, table, t, threads, out) for t in range(1, threads)
         ]
-        rows: list[Any] = [None] * len(jobs)
-        rows[::threads] = _sample(*shared, jobs[::threads].copy())
-        for t, other in enumerate(others, start=1):
-            rows[t::threads] = other.result()
-        return [Batch(Assessment(*row[0]), *row[1:]) for row in rows]
+        _sample(*shared, table, 0, threads, out)
+        for other in others:
+            other.result()
+
+        batches, traces = [], out.traces.transpose(0, 3, 1, 2)[:, :samples, :, : model.dimensions]
+        for n, (*promise, collided, simulated, traced) in enumerate(out.figures.tolist()):
+            shown = Assessment(*promise), collided, int(simulated), traces[n, :, : int(traced) + 1]
+            kept = (out.tracked[n], out.costs[n], out.tapes[n]) if jobs[n][2] else _UNWEIGHED
+            batches.append(Batch(*shown, *kept))
+        return batches
 
     def _lengths(self, packed: PackedReferences) -> list[int]:
         """How many steps to sample along each reference."""
@@ -139,27 +166,40 @@ def _sample(
     state: Floats,
     noise: Noise,
     jobs: Ints,
-) -> list[Any]:
-    """The fields of a `Batch` for each job: a class, its steps, and whether it is weighed."""
-    batches = []
-    for job in jobs:
-        reference, steps = unpack(packed, job[0]), job[1]
+    thread: int,
+    threads: int,
+    out: _Results,
+) -> None:
+    """Do one thread's share of the jobs. Each is a class, its steps, and whether it is weighed."""
+    for n in range(thread, len(jobs), threads):
+        reference, steps, weighed = unpack(packed, jobs[n, 0]), jobs[n, 1], jobs[n, 2]
         track, segment, window = reference.track, reference.segment, min(sampling.window, steps)
         nominal = fly_nominal(tracker, track, segment, state, np.empty((0, 3)), steps)
-        how = Sampling(*sampling[:4], window * job[2], sampling.own_projection)
-        out = roll_out(world, tracker, track, segment, state, nominal, noise, how)
-        costs, collided = np.empty(len(out.effort)), out.collided.sum()
-        if job[2]:
-            fill_costs(world, prices, reference, nominal, out, window, costs)
-        assessment = _assessment(reference, prices, nominal.arcs[-1], collided, noise.samples)
-        share, tracked = collided / noise.samples, nominal.controls[: sampling.tape_steps]
-        batches.append((assessment, share, out.simulated, out.traces, tracked, costs, out.tapes))
-    return batches
+        how = Sampling(*sampling[:4], window * weighed, sampling.own_projection)
+        flown = roll_out(world, tracker, track, segment, state, nominal, noise, how, out.traces[n])
+        collided = 0
+        for i in range(noise.samples):
+            collided += flown.collided[i]
+        figures = out.figures[n]
+        figures[0], figures[1], figures[2] = _assessment(
+            reference, prices, nominal.arcs[-1], collided, noise.samples
+        )
+        figures[3], figures[4], figures[5] = collided / noise.samples, flown.simulated, flown.traced
+        if weighed:
+            fill_costs(world, prices, reference, nominal, flown, window, out.costs[n])
+            for k in range(sampling.tape_steps):
+                for axis in range(3):
+                    out.tracked[n, k, axis] = nominal.controls[k, axis]
+                    for i in range(noise.samples):
+                        out.tapes[n, k, axis, i] = flown.tapes[k, axis, i]
 
 
 @kernel
-def _assess(packed: PackedReferences, prices: Prices) -> list[tuple[float, float, float]]:
-    return [_assessment(unpack(packed, i), prices, 0.0, 0, 0) for i in range(len(packed.entries))]
+def _assess(packed: PackedReferences, prices: Prices) -> Floats:
+    figures, none = np.empty((len(packed.entries), 3)), index(0)
+    for i in range(len(figures)):
+        set_row(figures, i, _assessment(unpack(packed, i), prices, 0.0, none, none))
+    return figures
 
 
 @leaf

@@ -143,13 +143,16 @@ class Extractor:
             problem.world.geometry, problem.rays, self.indexed, p, near, problem.tier_margins
         )
         order = np.argsort(costs, kind="stable")
-        tiers, tally = self.indexed.nodes["tier"][nodes[order]], new_tally(problem.rays)
+        nodes, keys = nodes[order], keys[order]
+        tiers, tally = self.indexed.nodes["tier"][nodes], new_tally(problem.rays)
 
         def ranked(tier: int) -> Iterator[Branch]:
-            offers = order[(tiers if tier else tiers % WAYS) == tier]
-            for i in offers[np.sort(np.unique(keys[offers], return_index=True)[1])]:
-                if _is_allowed(problem.allowed, problem.rays, self.indexed, p, nodes[i], tally):
-                    yield Branch(int(keys[i]), int(nodes[i]))
+            of_tier, tried = (tiers if tier else tiers % WAYS) == tier, set()
+            for key, node in zip(keys[of_tier].tolist(), nodes[of_tier].tolist(), strict=True):
+                if key not in tried:
+                    tried.add(key)
+                    if _is_allowed(problem.allowed, problem.rays, self.indexed, p, node, tally):
+                        yield Branch(key, node)
 
         shortest = ranked(0)
         heads = [best := next(shortest, None)]
@@ -177,7 +180,7 @@ def _offers(
     world: Geometry, rays: Rays, indexed: NodeIndex, p: Point, near: Ints, margins: Floats
 ) -> tuple[Ints, Ints, Floats]:
     """Each node at a near vertex that p can see, with the key and the cost of going through it."""
-    most = 0
+    most, place = 0, locate(rays, p)
     for v in near:
         most += indexed.first[v + 1] - indexed.first[v]
     nodes, keys, costs, count = (
@@ -191,7 +194,7 @@ def _offers(
         room = segment_room(world, p, q, margins[-1])
         if room < 0:
             continue
-        key = cross(rays, locate(rays, p), row(indexed.places, v)) + cross_lines(rays.lines, p, q)
+        key = cross(rays, place, row(indexed.places, v)) + cross_lines(rays.lines, p, q)
         for n in indexed.by_vertex[indexed.first[v] : indexed.first[v + 1]]:
             node = indexed.nodes[n]
             nodes[count], keys[count] = n, node.key + key
@@ -209,8 +212,10 @@ def _is_allowed(
 
 @kernel
 def _ancestry(nodes: Records, node: int) -> Ints:
-    vertices = [nodes[node].vertex]
-    while nodes[node].parent >= 0:
-        node = nodes[node].parent
-        vertices.append(nodes[node].vertex)
-    return np.array(vertices)
+    count, at = 1, node
+    while nodes[at].parent >= 0:
+        count, at = count + 1, nodes[at].parent
+    vertices = np.empty(count, np.int64)
+    for i in range(count):
+        vertices[i], node = nodes[node].vertex, nodes[node].parent
+    return vertices
