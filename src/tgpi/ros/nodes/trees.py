@@ -67,6 +67,7 @@ class TreeListener:
         def primed() -> Controller:
             controller = Controller(plan.scenario, plan.tree, self._node.seed)
             error = fix.error_for(plan.scenario.vehicle)
+            controller.prepare(fix.position, position_error=error)
             controller.command(fix.state, fix.time, position_error=error)
             return controller
 
