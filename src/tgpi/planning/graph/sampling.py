@@ -77,8 +77,8 @@ def sample_bottlenecks(world: World, radius: float, uniform: int) -> Floats:
     """Points along the middle of each passage that `uniform` samples at this radius could miss."""
     geometry = world.geometry
     rows = _bottlenecks(geometry, hollowed(geometry), radius, world.dimensions == 3)[1:]
-    if world.dimensions == 3:
-        rows += _openings(geometry, radius)[1:]
+    if world.dimensions == 3 and len(slots := _slots(geometry)):
+        rows += _openings(geometry, slots, radius)[1:]
     found = np.array(rows).reshape(-1, 4)
     points, room = found[:, : world.dimensions], found[:, 3:]
 
@@ -146,32 +146,38 @@ def _bottlenecks(
     return found
 
 
+def _slots(world: Geometry) -> Floats:
+    """(n, 7): under each lintel, and over each roof by the ceiling.
+
+    A row is the two ends of a wall from above, the height of its edge, 1 if the slot is over that
+    or else -1, and the height of the slot.
+    """
+    walls, band = world.walls, world.high[2] - world.low[2]
+    heights, ups = walls[:, [BASE, TOP]], np.array([-1.0, 1.0])
+    gaps = ups * ([world.low[2], world.high[2]] - heights) - world.keep_out
+    w, side = np.nonzero((gaps > 0) & (gaps < [band, band / 10]))  # samples find a taller one
+    return np.column_stack([walls[w, :4], heights[w, side], ups[side], gaps[w, side]])
+
+
 @kernel
-def _openings(world: Geometry, radius: float) -> list[tuple[float, ...]]:
-    """Like `_bottlenecks`, but upright: under each lintel, and over each roof by the ceiling."""
+def _openings(world: Geometry, slots: Floats, radius: float) -> list[tuple[float, ...]]:
+    """Like `_bottlenecks`, but upright, in `_slots`."""
     found: list[tuple[float, ...]] = [(0.0, 0.0, 0.0, 0.0)]
-    walls, widest, band = world.walls, radius / 3, world.high[2] - world.low[2]
-    for w in range(len(walls)):
-        under = walls[w, BASE] - world.keep_out - world.low[2]
-        over = world.high[2] - walls[w, TOP] - world.keep_out
-        for z, up, gap, most in (
-            (walls[w, BASE], -1.0, under, band),
-            (walls[w, TOP], 1.0, over, band / 10),  # uniform samples find a taller slot
-        ):
-            if not 0 < gap < most:
-                continue
-            a, b = (walls[w, AX], walls[w, AY], z), (walls[w, BX], walls[w, BY], z)
-            first, last = _fenced_part(world, a[0], a[1], b[0], b[1], radius)
-            edge = direction(a, b)
-            stations = 2 * math.ceil((last - first) * distance(a, b) / radius) + 1
-            for i in range(stations if first <= last else 0):
-                foot = between(a, b, first + (last - first) * (i + 0.5) / stations)
-                middle, room = back_away(world, foot, (0.0, 0.0, up), min(widest, gap / 2))
-                if 0 < room < 0.99 * widest:
-                    # Points in front and behind too, to line up with a deep opening and cross it.
-                    for step in range(-3, 2):
-                        point = along(middle, (edge[1], -edge[0], 0.0), step * widest)
-                        found.append((point[0], point[1], point[2], room))
+    widest = radius / 3
+    for slot in range(len(slots)):
+        ax, ay, bx, by, z, up, gap = slots[slot]
+        a, b = (ax, ay, z), (bx, by, z)
+        first, last = _fenced_part(world, ax, ay, bx, by, radius)
+        edge = direction(a, b)
+        stations = 2 * math.ceil((last - first) * distance(a, b) / radius) + 1
+        for i in range(stations if first <= last else 0):
+            foot = between(a, b, first + (last - first) * (i + 0.5) / stations)
+            middle, room = back_away(world, foot, (0.0, 0.0, up), min(widest, gap / 2))
+            if 0 < room < 0.99 * widest:
+                # Points in front and behind too, to line up with a deep opening and cross it.
+                for step in range(-3, 2):
+                    point = along(middle, (edge[1], -edge[0], 0.0), step * widest)
+                    found.append((point[0], point[1], point[2], room))
     return found
 
 

@@ -82,11 +82,20 @@ def _march(
     heap = [(roots[1][n], n) for n in range(count)]
     while heap and count < most_nodes:
         if count + vertices > len(nodes):
-            nodes = np.concatenate((nodes, nodes))
+            nodes = _doubled(nodes)
         before, count = count, _expand(search, curves, nodes, count, heapq.heappop(heap)[1])
         for n in range(before, count):
             heapq.heappush(heap, (nodes[n].cost, n))
     return nodes[:count]
+
+
+@kernel
+def _doubled(nodes: Records) -> Records:
+    """`np.concatenate` takes far longer to compile."""
+    more = np.zeros(2 * len(nodes), nodes.dtype)
+    for n in range(len(nodes)):
+        more[n] = nodes[n]
+    return more
 
 
 @inlined
@@ -96,7 +105,7 @@ def _expand(search: Search, curves: Curves | None, nodes: Records, count: int, z
     first, links = roadmap.first, roadmap.links
     if curves is not None:  # else the backward neighbours are the forward ones
         first, links = curves.first, curves.links
-    here, z_key, cost = nodes[z].vertex, nodes[z].key, nodes[z].cost
+    here, z_key, cost = index(nodes[z].vertex), nodes[z].key, nodes[z].cost
     if slots.nodes[here, slot_for(slots, here, z_key)] != z:
         return count
     for i in range(first[here], first[here + 1]):  # NearBackward

@@ -90,7 +90,8 @@ def caught_ties(world: Geometry, a: Floats, b: Floats, evading: bool) -> Floats:
             lengths[i] = distance(p, q) if moves[i][0] > s or moves[i][1] > t else math.inf
         step = -math.inf
         for _ in range(3 if evading else 1):
-            i = int(lengths.argmin())
+            i = 1 if lengths[1] < lengths[0] else 0
+            i = 2 if lengths[2] < lengths[i] else i
             if step >= world.keep_out or lengths[i] == math.inf:
                 break
             p, q = _point_at(a, arcs_a, moves[i][0]), _point_at(b, arcs_b, moves[i][1])
