@@ -15,13 +15,9 @@ from benchmarks.speed.timing import in_turn, seconds, spread
 from tgpi.planning.tree import extractor_of
 from tgpi.world.world import World
 
-OMPL = {
-    "as it comes": {"nearest_k": True, "heuristic": False},
-    "by radius": {"nearest_k": False, "heuristic": False},
-    "by radius, with its heuristic": {"nearest_k": False, "heuristic": True},
-}
-"""The heuristic searches only the corridor from one start, and our tree must serve any start. So
-the targets are judged by the faster of the other two, and the third ratio is shown beside them."""
+OMPL = {"as it comes": True, "by radius": False}
+"""Whether it takes the k nearest. Our tree serves any start, so neither has the heuristic, which
+searches only the corridor from one. `benchmarks.speed.query` compares with that."""
 
 
 def against_ompl(_: float) -> None:
@@ -32,7 +28,7 @@ def against_ompl(_: float) -> None:
     found: dict[str, list[list[float]]] = {name: [] for name in OMPL}
 
     def ompl(name: str) -> float:
-        spent, *length_and_reached = peers.fmt_star(scenarios[0], 20_000, **OMPL[name])
+        spent, *length_and_reached = peers.fmt_star(scenarios[0], 20_000, OMPL[name], False)
         found[name].append(length_and_reached)
         return spent
 
@@ -47,10 +43,10 @@ def against_ompl(_: float) -> None:
         tree, name = tgpi.plan(scenario), f"tgpi, `max_classes` {scenario.planner.max_classes}"
         length, nodes = tree.routes(scenario.start)[0].length, extractor_of(tree).forest.nodes
         table.row(name, spread(spent, 3), f"{length:.3f}", len(np.unique(nodes["vertex"])))
-        ratios = spent / times[:2].min(axis=0)
+        ratios = spent / times[: len(OMPL)].min(axis=0)
         met = np.median(ratios) <= most and length <= 1.01 * medians[:, 0].min()
-        verdicts.append(((name, spread(ratios), most, spread(spent / times[2])), met))
-    table = Table("Planner", "Against OMPL with no heuristic", "Target", "Against it with one")
+        verdicts.append(((name, spread(ratios), most), met))
+    table = Table("Planner", "Against OMPL with no heuristic", "Target")
     for cells, met in verdicts:
         table.row(*cells, met=met)
 
