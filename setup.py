@@ -37,7 +37,11 @@ setup(
     python_requires=">=3.10",
     package_dir={"": "src"},
     packages=find_packages("src"),
-    package_data={"tgpi": ["py.typed"], "tgpi.replay": ["viewer/*"]},
+    package_data={
+        "tgpi": ["py.typed"],
+        "tgpi.jit": ["catalogue.json"],
+        "tgpi.replay": ["viewer/*"],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/tgpi"]),
         ("share/tgpi", ["package.xml"]),

@@ -19,11 +19,11 @@ RUN pip install --no-cache-dir --break-system-packages --ignore-installed typing
         "laspy[lazrs]" mapbox_earcut osmium pycollada pypcd4 rasterio trimesh
 
 COPY . src/tgpi/
-# One flight compiles the kernels, so that a container starts at once.
+# The kernels are compiled here, so that a container on the same kind of processor starts at once.
 RUN source /opt/ros/jazzy/setup.bash \
     && colcon build \
     && source install/setup.bash \
-    && ros2 run tgpi tgpi ros quadrotor_urban --real-time-factor 20
+    && ros2 run tgpi tgpi warm-up
 
 ENTRYPOINT ["/bin/bash", "-c", "source /ws/install/setup.bash && exec \"$@\"", "--"]
 CMD ["ros2", "launch", "tgpi", "quadrotor_urban.launch.py", "rviz:=false"]

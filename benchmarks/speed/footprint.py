@@ -22,9 +22,10 @@ tgpi.Controller(scenario, tgpi.plan(scenario)).command([*scenario.start, 0, 0, 0
 """
 HOT_LOOPS = """
 from tgpi.control.sampling import particles
+from tgpi.jit.building import assembly
 for name in "steer", "move", "drift_unseen", "add_effort", "flag_below", "flag_between":
     loop = getattr(particles, name)
-    print("@@", loop.__name__, *loop.inspect_asm().values())
+    print("@@", loop.__name__, *map(assembly, loop.parts.values()))
 """
 
 
@@ -69,9 +70,11 @@ def memory(share: float) -> None:
 
 
 def vectors(_: float) -> None:
-    """numba shows the machine code only of what it has just compiled, so this uses a new cache."""
+    """Only a process that has compiled them knows their types, so this uses a new cache."""
     with tempfile.TemporaryDirectory() as cache:
-        listing = _python("-c", FIRST_COMMAND + HOT_LOOPS, NUMBA_CACHE_DIR=cache)
+        listing = _python(
+            "-c", FIRST_COMMAND + HOT_LOOPS, NUMBA_CACHE_DIR=cache, NUMBA_NUM_THREADS="1"
+        )
     packed = re.compile(r"v(fn?m(add|sub)\d+|mul|add|sub)p[sd]\s.*%[yz]mm|f(ml[as]|mul)\s+v\d+\.4s")
     table = Table("Hot loop", "Vector arithmetic instructions")
     for loop in listing.split("@@ ")[1:]:

@@ -25,7 +25,10 @@ def _parser() -> argparse.ArgumentParser:
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
         command = choices.add_parser(
-            found.name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+            found.name.replace("_", "-"),
+            help=module.__doc__,
+            description=module.__doc__,
+            allow_abbrev=False,
         )
         command.set_defaults(execute=module.execute)
         module.add_arguments(command)

@@ -4,26 +4,32 @@ import contextlib
 import os
 import pickle
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from numba.core import serialize
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.dispatcher import Dispatcher
-from numba.core.sigutils import normalize_signature
-
-from tgpi.jit.fingerprint import fingerprint
 
 if sys.platform != "win32":
     import fcntl
 
+Made = TypeVar("Made")
+
+
+def home() -> Path:
+    users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(numba.config.CACHE_DIR or users)
+
 
 def folder() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(numba.config.CACHE_DIR or home, "tgpi", "kernels")
+    return home() / "tgpi" / "kernels"
+
+
+def is_writable() -> bool:
+    with contextlib.suppress(OSError):
+        folder().mkdir(parents=True, exist_ok=True)
+    return os.access(folder(), os.W_OK)
 
 
 @contextlib.contextmanager
@@ -36,7 +42,7 @@ def claim(path: Path, wait: bool = True) -> Iterator[bool]:
         granted = True
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context(path.with_suffix(".lock").open("a"))
+            lock = stack.enter_context(Path(f"{path}.lock").open("a"))
             if sys.platform != "win32":
                 fcntl.flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
         except BlockingIOError:
@@ -46,28 +52,22 @@ def claim(path: Path, wait: bool = True) -> Iterator[bool]:
         yield granted
 
 
-class Cache(NullCache):
-    """What numba asks for a kernel's machine code before it compiles, and gives it to after."""
+def kept(path: Path, make: Callable[[], Made]) -> Made:
+    """What a file holds. Of all processes that miss it at once, one makes it for the others."""
+    if (found := _read(path)) is not None:
+        return found
+    with claim(path):
+        if (found := _read(path)) is not None:
+            return found
+        made, unfinished = make(), Path(f"{path}.{os.getpid()}")
+        with contextlib.suppress(OSError):  # with nowhere to write, every process compiles
+            unfinished.write_bytes(serialize.dumps(made))
+            unfinished.replace(path)
+        return made
 
-    def __init__(self, kernel: Dispatcher) -> None:
-        self._kernel = kernel
 
-    def path(self, signature: Any) -> Path:
-        mark = fingerprint(self._kernel, tuple(normalize_signature(signature)[0]))
-        return folder() / f"{self._kernel.py_func.__name__}-{mark}.nbc"
-
-    def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        context.refresh()
-        try:
-            parts = pickle.loads(self.path(signature).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):  # not there, or cut by a loss of power
-            return None
-        return CompileResult._rebuild(context, *parts)
-
-    def save_overload(self, signature: Any, result: CompileResult) -> None:
-        if not result.library.has_dynamic_globals:  # those are addresses in this process
-            path = self.path(signature)
-            unfinished = path.with_suffix(f".{os.getpid()}")
-            with contextlib.suppress(OSError):  # with nowhere to write, every process compiles
-                unfinished.write_bytes(serialize.dumps(result._reduce()))
-                unfinished.replace(path)
+def _read(path: Path) -> Any:
+    try:
+        return pickle.loads(path.read_bytes())
+    except (OSError, EOFError, pickle.UnpicklingError):  # not there, or cut by a loss of power
+        return None

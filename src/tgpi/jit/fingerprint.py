@@ -28,6 +28,18 @@ def fingerprint(kernel: Dispatcher, arguments: tuple[types.Type, ...]) -> str:
     return _hash(_of_kernel(kernel), [*map(_of_type, arguments)], versions, switches, processor)
 
 
+@functools.cache
+def size_of(kernel: Dispatcher) -> int:
+    """The bytecode of a kernel and of all below it: a measure of the work of compiling it."""
+    return sum(len(below.py_func.__code__.co_code) for below in _tree_of(kernel))
+
+
+@functools.cache
+def _tree_of(kernel: Dispatcher) -> frozenset[Dispatcher]:
+    called = (value for value in _globals_of(kernel.py_func) if isinstance(value, Dispatcher))
+    return frozenset([kernel]).union(*map(_tree_of, called))
+
+
 def _hash(*parts: Any) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
@@ -39,7 +51,7 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(constant)
 
 
-def globals_of(function: Callable[..., Any]) -> list[Any]:
+def _globals_of(function: Callable[..., Any]) -> list[Any]:
     """What a function names in its module, and as attributes of our own modules."""
     names = [name for code in _codes(function.__code__) for name in code.co_names]
     values = [function.__globals__[name] for name in names if name in function.__globals__]
@@ -56,11 +68,11 @@ def _of_kernel(kernel: Dispatcher) -> str:
         (code.co_code, code.co_names, code.co_varnames, _literals(code, function.__doc__))
         for code in _codes(function.__code__)
     ]
-    used = [*globals_of(function), function.__defaults__, *_enclosed(function)]
+    used = [*_globals_of(function), function.__defaults__, *_enclosed(function)]
     return _hash(
         (function.__module__, function.__qualname__, sorted(kernel.targetoptions.items())),
         text,
-        [_of_value(value) for value in used if value is not kernel],
+        [_of_value(value) for value in used],
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tgpi.arrays import Bools, Floats, in_3d
-from tgpi.linking import link
+from tgpi.jit.linking import link
 from tgpi.scenario.obstacles import Prism
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.shapes import NO_SHAPES, Shapes

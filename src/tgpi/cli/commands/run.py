@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     from tgpi.simulation.movers import SimulatedMovers
+    from tgpi.simulation.rehearsal import compile_for
     from tgpi.simulation.trajectory import write_trajectory
 
     scenario = with_method(scenario_of(arguments), arguments)
@@ -40,10 +41,9 @@ def execute(arguments: Namespace) -> int:
         checked_output(arguments.replay, ENDINGS, scenario.inputs)
     if scenario.simulator.movers:
         SimulatedMovers(scenario)  # a bad file of tracks must not wait for the planner
-    if arguments.tree:
-        tree = tgpi.load_tree(arguments.tree, scenario)
-    else:
-        tree = tgpi.plan(scenario, arguments.seed, progress=True)
+    saved = tgpi.load_tree(arguments.tree, scenario) if arguments.tree else None
+    compile_for(scenario)
+    tree = saved or tgpi.plan(scenario, arguments.seed, progress=True)
 
     flight, status = fly_and_report(scenario, tree, arguments)
     if flight and arguments.trajectory:

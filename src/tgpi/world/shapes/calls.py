@@ -3,7 +3,7 @@
 from numba import types
 
 from tgpi.jit import inlined
-from tgpi.linking import linked
+from tgpi.jit.linking import linked
 
 FAR = 1e12
 """Stands for an unlimited height or distance, and unlike infinity survives arithmetic."""
