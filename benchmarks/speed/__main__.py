@@ -15,6 +15,7 @@ if __name__ == "__main__":
         "scan": sensing.scan_to_command,
         "movers": sensing.among_movers,
         "octomap": sensing.against_octomap,
+        "first-run": footprint.first_run,
         "startup": footprint.startup,
         "memory": footprint.memory,
         "vectors": footprint.vectors,

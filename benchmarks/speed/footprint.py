@@ -15,6 +15,7 @@ from benchmarks.common import Table, in_own_process
 from benchmarks.speed.timing import in_turn, seconds, spread
 from tgpi.simulation.flight import make_vehicle
 
+RELEASE = "3aa15b9"
 FIRST_COMMAND = """
 import tgpi
 scenario = tgpi.load_scenario("quadrotor_urban")
@@ -42,6 +43,27 @@ def startup(_: float) -> None:
     ):
         (spent,) = in_turn(5, functools.partial(seconds, functools.partial(_python, *arguments)))
         table.row(name, spread(spent), most, met=np.median(spent) <= most)
+
+
+def first_run(share: float) -> None:
+    """With nothing compiled, beside the first release, which is taken from git."""
+
+    def cold(source: Path) -> float:
+        with tempfile.TemporaryDirectory() as cache:
+            where = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(source / "src")}
+            return seconds(lambda: _python("-m", "tgpi", "run", "quadrotor_urban", **where))
+
+    root = Path(__file__).parents[2]
+    with tempfile.TemporaryDirectory() as release:
+        files = subprocess.run(
+            ["git", "archive", RELEASE], cwd=root, stdout=subprocess.PIPE, check=True
+        ).stdout
+        subprocess.run(["tar", "-x"], cwd=release, input=files, check=True)
+        rounds = range(max(round(3 * share), 1))
+        ours, theirs = np.transpose([(cold(root), cold(Path(release))) for _ in rounds])
+    table = Table("First `tgpi run quadrotor_urban` (s)", f"At {RELEASE}", "Ratio", "Target")
+    ratios = ours / theirs
+    table.row(spread(ours, 1), spread(theirs, 1), spread(ratios), 0.5, met=np.median(ratios) <= 0.5)
 
 
 def _resident_megabytes(cycles: int) -> list[float]:
