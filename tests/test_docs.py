@@ -19,6 +19,9 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "yaml"):
+        if name := re.match(r"# (\w+\.yaml)\n", block):
+            (tmp_path / name[1]).write_text(block)
     example = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, "example", example)
     for block in blocks(page, "python"):
