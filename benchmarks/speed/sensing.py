@@ -81,18 +81,17 @@ def _scans(scenario: tgpi.Scenario, share: float) -> list[Scan]:
     return scans[: max(round(share * len(scans)), 10)]
 
 
-def _ours(scenario: tgpi.Scenario, scans: list[Scan], maps: list[np.ndarray]) -> float:
-    """The mean ms of `see`: the memory and its index, seen space, and the tracker of movers."""
+def _ours(scenario: tgpi.Scenario, scans: list[Scan]) -> tuple[float, np.ndarray]:
+    """The mean ms of all of `see`, and some of the obstacles that it has then."""
     pilot = tgpi.Controller(scenario, tgpi.plan(scenario))
     spent = seconds(lambda: [pilot.see(*scan) for scan in scans])
-    maps[:] = [pilot.remembered(2000)]
-    return 1e3 * spent / len(scans)
+    return 1e3 * spent / len(scans), pilot.remembered(2000)
 
 
 def _octomap(
-    scenario: tgpi.Scenario, scans: list[Scan], maps: list[np.ndarray], is_hasty: bool
+    scenario: tgpi.Scenario, scans: list[Scan], probes: np.ndarray, is_hasty: bool
 ) -> tuple[float, float]:
-    """The mean ms of `insertPointCloud`, and the share of our obstacles that it has too.
+    """The mean ms of `insertPointCloud`, and the share of the probes that it has as occupied.
 
     It is given the returns in the world's frame, so it spends nothing on that, or on the rays that
     have none. If hasty, it casts one ray to a voxel and leaves its inner nodes out of date.
@@ -105,26 +104,26 @@ def _octomap(
         cloud, began = position + Rotation.from_quat(attitude).apply(returns), time.perf_counter()
         tree.insertPointCloud(cloud, position, scenario.sensor.range[1], is_hasty, is_hasty)
         spent += time.perf_counter() - began
-    return 1e3 * spent / len(scans), np.mean(tree.getLabels(maps[0]) == 1)
+    return 1e3 * spent / len(scans), np.mean(tree.getLabels(probes) == 1)
+
+
+def _compare(table: Table, name: str, scenario: tgpi.Scenario, scans: list[Scan]) -> None:
+    probes = _ours(scenario, scans)[1]
+    (ours, *theirs), (_, *agreed) = in_turn(
+        3,
+        lambda: (_ours(scenario, scans)[0], 1.0),
+        *(functools.partial(_octomap, scenario, scans, probes, hasty) for hasty in (False, True)),
+    )
+    table.row(name, "tgpi", spread(ours), "", "", "")
+    rivals = {"OctoMap": AGAINST_OCTOMAP, "OctoMap, lazy and discretized": 0}
+    for (rival, target), cost, same in zip(rivals.items(), theirs, agreed, strict=True):
+        cells = spread(cost, 1), spread(cost / ours, 0), target or "", f"{same.min():.0%}"
+        table.row("", rival, *cells, met=np.median(cost / ours) >= target and same.min() > 0.5)
 
 
 def against_octomap(share: float) -> None:
+    """On the scans of the first third of a flight, with voxels of 0.2 m."""
     table = Table("Scans", "Map", "ms a scan", "Times as long", "Target", "Has of our obstacles")
     for name, row in (("Hard forest, to 12 m", HARD), ("Easy forest, to 30 m", FAST)):
         scenario = forest(row, FIRST_SEED)
-        inputs = scenario, _scans(scenario, share / 2), []
-        (ours, *theirs), (_, *agreed) = in_turn(
-            3,
-            lambda inputs=inputs: (_ours(*inputs), 1.0),
-            *(functools.partial(_octomap, *inputs, is_hasty) for is_hasty in (False, True)),
-        )
-        table.row(name, "tgpi", spread(ours), "", "", "")
-        for kind, cost, same, target in zip(
-            ("OctoMap", "OctoMap, lazy and discretized"),
-            theirs,
-            agreed,
-            (AGAINST_OCTOMAP, 0),
-            strict=True,
-        ):
-            cells = spread(cost, 1), spread(cost / ours, 0), target or "", f"{same.min():.0%}"
-            table.row("", kind, *cells, met=np.median(cost / ours) >= target and same.min() > 0.5)
+        _compare(table, name, scenario, _scans(scenario, share / 3))
