@@ -10,12 +10,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
 
 from tgpi.arrays import Floats
 from tgpi.jit import leaf
 from tgpi.vehicles.noise_model import NoiseModel, gust_response
 from tgpi.vehicles.reduced import ReducedModel
+from tgpi.vehicles.steady_state import lyapunov, riccati
 from tgpi.vehicles.tracking import Gains, step_matrices
 
 Sensor = tuple[float, bool]
@@ -75,7 +75,7 @@ def deviation(
     else:
         noise = noise._replace(gust_rate=GUST_ALLOWANCE * noise.gust_rate)
         gathered, unseen = _through_filter(noise, sensor, steps * dt, model.delay)
-    variances = np.maximum(solve_discrete_lyapunov(cycle, gathered).diagonal()[:2], 0) + unseen
+    variances = np.maximum(lyapunov(cycle, gathered).diagonal()[:2], 0) + unseen
     return Deviation(math.sqrt(variances[0]), math.sqrt(variances[1]), dt)
 
 
@@ -102,10 +102,11 @@ def _filter_error(noise: NoiseModel, sensor: Sensor) -> Floats:
         errors[0] += _free_motion(NoiseModel(0.0, noise.gust_rate), sensor[0])[1][0, 0]
     # The floors keep the Riccati equation well posed, and the scale keeps it well conditioned.
     scale = fresh[1, 1] + errors.max() + 1e-12
-    fresh, errors = fresh / scale + 1e-11 * np.eye(3), np.diag(errors / scale + 1e-9)
-    before = solve_discrete_are(onward.T, seen.T, fresh, errors)
-    gain = np.linalg.solve(seen @ before @ seen.T + errors, seen @ before).T
-    return scale * (before - gain @ seen @ before)
+    fresh, errors = fresh / scale + 1e-11 * np.eye(3), errors / scale + 1e-9
+    error = riccati(onward, fresh, seen.T / errors @ seen)
+    for i, variance in enumerate(errors):
+        error = error - np.outer(error[i], error[i]) / (error[i, i] + variance)
+    return scale * error
 
 
 def _free_motion(noise: NoiseModel, t: float) -> tuple[Floats, Floats]:

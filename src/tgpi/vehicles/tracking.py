@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_discrete_lyapunov
 
 from tgpi.arrays import Floats
 from tgpi.scenario.settings import Scenario
 from tgpi.vehicles.reduced import AxisStep, ReducedModel
+from tgpi.vehicles.steady_state import lyapunov
 
 
 class Gains(NamedTuple):
@@ -56,4 +56,4 @@ def tracking_value(model: ReducedModel, gains: Gains, control_cost: float) -> Fl
     if np.abs(np.linalg.eigvals(loop)).max() > 1 - 1e-9:
         return np.zeros((2, 2))
     effort = 0.5 * control_cost * model.time_step * np.outer(gains, gains)
-    return solve_discrete_lyapunov(loop.T, effort)
+    return lyapunov(loop.T, effort)
