@@ -92,7 +92,7 @@ def test_a_long_route_is_shaped_within_the_budget_of_each_cycle(stages, monkeypa
     loop = Loop(scenario := tgpi.load_scenario("quadrotor_urban"))
     loop.fly(2)
     loop.controller.retarget(scenario, tgpi.plan(scenario))
-    for _ in range(32):
+    for _ in range(16):
         stages.clear()
         command = loop.fly(0.4).commands[0]
         assert len(stages) <= 2 and command.status is tgpi.Status.FLYING

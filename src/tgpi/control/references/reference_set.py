@@ -4,7 +4,7 @@ import itertools
 import math
 
 from tgpi.arrays import Floats, Ints, in_3d, path_length
-from tgpi.control.references.draft import FIRST_WORK, Draft, rounds_in_one_cycle
+from tgpi.control.references.draft import FIRST_WORK, Draft, room_for, rounds_in_one_cycle
 from tgpi.control.references.offer import RoutesOnOffer
 from tgpi.control.references.packed import advance_all, pack, unpack
 from tgpi.control.references.progress import Progress
@@ -29,9 +29,6 @@ LONG_WAY = 300.0
 
 A longer route takes longer to shape, and a detour near the vehicle is a smaller share of its cost.
 """
-CHEAP_ROOM = 0.3
-"""A quadrotor's route keeps three margins, up to this much, m. That costs next to no length, and
-puts the route in the middle of a narrow gap."""
 OUTGROWN = (0.65, 1.2)
 """A route is shaped again once the margin leaves this range, relative to that it was shaped for."""
 NEARBY = 1.0
@@ -57,6 +54,7 @@ class ReferenceSet(RoutesOnOffer):
         self._misjudged: set[int] = set()  # their profiles are for other conditions
         self._backlog: list[int] = []  # classes to shape before any that is merely stale
         self._check_rooms = self._pending_is_backlog = False
+        self._is_retuned = False  # in this cycle, which that has made long enough
 
     @property
     def is_complete(self) -> bool:
@@ -65,6 +63,7 @@ class ReferenceSet(RoutesOnOffer):
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         self._error, self._limits, self._margin = error, limits, error.margin
         self._misjudged, self._check_rooms = set(self.routes), bool(self.routes)
+        self._is_retuned = True
 
     def prepare(self, position: Floats) -> None:
         if self._shaped and self.progress.chosen is None and not self._is_prepared_for(position):
@@ -92,6 +91,7 @@ class ReferenceSet(RoutesOnOffer):
         elif key is not None:
             self._renew(key, position, urgent or not self.is_complete)
         self._misjudged &= self.routes.keys()
+        self._is_retuned = False
         if self._misjudged and not self.rejudge(self.chosen or 0):  # one in each cycle
             self.rejudge(list(self.routes).index(min(self._misjudged)))
 
@@ -104,11 +104,7 @@ class ReferenceSet(RoutesOnOffer):
         return True
 
     def _is_prepared_for(self, position: Floats) -> bool:
-        if (
-            self._prepared_at is None
-            or not self.routes
-            or self._is_outgrown(next(iter(self.routes)))
-        ):
+        if self._prepared_at is None or not self.routes or any(map(self._is_outgrown, self.routes)):
             return False
         ends = tuple(self._prepared_at.tolist()), tuple(position.tolist())
         return is_free(self._world, *ends) and math.dist(*ends) <= NEARBY * self._limits.speed
@@ -132,10 +128,8 @@ class ReferenceSet(RoutesOnOffer):
             if self._shaped:
                 path = self._shape(path, rounds_in_one_cycle(path) if is_gradual else ROUNDS)
             self.routes[key] = self._route(path, self.progress.crossings)
-        self._shaped_for, self._backlog = (
-            dict.fromkeys(self.routes, self._margin),
-            _by_length(paths),
-        )
+        self._shaped_for = dict.fromkeys(self.routes, self._margin)
+        self._backlog = _by_length(paths)
         if self.routes:
             self.packed = pack([self._reference(route) for route in self.routes.values()])
 
@@ -157,23 +151,26 @@ class ReferenceSet(RoutesOnOffer):
         self._put(key, self._route(self._shape(path, rounds), self.progress.crossings), margin)
 
     def _renew_others(self, position: Floats, urgent: bool) -> None:
-        fast = self._scenario.is_fast_loop
-        cycles = (
-            math.ceil(FAST_REVIEW / self._scenario.controller.period) if fast else REVIEW_CYCLES
-        )
+        fast, period = self._scenario.is_fast_loop, self._scenario.controller.period
+        cycles = math.ceil(FAST_REVIEW / period) if fast else REVIEW_CYCLES
         cycles *= max(math.ceil(self.packed.entries["seconds"][self.chosen] / LONG_WAY), 1)
         if self._pending is None and (urgent or self._cycle % cycles == 0):
             self._pending = self._review(position)
         if (draft := self._pending) is None:
             return
-        for _ in range(min(draft.pace, 2 if fast else draft.pace) if urgent else 1):
+        is_hurried = urgent and not self._is_retuned
+        for done in range((2 if fast else ROUNDS) if is_hurried else 1):
             if draft.is_shaped:
-                self._pending = None
-                if draft.key != self.progress.chosen:
-                    self._put(draft.key, self._route(draft.path, draft.flown), draft.margin)
-                    self._catch_up(position)
+                self._finish(draft, position)
                 return
-            draft.shape_on(self._extractor.problem, self._room(draft.margin))
+            if done < draft.pace:
+                draft.shape_on(self._extractor.problem, room_for(self._scenario, draft.margin))
+
+    def _finish(self, draft: Draft, position: Floats) -> None:
+        self._pending = None
+        if draft.key != self.progress.chosen:
+            self._put(draft.key, self._route(draft.path, draft.flown), draft.margin)
+            self._catch_up(position)
 
     def _review(self, position: Floats) -> Draft | None:
         """Drop the classes that are no longer on offer, and begin to renew or add one that is."""
@@ -190,17 +187,12 @@ class ReferenceSet(RoutesOnOffer):
         else:
             return None
         path = self._extractor.path(position, offered[key])
-        # A class that was only left behind gets its next round when it is taken, and rejoined.
-        rounds = rounds_in_one_cycle(path) if self._pending_is_backlog else 1
+        # It gets another round when it is taken, as the vehicle then has to rejoin it.
+        rounds = 2 if self._pending_is_backlog else 1
         return Draft(key, self.progress.crossings, path, self._margin, rounds)
 
     def _shape(self, path: Floats, rounds: int) -> Floats:
-        return shape(self._world, self._rays, path, self._room(self._margin), rounds)
-
-    def _room(self, margin: float) -> float:
-        """What routes keep where they can."""
-        cheap = min(3 * margin, CHEAP_ROOM) if self._scenario.vehicle.is_quadrotor else 0.0
-        return max(margin, cheap)
+        return shape(self._world, self._rays, path, room_for(self._scenario, self._margin), rounds)
 
     def _catch_up(self, position: Floats) -> None:
         """Slide along the references, and drop those that an obstacle now hides."""
