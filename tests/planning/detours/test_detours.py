@@ -2,8 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from scipy.linalg import solveh_banded
 
 from tests.seeing import blind_to
+from tgpi.planning.detours.banded import solve_banded
 from tgpi.planning.detours.lattice import EXHAUSTED, NO_CURTAIN, SEARCHING, Lattice, Query
 from tgpi.planning.detours.slopes import missing_runs, with_loops
 from tgpi.planning.detours.smoothing import smoothed
@@ -77,6 +79,15 @@ def test_smoothing_centres_a_narrow_gap_and_leaves_a_blocked_path_blocked():
     assert np.interp(10, smooth[:, 0], smooth[:, 1]) == pytest.approx(0.2, abs=0.04)
     wall = world_of({"box": [10, -16, 10.02, 16]}).geometry
     assert 9.6 < free_length(wall, smoothed(wall, WISHES, by(5, 0, 2), 1, 5.0, 4)) <= 9.8
+
+
+@pytest.mark.parametrize("count", [3, 40])
+def test_a_banded_system_is_solved_as_scipy_does(count):
+    rng = np.random.default_rng(0)
+    bands, values = rng.uniform(-1, 1, (count, 7)) + 14 * np.eye(1, 7), rng.normal(size=count)
+    expected = solveh_banded(bands.T[:count], values, lower=True)
+    solve_banded(bands, values)
+    assert values == pytest.approx(expected)
 
 
 def test_a_drop_becomes_a_loop_on_slopes_in_view():

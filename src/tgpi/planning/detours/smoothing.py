@@ -8,15 +8,15 @@ the plane that touches it, so that a step of Newton's method is one banded linea
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dpbsv
 
 from tgpi.arrays import Floats, Point
 from tgpi.jit import inlined, kernel, leaf
+from tgpi.planning.detours.banded import solve_banded
 from tgpi.planning.detours.slopes import is_collapsing
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.paths import arcs_of, free_length, part_of, points_at, rest_of
 from tgpi.world.queries import Geometry, room_and_way_out
-from tgpi.world.vectors import along, distance, dot, minus, row, scaled
+from tgpi.world.vectors import along, direction, distance, dot, minus, row, scaled, set_row
 
 PLANES = 5
 """For each point: the nearest obstacle, the one opposite, the map's, the floor and the ceiling."""
@@ -41,14 +41,15 @@ def smoothed(
     """
     thin = world._replace(keep_out=world.keep_out / 2)
     for _ in range(rounds):
-        head, rest = path[: pinned - 1], path[pinned - 1 :]
+        rest = path[pinned - 1 :]
         length = float(arcs_of(rest)[-1])
         near = min(length, wishes.window)
         near = min(near, free_length(thin, part_of(rest, 0.0, near)) - 2 * world.keep_out)
         if near < 2 * wishes.spacing:
             break
-        rod = points_at(rest, np.linspace(0, near, math.ceil(near / wishes.spacing) + 1))
-        before = np.concatenate([head, rod])
+        count = math.ceil(near / wishes.spacing)
+        rod = points_at(rest, np.arange(count + 1) * (near / count))
+        before = np.concatenate([path[: pinned - 1], rod])
         rod = _relaxed(world, wishes, before, pinned, speed)
         if is_collapsing(wishes, before, rod):
             break
@@ -56,12 +57,18 @@ def smoothed(
     return path
 
 
+@kernel
 def _relaxed(world: Geometry, wishes: Wishes, rod: Floats, pinned: int, speed: float) -> Floats:
-    planes, moves = _planes(world, wishes, rod, pinned), np.zeros_like(rod)
+    planes, moves, most = _planes(world, wishes, rod, pinned), np.zeros(rod.shape), STRIDE
     for _ in range(4):  # each time, with the planes that the last moves came up against
         bands, forces = _system(wishes, rod, pinned, speed, planes, moves)
-        moves = dpbsv(bands.T, forces, lower=1, overwrite_ab=1, overwrite_b=1)[1].reshape(-1, 3)
-    return rod + moves * (STRIDE / max(np.abs(moves).max(), STRIDE))
+        solve_banded(bands, forces)
+        moves = forces.reshape(rod.shape)
+    for move in moves.flat:
+        most = max(most, abs(move))
+    for i in range(len(rod)):
+        set_row(moves, i, along(row(rod, i), row(moves, i), STRIDE / most))
+    return moves
 
 
 @kernel
@@ -73,12 +80,12 @@ def _planes(world: Geometry, wishes: Wishes, rod: Floats, pinned: int) -> Floats
     for i in range(len(rod)):
         p = row(rod, i)
         room, away = room_and_way_out(world, p, limit)
-        _set_plane(planes[i, 0], away, room)
+        _set_plane(planes[i, 0], _levelled(away), room)
         if room < limit:
             shift = 0.9 * (room + world.keep_out)
             beyond, back = room_and_way_out(world, along(p, away, shift), room + shift)
             if dot(away, back) < 0.7:
-                _set_plane(planes[i, 1], back, beyond - shift * dot(away, back))
+                _set_plane(planes[i, 1], _levelled(back), beyond - shift * dot(away, back))
         if wishes.drift > 0:
             room, away = room_and_way_out(mapped, p, limit + wishes.drift)
             _set_plane(planes[i, 2], away, room)
@@ -95,6 +102,12 @@ def _planes(world: Geometry, wishes: Wishes, rod: Floats, pinned: int) -> Floats
                     wanted = min(wanted, max(planes[end, k, ROOM], 0.0) + 0.3 * gap)
             planes[i, k, WANTED] = wanted
     return planes
+
+
+@inlined
+def _levelled(away: Point) -> Point:
+    """A wall that has been seen in patches would push up and down at random."""
+    return direction((0.0, 0.0, 0.0), (away[0], away[1], away[2] ** 3))
 
 
 @inlined
