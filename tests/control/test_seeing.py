@@ -77,7 +77,21 @@ def test_a_short_range_sets_the_speed_and_a_thin_wall_is_not_hit():
     overrides = {"vehicle.speed": 15, "sensor.range": [0.1, 6], "goal.position": [40, 0, 2]}
     flight = flown(blind_to([wall], overrides | {"time_limit": 7}))
     assert flight.outcome is Outcome.TIMED_OUT and flight.positions[:, 0].max() > 21
-    assert 4 < speeds(flight).max() < math.sqrt(2 * 7.85 * 6)
+    assert 4 < speeds(flight).max() < math.sqrt(2 * 10.5 * 6)
+
+
+def test_it_stops_in_seen_space_when_its_sensor_fails_at_full_speed():
+    class Failing(tgpi.Controller):
+        def see(self, points, position, attitude, time):
+            if position[0] < 40:
+                self.last = position[0]
+                super().see(points, position, attitude, time)
+
+    overrides = {"vehicle.speed": 20, "sensor.range": [0.1, 40], "goal.position": [140, 0, 2]}
+    scenario = blind_to([], overrides | {"world.bounds": [-5, -15, 150, 15], "time_limit": 7})
+    flight = flown(scenario, controller=(pilot := Failing(scenario, tgpi.plan(scenario))))
+    assert speeds(flight).max() > 17 and speeds(flight)[-1] < 0.3
+    assert flight.positions[:, 0].max() < pilot.last + 40
 
 
 def test_a_pocket_is_left_and_not_entered_again():

@@ -6,7 +6,7 @@ from tgpi.scenario.simulator import SimulatorSettings
 from tgpi.scenario.vehicle import VehicleSettings
 from tgpi.vehicles.attitude import angles_of, rotation_of, setpoint_for
 from tgpi.vehicles.quadrotor import Airframe, Quadrotor, derivative, integrate, rotor_forces
-from tgpi.vehicles.reduced import GRAVITY
+from tgpi.vehicles.reduced import GRAVITY, control_limit, level_limit, within_limits
 
 VEHICLE = VehicleSettings(model="quadrotor", inertia=(0.002, 0.003, 0.0045))
 FRAME = Airframe.of(VEHICLE)
@@ -19,6 +19,18 @@ def matrix(roll, pitch, yaw):
 def quadrotor(noise=0.0, yaw=0.0, seed=0, **truth):
     rng = np.random.default_rng(seed)
     return Quadrotor(VEHICLE, (0, 0, 10), noise, rng, yaw, SimulatorSettings(**truth))
+
+
+@pytest.mark.parametrize("tilt", [0.1, 0.6, 1.0, 1.2])
+@pytest.mark.parametrize("thrust", [1.3, 2.2, 6.0])
+def test_a_control_within_the_limits_is_followed_exactly(tilt, thrust):
+    vehicle = VehicleSettings("quadrotor", max_control=20, max_tilt=tilt, thrust_to_weight=thrust)
+    most, level = control_limit(vehicle), level_limit(vehicle)
+    for angle in np.linspace(-np.pi / 2, np.pi / 2, 37):
+        control = within_limits((99 * np.cos(angle), 0.0, 99 * np.sin(angle)), most, level)
+        *angles, push = setpoint_for(control, 0.0, vehicle)
+        assert push * matrix(*angles)[:, 2] - (0, 0, GRAVITY) == pytest.approx(control, abs=1e-6)
+        assert (level if angle >= 0 else most) - 1e-6 < np.linalg.norm(control) < 20 + 1e-6
 
 
 def test_it_hovers():

@@ -1,12 +1,11 @@
 """The cycle of a vehicle that plans as it flies, by its sensor if it has one."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.control.command import Command, Status
+from tgpi.control.command import Command, Status, amended
 from tgpi.control.execution import Execution
 from tgpi.control.methods import Method
 from tgpi.control.references.encounters import by_forecast_steps
@@ -52,8 +51,8 @@ class LiveExecution(Execution):
         super().__init__(scenario, extractor, method, rng, (world, self._live))
         self._clear_gain, self._waited = SWITCHING * scenario.cost.time, 0.0
         self.blindness = ""
+        """Why the vehicle must stop, if it must. Set this and `forecast` before each cycle."""
         self.forecast = NO_MOVERS
-        """Why the vehicle must stop, and where the movers will be. Set them before each cycle."""
 
     def run(
         self, state: Floats, conditions: Conditions, wind: Wind, share: float, in_flight: bool
@@ -61,7 +60,7 @@ class LiveExecution(Execution):
         command = super().run(state, conditions, wind, share, in_flight)
         intent = np.column_stack([LEADS, self._intended(command.status, state)])
         intention = self._live.intention if command.status in FOLLOWING else ""
-        command = replace(
+        command = amended(
             command,
             reason=intention or command.reason,
             movers=self.forecast.movers(),
@@ -69,10 +68,9 @@ class LiveExecution(Execution):
         )
         command = self._explained(command, state)
         is_routine = intention and command.reason == intention
-        return replace(command, is_routine=True) if is_routine else command
+        return amended(command, is_routine=True) if is_routine else command
 
     def _prepare(self, state: Floats) -> None:
-        self._speed = math.hypot(*state[1])
         self._live.brief(state[1], must_halt=bool(self.blindness))
         self._left_for_risk &= self._live.ways.keys() if self.forecast.is_clear else set()
         self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)
@@ -89,7 +87,7 @@ class LiveExecution(Execution):
         if self.forecast.names or not (way := self._live.flown):
             return False
         left = way.reference.track.arc[-1] - way.reference.arc
-        return left > BRAKING * stopping_distance(self._tuning.tracker.limits, self._speed)
+        return left > BRAKING * stopping_distance(self._tuning.tracker.limits, self._live.speed)
 
     def _should_hold(self, state: Floats, chosen: int, risk: float) -> bool:
         holds = super()._should_hold(state, chosen, risk)
@@ -102,14 +100,14 @@ class LiveExecution(Execution):
         if command.status in (Status.WIND_LIMIT, Status.RECOVERING):
             return command
         if self.blindness:
-            return replace(command, status=Status.BLIND, risk=1.0, reason=self.blindness)
+            return amended(command, status=Status.BLIND, risk=1.0, reason=self.blindness)
         if command.status is Status.ARRIVED:
             return command
         if way is None or way.is_cut:
             is_stuck = self._live.scout.is_stuck
-            command = replace(command, reason=STUCK if is_stuck else CUT)
+            command = amended(command, reason=STUCK if is_stuck else CUT)
             if is_stuck or way is None:
-                command = replace(command, status=Status.NO_ROUTE, risk=1.0)
+                command = amended(command, status=Status.NO_ROUTE, risk=1.0)
         return (
             self._looking_ahead(command, self._sight, way, state)
             if self._sight and way
@@ -125,4 +123,4 @@ class LiveExecution(Execution):
             self._waited = PATIENCE / 2
         gaze = min(max(GAZE[0] * speed, GAZE[1]), way.seen + 0.5 * speed)
         yaw = sight.heading(point_at(way.ahead, gaze) - way.fitted_at)
-        return replace(command, yaw=yaw, reason=command.reason or (UNSEEN if is_waiting else ""))
+        return amended(command, yaw=yaw, reason=command.reason or (UNSEEN if is_waiting else ""))

@@ -37,7 +37,7 @@ class Tuning:
         gains = error.gains if method.tuned_tracker else tracker_gains(scenario, paper=True)
         self.tracker = Tracker.of(self.model, gains, scenario.vehicle.speed, conditions.wind)
         if scenario.controller.has_fast_routes:
-            limits = agile(self.tracker.limits, self.model.max_control, conditions.level.gusts)
+            limits = agile(self.tracker.limits, self.model, conditions.level.gusts)
             # The feedforward spans a step of the route. Centre it on the shorter control.
             lead = self.model.lag - (limits.time_step - self.model.time_step) / 2
             self.tracker = self.tracker._replace(limits=limits, lag=lead)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tgpi.arrays import Point
-from tgpi.jit import leaf, vector_inlined
+from tgpi.jit import inlined, leaf, vector_inlined
 from tgpi.scenario.settings import Scenario
 from tgpi.scenario.vehicle import VehicleSettings
 
@@ -66,6 +66,8 @@ class ReducedModel:
     delay: float
     drag: float | None = None
     """As stated. The controls cancel it, so it is not in the equations."""
+    level_control: float = 0.0
+    """See `level_limit`. It counts where it is more than `max_control`."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "ReducedModel":
@@ -79,6 +81,7 @@ class ReducedModel:
             lag=vehicle.lag,
             delay=scenario.controller.delay,
             drag=vehicle.drag if vehicle.is_quadrotor else None,
+            level_control=level_limit(vehicle),
         )
 
     @property
@@ -119,3 +122,31 @@ def control_limit(vehicle: VehicleSettings) -> float:
     sideways = GRAVITY * math.sin(vehicle.max_tilt)
     upwards = GRAVITY * (vehicle.thrust_to_weight - 1)
     return min(vehicle.max_control, sideways, upwards, GRAVITY - LEAST_LIFT)
+
+
+def level_limit(vehicle: VehicleSettings) -> float:
+    """The largest control that it can follow in every direction but those that lead down."""
+    if not vehicle.is_quadrotor:
+        return vehicle.max_control
+    sideways = GRAVITY * math.tan(vehicle.max_tilt)
+    return min(vehicle.max_control, sideways, GRAVITY * (vehicle.thrust_to_weight - 1))
+
+
+@vector_inlined
+def demand(norm: float, up: float, most: float, level: float) -> float:
+    """What a control takes of the limit `most`, by its norm and its z: never more than its norm.
+
+    A control that leads down gives up lift, and with it that share of the `level` limit.
+    """
+    return min(norm, most * (norm / max(level, most) + max(-up, 0.0) / GRAVITY))
+
+
+@inlined
+def within_limits(control: Point, most: float, level: float) -> Point:
+    """A control, scaled down to what the vehicle can follow if need be."""
+    x, y, z = control
+    square = x * x + y * y + z * z
+    if square <= most * most:
+        return control
+    share = most / max(demand(math.sqrt(square), z, most, level), most)
+    return share * x, share * y, share * z

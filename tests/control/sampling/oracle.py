@@ -43,7 +43,9 @@ def roll_out(world, model, tracker, track, state, nominal, noise, sampling):
             aims[j] = aim_at(tracker, track, segments[j], arc, tuple(believed[1][j]))[0]
         control = aims - tracker.gains.position * believed[0] - tracker.gains.velocity * believed[1]
         sent = control - nominal.pushes[k]
-        sent /= np.maximum(np.linalg.norm(sent, axis=1, keepdims=True) / model.max_control, 1)
+        norm, drop = np.linalg.norm(sent, axis=1), np.maximum(-sent[:, 2], 0)
+        tilted = norm / max(model.level_control, model.max_control) + drop / 9.80665
+        sent /= np.maximum(np.minimum(norm / model.max_control, tilted), 1)[:, None]
         control = sent + nominal.pushes[k]
 
         disturbance, before = disturbances[k].T.astype(float), true[0]

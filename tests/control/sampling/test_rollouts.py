@@ -108,6 +108,13 @@ def test_a_wind_that_takes_most_of_the_control_makes_more_rollouts_collide():
     assert ours.collided.mean() > calm.collided.mean() + 0.1
 
 
+def test_rollouts_saturate_at_the_level_limit():
+    keys = {"noise": 3.0, "vehicle.max_control": 15, "vehicle.max_tilt": 0.9}
+    scenario, wind = scenario_3d([{"box": [0, 38, 1, 40]}], keys), Wind((0.0, 8.0, 0.0), 0.0)
+    ours, inputs = sample(scenario, [(4, 20, 6), (36, 20, 6)], 12, 64, window=3, wind=wind)
+    assert_same(ours, oracle.roll_out(*inputs))
+
+
 def test_a_batch_of_several_tiles_matches_the_oracle():
     scenario, samples = scenario_3d([{"box": [8, 20.8, 32, 40]}], {"noise": 0.3}), 1500
     ours, inputs = sample(scenario, [(4, 20, 6), (36, 20, 6)], 30, samples, window=3)

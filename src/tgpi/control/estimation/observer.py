@@ -16,8 +16,8 @@ from tgpi.control.estimation.wind import LASTING, PRESENT, MeanPush, air_velocit
 from tgpi.jit import leaf
 from tgpi.vehicles.conditions import Conditions
 from tgpi.vehicles.noise_model import NoiseModel
-from tgpi.vehicles.reduced import ReducedModel, Wind
-from tgpi.world.vectors import along, limited, row, set_row
+from tgpi.vehicles.reduced import ReducedModel, Wind, within_limits
+from tgpi.world.vectors import along, row, set_row
 
 MAX_AGE = 5.0
 """The oldest state that is predicted from, s."""
@@ -99,7 +99,8 @@ class Observer:
         model, estimator, (_, push, gust, drag) = self._model, self._estimator, self._motion
         gust_times = (estimator.level.noise.gust_time, estimator.vertical.noise.gust_time)
         timing, tape = (self._lag, model.time_step, *gust_times), np.empty((len(wanted), 3))
-        coming, asked = _cancel(wanted, state, push, gust, drag, timing, model.max_control, tape)
+        most = model.max_control, model.level_control
+        coming, asked = _cancel(wanted, state, push, gust, drag, timing, most, tape)
         self._log.record(time, tape, self.push)
         if self._filters and model.has_velocity:
             self._residual.add(time, coming, asked)
@@ -202,7 +203,7 @@ def _cancel(
     gust: Point,
     drag: Point,
     timing: tuple[float, float, float, float],
-    most: float,
+    most: tuple[float, float],
     tape: Floats,
 ) -> tuple[Point, Point]:
     """Fill in `tape`: each control, less the push that will be felt when it has its effect.
@@ -222,6 +223,6 @@ def _cancel(
             velocity += wanted[k, axis] * dt
     mean = (0.0, 0.0, 0.0)
     for k in range(len(tape)):
-        set_row(tape, k, limited(row(tape, k), most))
+        set_row(tape, k, within_limits(row(tape, k), most[0], most[1]))
         mean = along(mean, row(wanted, k), 1 / len(tape))
     return coming, mean

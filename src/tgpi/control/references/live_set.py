@@ -1,17 +1,18 @@
 """The ways on offer to a vehicle that plans as it flies."""
 
+import dataclasses
 import itertools
 import math
 
 from tgpi.arrays import Floats
 from tgpi.control.references.offer import RoutesOnOffer
-from tgpi.control.references.packed import advance_all, pack, unpack
+from tgpi.control.references.packed import PackedReferences, advance_all, pack
 from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Reference
 from tgpi.control.references.track import SpeedLimits
 from tgpi.control.references.ways import MOVING, Fitter, Onward, Way
 from tgpi.planning.detours.scout import Scout, Situation
-from tgpi.planning.paths import part_of, sweeps_into
+from tgpi.planning.paths import sweeps_into
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.topology.signatures import signature
 from tgpi.planning.tree import Route
@@ -53,6 +54,11 @@ class LiveSet(RoutesOnOffer):
     @property
     def flown(self) -> Way | None:
         return self.ways.get(self.flown_key)
+
+    @property
+    def speed(self) -> float:
+        """The vehicle's, at the last `update`."""
+        return self._fitter.speed
 
     @property
     def flown_key(self) -> int:
@@ -121,7 +127,14 @@ class LiveSet(RoutesOnOffer):
         # If the way on needs a stop, there is no gain in flying up to the obstacle first.
         must_stop = is_flown and old.is_cut and self._has_whole_way
         halt = self._must_halt or must_stop
-        self._put(key, self._fitter.fit(old.path, old.fitted_at, 1, halt))
+        way = self._fitter.fit(old.path, old.fitted_at, 1, halt)
+        if is_flown and not way.can_be_flown:
+            # Smoothing may have moved it into a shadow, and so taken away the room to stop in.
+            kept = self._fitter.fit(old.path, old.fitted_at, 0, halt)
+            gains = kept.can_be_flown or kept.seen > way.seen
+            if gains and not kept.is_cut and self._rank(kept)[0] <= self._rank(way)[0]:
+                way = kept
+        self._put(key, way, self._route(key, way))
 
     def _renew_another(self) -> None:
         """The one that was fitted longest ago."""
@@ -153,9 +166,9 @@ class LiveSet(RoutesOnOffer):
                 continue
             if sweeps_into(self._world, way.ahead, old.ahead, wishes.spacing, 2 * wishes.window):
                 if self._is_better(way, old):
-                    self._put(twin, way)
+                    self._put(twin, way, dataclasses.replace(route, way=twin))
                 return
-        self._put(key, way)
+        self._put(key, way, route)
         if len(self.ways) > min(MOST_WAYS, self._scenario.planner.max_classes) + self._is_cut:
             others = [k for k in self.ways if k != self.flown_key]
             worst = max(others, key=lambda k: self._rank(self.ways[k]))
@@ -193,8 +206,8 @@ class LiveSet(RoutesOnOffer):
             fitter.position, fitter.velocity, fitter.wishes, flown and flown.ahead, is_cut
         )
 
-    def _put(self, key: int, way: Way) -> None:
-        self.ways[key], self.routes[key] = way, self._route(key, way)
+    def _put(self, key: int, way: Way, route: Route) -> None:
+        self.ways[key], self.routes[key] = way, route
         self._fitted_to[key] = self._knowledge
 
     def _keep(self, keys: list[int]) -> None:
@@ -202,19 +215,21 @@ class LiveSet(RoutesOnOffer):
             del self.ways[key], self.routes[key], self._fitted_to[key]
 
     def _route(self, key: int, way: Way) -> Route:
-        crossings = self.progress.crossings + signature(self._rays, way.ahead)
-        return Route(part_of(way.ahead, 0.0, way.free), tuple(crossings.tolist()), key)
+        crossings = self.progress.crossings
+        if len(crossings):  # an empty map has no holes
+            crossings = crossings + signature(self._rays, way.ahead)
+        return Route(way.free_part, tuple(crossings.tolist()), key)
 
     def _pack(self) -> None:
         if self.ways:
-            self.packed = pack(self._references())
+            self.packed = self._packed()
 
-    def _references(self) -> list[Reference]:
-        packed = pack([self._offered(key, way) for key, way in self.ways.items()])
+    def _packed(self) -> PackedReferences:
+        packed = pack([self._offered(way) for way in self.ways.values()])
         advance_all(self._world, packed, tuple(self._fitter.position.tolist()), self._time_step)
-        return [unpack(packed, place) for place in range(len(self.ways))]
+        return packed
 
-    def _offered(self, key: int, way: Way) -> Reference:
+    def _offered(self, way: Way) -> Reference:
         flown = self.flown
         is_cornered = flown is not None and flown.is_cut and not flown.can_be_flown
         is_fit = not way.is_cut and (way.can_be_flown or is_cornered)

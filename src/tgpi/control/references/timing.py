@@ -1,6 +1,7 @@
 """Timing a smooth route with most of the vehicle's acceleration, and stopping on it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,18 @@ from tgpi.control.references.track import (
     slow_for_wind,
 )
 from tgpi.jit import inlined, leaf
-from tgpi.world.vectors import direction, distance, row
+from tgpi.vehicles.reduced import GRAVITY, ReducedModel
+from tgpi.world.vectors import direction, distance, row, set_row
 
 AGILITY = 0.7
 """The share of the control limit, less the wind's, that turning and braking take together."""
 GUST_RESERVE = 1.5
 """This many standard deviations of the gusts count as wind."""
+QUICKEST = 1.0
+"""A steep tilt serves only to reach the set speed in this many seconds. The thrust comes before the
+tilt and lifts the vehicle off its route, which the margin allows for only at speed."""
+SLOPES_AHEAD = 1.5
+"""A slope counts from this many stopping distances before it."""
 SLOWEST = 0.4
 """m/s. The tracker itself makes the final approach."""
 ROOM_PER_SPEED = 0.04
@@ -28,10 +35,36 @@ ROOM_PER_TURN = 0.06
 """The room that a metre per second squared of turning needs, s^2."""
 
 
-def agile(limits: SpeedLimits, max_control: float, gusts: float) -> SpeedLimits:
+class Easing(NamedTuple):
+    """Braking lifts the nose, and a sensor that loses sight of the way shows no more of it.
+
+    So the vehicle brakes early and gently, and brakes hard only once its stop leaves no choice.
+    """
+
+    braking: float
+    """The most that keeps the way in view, m/s^2."""
+    last: float
+    """Gentle braking takes it down to this speed before the hard stop begins, m/s."""
+    arc: float
+    speed: float
+    """Where the vehicle is, and how fast. If that is too fast, it still brakes gently."""
+
+
+def agile(limits: SpeedLimits, model: ReducedModel, gusts: float) -> SpeedLimits:
     taken = math.hypot(*limits.wind.push) + GUST_RESERVE * gusts
-    spare = max(max_control - taken, 0.15 * max_control)
-    return limits._replace(acceleration=AGILITY * spare)
+    spare = max(model.max_control - taken, 0.15 * model.max_control)
+    level = spare * model.level_control / model.max_control  # the wind takes the same share of it
+    level = min(AGILITY * level, limits.speed / QUICKEST)
+    return limits._replace(acceleration=AGILITY * spare, level=level)
+
+
+def along_path(limits: SpeedLimits, path: Floats, speed: float, stop: float) -> SpeedLimits:
+    """With the acceleration that the slopes of a path allow, up to the arc of its `stop`."""
+    if limits.level <= limits.acceleration:
+        return limits
+    sine = _steepest(path, min(SLOPES_AHEAD * stopping_distance(limits, speed) + 1, stop))
+    most = limits.level / (1 + sine * limits.level / (AGILITY * GRAVITY))
+    return limits._replace(acceleration=max(most, limits.acceleration))
 
 
 def fast_track(points: Floats, arc: Floats, limits: SpeedLimits, room: Floats) -> Track:
@@ -43,15 +76,14 @@ def fast_track(points: Floats, arc: Floats, limits: SpeedLimits, room: Floats) -
     return track
 
 
-def stopping_at(track: Track, limits: SpeedLimits, end: float) -> Track:
+def stopping_at(track: Track, limits: SpeedLimits, end: float, easing: Easing) -> Track:
     """The first metres of a track, with a stop at their end."""
     end = max(end, 1e-6)
     rows = max(int(track.arc.searchsorted(end - 1e-6)), 1) + 1
     if rows > len(track.arc):
         return track
-    short = Track(*(column[:rows].copy() for column in track))
-    short.points[-1], short.arc[-1] = look_up(track, track.points, rows - 2, end), end
-    _stop(short, limits)
+    short = Track(*[column[:rows].copy() for column in track])
+    _end_at(short, limits, end, easing)
     return short
 
 
@@ -65,6 +97,34 @@ def stopping_distance(limits: SpeedLimits, speed: float) -> float:
 def reach_for(limits: SpeedLimits) -> float:
     """More room than this lets the vehicle fly no faster."""
     return max(ROOM_PER_SPEED * limits.speed, ROOM_PER_TURN * limits.acceleration)
+
+
+@leaf
+def _steepest(path: Floats, reach: float) -> float:
+    """The sine of the steepest slope, up or down, in the first metres of a path."""
+    sine = 0.0
+    for i in range(len(path) - 1):
+        a, b = row(path, i), row(path, i + 1)
+        sine, reach = (
+            max(sine, abs(b[2] - a[2]) / max(distance(a, b), 1e-3)),
+            reach - distance(a, b),
+        )
+        if reach < 0:
+            break
+    return sine
+
+
+@leaf
+def _end_at(track: Track, limits: SpeedLimits, end: float, easing: Easing) -> None:
+    """Move the last row back to `end`, and stop there."""
+    arc, speed, last, rate = track.arc, track.speed, len(track.arc) - 1, 2 * easing.braking
+    set_row(track.points, last, look_up(track, track.points, last - 1, end))
+    arc[last], early = end, easing.last**2 * (1 - easing.braking / limits.acceleration)
+    for i in range(last, -1, -1):  # in squares of speeds
+        early = min(early + rate * (arc[min(i + 1, last)] - arc[i]), speed[i] ** 2)
+        late = easing.speed**2 - rate * (arc[i] - easing.arc)
+        speed[i] = min(speed[i], math.sqrt(max(early, late, SLOWEST**2)))
+    _stop(track, limits)
 
 
 @leaf

@@ -51,6 +51,8 @@ class SpeedLimits(NamedTuple):
     wind: Wind = CALM
     usable: float = FAR
     """The control that flying through that wind may take, which leaves some for steering."""
+    level: float = 0.0
+    """What a fast route may take in place of `acceleration` where it is level, if that is more."""
 
     @classmethod
     def of(cls, speed: float, model: ReducedModel, gains: Gains, wind: Wind) -> "SpeedLimits":

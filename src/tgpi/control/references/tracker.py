@@ -16,7 +16,7 @@ import numpy as np
 from tgpi.arrays import Floats, Point
 from tgpi.control.references.track import CRAWL, SpeedLimits, Track, look_up, project, spare_along
 from tgpi.jit import index, inlined, kernel, leaf
-from tgpi.vehicles.reduced import CALM, AxisStep, ReducedModel, Wind, advance
+from tgpi.vehicles.reduced import CALM, AxisStep, ReducedModel, Wind, advance, demand, within_limits
 from tgpi.vehicles.tracking import Gains
 from tgpi.world.vectors import along, direction, dot, minus, row, scaled, set_row
 
@@ -32,6 +32,7 @@ class Tracker(NamedTuple):
     has_velocity: bool
     lag: float
     max_control: float
+    level_control: float
     time_step: float
     wind: Wind
     """The controls are what is left once this is cancelled, so it shifts their limit."""
@@ -39,8 +40,8 @@ class Tracker(NamedTuple):
     @classmethod
     def of(cls, model: ReducedModel, gains: Gains, speed: float, wind: Wind = CALM) -> "Tracker":
         limits = SpeedLimits.of(speed, model, gains, wind)
-        steps, most, dt = model.steps(), model.max_control, model.time_step
-        return cls(gains, limits, steps, model.has_velocity, model.lag, most, dt, wind)
+        steps, most, dt = model.steps(), (model.max_control, model.level_control), model.time_step
+        return cls(gains, limits, steps, model.has_velocity, model.lag, *most, dt, wind)
 
 
 class Nominal(NamedTuple):
@@ -91,8 +92,9 @@ def aim_at(
     tangent = direction(row(track.points, segment), row(track.points, segment + 1))
     speed = max(dot(velocity, tangent), 0.0)
     limits, wind = tracker.limits, tracker.wind
-    spare = spare_along(wind, limits.usable, tangent) - wind.drag * speed
-    fastest = speed + min(limits.acceleration, spare) / gains.velocity
+    usable = limits.usable / demand(1.0, tangent[2], tracker.max_control, tracker.level_control)
+    spare = spare_along(wind, usable, tangent) - wind.drag * speed
+    fastest = speed + min(max(limits.acceleration, limits.level), spare) / gains.velocity
     fastest = max(fastest, min(CRAWL * limits.speed, limits.acceleration / gains.velocity))
     wanted = _velocity_at(tracker, track, segment, arc, fastest)
     soon = arc + speed * tracker.lag
@@ -154,7 +156,8 @@ def fly_nominal(
         control = along(along(aim, position, -gains.position), velocity, -gains.velocity)
         push = along(tracker.wind.push, (velocity[0], velocity[1], 0.0), -tracker.wind.drag)
         control = minus(row(tape, k) if k < len(tape) else control, push)
-        control = along(_at_most(control, tracker.max_control), push, 1.0)
+        control = within_limits(control, tracker.max_control, tracker.level_control)
+        control = along(control, push, 1.0)
         set_row(flight.pushes, k, push)
         set_row(flight.positions, k, position)
         set_row(flight.controls, k, control)

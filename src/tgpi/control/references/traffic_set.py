@@ -15,6 +15,7 @@ from tgpi.control.references.manoeuvres import (
     later,
     weigh_manoeuvres,
 )
+from tgpi.control.references.packed import PackedReferences, pack, unpack
 from tgpi.control.references.passings import Passing, best_of_each
 from tgpi.control.references.reference import (
     CAUTIOUS_HAZARD,
@@ -121,12 +122,13 @@ class TrafficSet(LiveSet):
         known = min(hazard_among(threats, positions, WORST)[0], WORST)
         return known, hazard_at_entrances(threats, positions, (0.0, 0.0, 0.0), 0.0)
 
-    def _references(self) -> list[Reference]:
+    def _packed(self) -> PackedReferences:
         self.routes = {key: route for key, route in self.routes.items() if key > 0}
-        references = super()._references()
+        packed = super()._packed()
         if self._forecast.is_clear:
             self._manoeuvres = {}
-            return references
+            return packed
+        references = [unpack(packed, place) for place in range(len(self.ways))]
         hazards = [self._hazards_of(self.flight_along(reference)) for reference in references]
         if not self._is_sought:
             keys = sorted(self._manoeuvres, key=lambda key: key != self.progress.chosen)
@@ -137,10 +139,8 @@ class TrafficSet(LiveSet):
                 if sum(hazards[place]) > WORTH_A_LOOK or (self.progress.chosen or 0) < 0:
                     self._seek(key, references[place], last)
         self.routes |= {key: manoeuvre.route for key, manoeuvre in self._manoeuvres.items()}
-        return [
-            *(self._charged(r, *hazard) for r, hazard in zip(references, hazards, strict=True)),
-            *(manoeuvre.reference for manoeuvre in self._manoeuvres.values()),
-        ]
+        ways = [self._charged(r, *hazard) for r, hazard in zip(references, hazards, strict=True)]
+        return pack([*ways, *(manoeuvre.reference for manoeuvre in self._manoeuvres.values())])
 
     def _charged(self, reference: Reference, known: float, unknown: float) -> Reference:
         """An entrance costs a way nothing: the others pass it too, if a little later."""
@@ -152,7 +152,8 @@ class TrafficSet(LiveSet):
     def _seek(self, key: int, offered: Reference, last: list[Floats]) -> None:
         """`last` has the steerings of the cycle before, with the one that was flown first."""
         way, tracker, threats = self.ways[key], self._tracker, self._threats
-        guide = way.reference if way.is_cut or self._must_halt else way.whole
+        is_bound = way.is_cut or way.is_paced_by_sight or self._must_halt
+        guide = way.reference if is_bound else way.whole
         heading = guide.track.velocity[guide.segment] * (guide.track.arc[-1] - guide.arc > 1)
         begun = [later(steering, self._scenario.controller.period) for steering in last]
         steerings = draw_manoeuvres(self._rng, heading, tracker.limits.speed, begun)

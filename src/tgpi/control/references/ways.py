@@ -7,7 +7,7 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, Reference, make_reference
-from tgpi.control.references.timing import stopping_at, stopping_distance
+from tgpi.control.references.timing import Easing, along_path, stopping_at, stopping_distance
 from tgpi.control.references.track import SpeedLimits, segment_at
 from tgpi.planning.detours.corners import round_corner
 from tgpi.planning.detours.slopes import missing_runs
@@ -34,14 +34,18 @@ MOVING = 0.7
 """From this speed on, a way must begin in the direction of flight, m/s."""
 LATE = 0.7
 """The share of its stopping distance in which the vehicle can stop with all that it has."""
-WORTH_SEEING = 0.6
-"""Braking is held down to keep the way in view, if that leaves this share of it."""
+SEEING, WORTH_SEEING = 0.8, 0.55
+"""Braking is held to a share of what would hide the way, if that leaves a share of the limit."""
+LAST_SPEED = 0.68
+"""The share of the cruising speed down to which that can be kept up. See `Easing`."""
 STEEP = 4.0, 2.0
 """Level run that an unseen slope lacks costs this many times its flight, and up to this more, s."""
 STALLED = 10.0
 """What it costs if the vehicle already stands before such a slope, s."""
 COMMITTED = 0.5
 """The tracker already steers for where it will be this share of its response time later."""
+FAR_OFF = 1.0
+"""Seconds of flight."""
 BACKWARDS = -0.3
 """A way turns back if the cosine between it and the velocity is below this."""
 
@@ -78,6 +82,17 @@ class Way(NamedTuple):
         return self.free < math.inf
 
     @property
+    def is_paced_by_sight(self) -> bool:
+        """Whether a stop that is still far off already sets the speed."""
+        (track, _, i, arc, _), unstopped = self.reference, self.whole.track
+        return bool(track.speed[i] < min(unstopped.speed[i], (track.arc[-1] - arc) / FAR_OFF))
+
+    @property
+    def free_part(self) -> Floats:
+        """Of what lies `ahead`."""
+        return _up_to(self.ahead, self.free)
+
+    @property
     def cost(self) -> float:
         return self._left(COST)
 
@@ -108,10 +123,9 @@ class Fitter:
         sight, self._error, self._limits = self._sight, error, limits
         view = (sight.sensor.range[1], sight.slopes) if sight else (0.0, (FAR, FAR))
         self.wishes = Wishes.of(error, limits.speed, limits.acceleration, *view)
-        # Braking lifts the nose. If that hides the way, the vehicle must brake all the way to rest.
-        seeing = 0.85 * GRAVITY * view[1][0]
-        is_worth_it = WORTH_SEEING * limits.acceleration < seeing < limits.acceleration
-        self._gentle = limits._replace(acceleration=seeing) if is_worth_it else limits
+        seeing = SEEING * GRAVITY * view[1][0]
+        self._seeing = seeing if seeing > WORTH_SEEING * limits.acceleration else FAR
+        self._last_speed = LAST_SPEED * min(limits.speed, math.sqrt(2 * seeing * view[0]))
 
     def move(self, position: Floats, velocity: Floats, flown: Way | None) -> None:
         """Fix the head that all ways now share: what the vehicle can no longer help flying."""
@@ -180,14 +194,15 @@ class Fitter:
         return head, rest, not turns_back
 
     def _timed(self, path: Floats, arc: float, offset: float, is_smooth: bool, halt: bool) -> Way:
-        ahead, limits, wishes = rest_of(path, arc), self._limits, self.wishes
-        free = free_length(self._world, ahead)
-        seen, braking = self._seen_length(ahead, free), stopping_distance(limits, self.speed)
+        ahead, wishes = rest_of(path, arc), self.wishes
+        seen = self._seen_length(ahead, free := free_length(self._world, ahead))
+        limits = along_path(self._limits, ahead, self.speed, min(seen, free))
+        braking = stopping_distance(limits, self.speed)
         near = max(self._sight.near if self._sight else 0, self._world.keep_out + wishes.margin)
         stop = min(free - wishes.comfort, seen - near, braking if halt else math.inf)
 
         through = self._run_out(path, arc, near) if stop == math.inf else None
-        flown = part_of(path, 0.0, arc + max(free - wishes.least, 0.0))
+        flown = _up_to(path, arc + max(free - wishes.least, 0.0))
         route = Route(flown if through is None else through, ())
         setting = self._scenario, self._world, self._error, limits
         track, profile, *_ = make_reference(route, *setting, True, self._mapped)
@@ -203,11 +218,11 @@ class Fitter:
         # If it is too late for that stop, it is better to brake along the way than to leave it.
         end = arc + max(stop, LATE * (braking - stopping_distance(limits, MOVING)))
         whole = Reference(track, profile, segment_at(track, 0, arc), arc, offset)
-        track = stopping_at(track, limits if halt else self._gentle, end)
+        gentle = min(FAR if halt else self._seeing, limits.acceleration)
+        track = stopping_at(track, limits, end, Easing(gentle, self._last_speed, arc, self.speed))
         arc = min(arc, track.arc[-1])
-        reference = Reference(
-            track, profile[: len(track.arc)], segment_at(track, 0, arc), arc, offset
-        )
+        segment = min(whole.segment, len(track.arc) - 2)
+        reference = Reference(track, profile[: len(track.arc)], segment, arc, offset)
         allowed = MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
         is_slow_enough = self.speed < allowed and (self.speed < MOVING or stop > LATE * braking)
         return Way(
@@ -237,4 +252,8 @@ class Fitter:
         if self._sight is None:
             return math.inf
         climb = 0.0 if self._top is None else self._top[2] - self.position[2]
-        return self._sight.seen_length(part_of(ahead, 0.0, free), climb)
+        return self._sight.seen_length(_up_to(ahead, free), climb)
+
+
+def _up_to(path: Floats, arc: float) -> Floats:
+    return path if arc == math.inf else part_of(path, 0.0, arc)

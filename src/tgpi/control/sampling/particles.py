@@ -16,7 +16,7 @@ from tgpi.arrays import Floats, Point
 from tgpi.control.references.tracker import Tracker
 from tgpi.control.sampling.noise import TILE
 from tgpi.jit import index, inlined, vector_inlined, vector_leaf
-from tgpi.vehicles.reduced import AxisStep, advance
+from tgpi.vehicles.reduced import AxisStep, advance, demand
 
 LANES = 16
 """The loops run on to a multiple of this many samples, which fill whole vector registers."""
@@ -52,6 +52,7 @@ class Law(NamedTuple):
     position_gain: float
     velocity_gain: float
     max_control: float
+    level_control: float
     level: AxisStep
     upright: AxisStep
     has_own_aims: bool
@@ -69,8 +70,8 @@ class Kicks(NamedTuple):
 @inlined
 def law_of(tracker: Tracker, has_own_aims: bool) -> Law:
     gains, level, upright = tracker.gains, _narrowed(tracker.steps[0]), _narrowed(tracker.steps[2])
-    most = f32(tracker.max_control)
-    return Law(f32(gains.position), f32(gains.velocity), most, level, upright, has_own_aims)
+    most = f32(tracker.max_control), f32(tracker.level_control)
+    return Law(f32(gains.position), f32(gains.velocity), *most, level, upright, has_own_aims)
 
 
 @inlined
@@ -127,7 +128,8 @@ def steer(particles: Particles, law: Law, aim: Point, wind: Point, unseen: bool)
     for j in range(lanes(particles) if np.int32(bits).view(f32) > most * most else 0):
         at = CONTROL * STRIDE + j
         x, y, z = values[at] - wx, values[at + STRIDE] - wy, values[at + 2 * STRIDE] - wz
-        share = most / np.sqrt(max(x * x + y * y + z * z, most * most))
+        taken = demand(np.sqrt(x * x + y * y + z * z), z, most, law.level_control)
+        share = most / max(taken, most)
         values[at], values[at + STRIDE] = share * x + wx, share * y + wy
         values[at + 2 * STRIDE] = share * z + wz
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tgpi.vehicles.tracking_error import DRIFT_MARGIN, TrackingError
 
-ELBOW_ROOM = 0.08, 0.6
+ELBOW_ROOM = 0.08, 1.0
 """Beyond its margin a route keeps what is flown in this many seconds, up to this many metres."""
 IN_VIEW = 0.7
 """The share of the sensor's slopes that routes use."""
