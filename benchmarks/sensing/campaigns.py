@@ -31,6 +31,7 @@ class Row(NamedTuple):
 HARD = Row("sando_hard", MID360, 5, 0.99, 26)
 GUSTY = Row("sando_hard", MID360, 5, 0.98, 35, {"simulator.gusts": 0.7})
 FAST = Row("sando_easy", MID360 | {"range": [0.1, 30]}, 12, 0.99, 13)
+FASTEST = Row("sando_easy", MID360 | {"range": [0.1, 40]}, 20, 0.99, 10)
 FORESTS = {
     "SANDO's easy, Mid-360 to 12 m, 5 m/s": Row("sando_easy", MID360, 5, 0.99, 23),
     "SANDO's medium": Row("sando_medium", MID360, 5, 0.99, 24),
@@ -48,6 +49,8 @@ class Flown(NamedTuple):
     clearance: float
     hazard: float
     """The stated risk, summed over moments that are 3 s apart."""
+    peak: float
+    """The highest speed, m/s."""
 
 
 def forest(row: Row, seed: int) -> tgpi.Scenario:
@@ -64,18 +67,19 @@ def _summary(scenario: tgpi.Scenario, flight: tgpi.Flight) -> Flown:
         c.risk for c in flight.commands if c.status in (tgpi.Status.FLYING, tgpi.Status.RISKY)
     ]
     hazard = sum(flying) * scenario.controller.period / 3
-    return Flown(flight.outcome, flight.times[-1], clearance.min(), hazard)
+    peak = np.linalg.norm(flight.states[:, 3:6], axis=1).max()
+    return Flown(flight.outcome, flight.times[-1], clearance.min(), hazard, peak)
 
 
 def cross(row: Row, seed: int) -> Flown:
     scenario = forest(row, seed)
-    return _summary(scenario, tgpi.simulate(scenario, tgpi.plan(scenario, seed), seed))
+    return _summary(scenario, tgpi.simulate(scenario, seed=seed))
 
 
 def _cross_scene(name: str, seed: int) -> Flown:
     logging.disable(logging.WARNING)
     scenario = SCENES[name](np.random.default_rng(seed))
-    return _summary(scenario, tgpi.simulate(scenario, tgpi.plan(scenario, seed), seed))
+    return _summary(scenario, tgpi.simulate(scenario, seed=seed))
 
 
 def _cross_in_mujoco(seed: int) -> Flown:
@@ -140,6 +144,10 @@ def ablation(share: float) -> None:
             )
 
 
+CRUISE = 17.0
+"""Full speed where it is the range that limits it, and not the set speed, m/s."""
+
+
 class _CutOff(tgpi.Controller):
     """Its scans end once the vehicle is at full speed, somewhere past `beyond` metres."""
 
@@ -158,7 +166,7 @@ def _stops(row: Row, seed: int) -> bool:
     scenario = dataclasses.replace(forest(row, seed), time_limit=25)
     tree = tgpi.plan(scenario, seed)
     pilot = _CutOff(scenario, tree, seed)
-    pilot.beyond, pilot.speed = np.random.default_rng(seed).uniform(10, 45), row.speed
+    pilot.beyond, pilot.speed = np.random.default_rng(seed).uniform(10, 45), min(row.speed, CRUISE)
     flight = tgpi.simulate(scenario, tree, seed, controller=pilot)
     if flight.success and not pilot.is_cut:  # it never reached full speed there: try another
         return _stops(row, seed + 10_000)
@@ -169,6 +177,7 @@ def _stops(row: Row, seed: int) -> bool:
 
 def cut_off(share: float) -> None:
     table = Table("The sensor is cut off at full speed", "At rest and blind, with no collision")
-    for name, row in {"SANDO's hard, 5 m/s": HARD, "SANDO's easy, 12 m/s": FAST}.items():
+    rows = {"SANDO's hard, 5": HARD, "SANDO's easy, 12": FAST, "SANDO's easy, 20": FASTEST}
+    for name, row in rows.items():
         stops = on_all_cores(functools.partial(_stops, row), 20 * share)
-        table.row(name, f"{sum(stops)} of {len(stops)}", met=all(stops))
+        table.row(f"{name} m/s", f"{sum(stops)} of {len(stops)}", met=all(stops))
