@@ -16,6 +16,7 @@ from tgpi.world.clear_spot import clear_spot
 from tgpi.world.ground import with_cruise_floor
 from tgpi.world.prisms import hollowed
 from tgpi.world.queries import Geometry, is_free
+from tgpi.world.walls import BASE, TOP
 from tgpi.world.world import World
 
 TIERS = (0.0, 1.0, 2.5, 6.0)
@@ -72,7 +73,19 @@ class Problem:
     def tiers(self) -> list[int]:
         """The searches to run. Each takes a place among the classes, so few classes need fewer."""
         by_need = [1, 0, 2, 3] if self.scenario.noise > 0 else [0, 1, 2, 3]
-        return sorted(by_need[: self.scenario.planner.max_classes])
+        has_classes = len(self.holes.points) or any(self.relief)
+        return sorted(by_need[: self.scenario.planner.max_classes if has_classes else 1])
+
+    @property
+    def relief(self) -> tuple[bool, bool]:
+        """Whether a route may be able to pass under an obstacle, and over one."""
+        if self.world.shapes:
+            return True, True
+        world = self.world.geometry
+        floor, ceiling = world.low[2] + world.keep_out, world.high[2] - world.keep_out
+        bases, tops = world.walls[:, BASE], world.walls[:, TOP]
+        in_band = (bases < world.high[2] + world.keep_out) & (tops > world.low[2] - world.keep_out)
+        return bool((in_band & (bases > floor)).any()), bool((in_band & (tops < ceiling)).any())
 
     @property
     def tier_margins(self) -> Floats:

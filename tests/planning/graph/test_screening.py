@@ -44,3 +44,4 @@ def test_few_samples_find_the_way_through_a_maze(safety_distance, tmp_path):
     scenario, on_grid = maze(tmp_path, safety_distance)
     (route,) = tgpi.plan(scenario).routes(scenario.start)
     assert 0.6 * on_grid < route.length < on_grid
+    assert len(Problem.of(scenario).tiers) == 1  # no other class could be roomier

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from tgpi.arrays import Floats, in_3d, path_length
 from tgpi.planning.graph.roadmap import Roadmap
-from tgpi.planning.problem import Problem
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.topology.allowed import admits_path
 from tgpi.planning.topology.signatures import key_of, signature
@@ -14,7 +13,6 @@ from tgpi.planning.ways.atlas import Atlas
 from tgpi.planning.ways.candidates import candidates
 from tgpi.planning.ways.dividers import draw_lines
 from tgpi.planning.ways.growth import grow_along, search_from
-from tgpi.world.walls import BASE, TOP
 
 MOST_WAYS = 16
 """No more are added, however large `max_classes` is."""
@@ -33,7 +31,7 @@ def with_other_ways(extractor: Extractor, roadmap: Callable[[], Roadmap]) -> Ext
         roadmap: Gives a roadmap of straight edges, if one is needed.
     """
     problem, start = extractor.problem, in_3d(extractor.problem.scenario.start)
-    has_openings, has_roofs = _relief(problem)
+    has_openings, has_roofs = problem.relief
     most = problem.scenario.planner.max_classes
     if most == 1 or not (has_openings or has_roofs):
         return extractor
@@ -56,17 +54,6 @@ def with_other_ways(extractor: Extractor, roadmap: Callable[[], Roadmap]) -> Ext
         _explore(extractor, graph, atlas, start, known + wanted)
     lines, ways = draw_lines(problem, atlas.ways, [paths[head] for head in heads])
     return grow_along(extractor, graph, ways, lines) if len(lines.keys) else extractor
-
-
-def _relief(problem: Problem) -> tuple[bool, bool]:
-    """Whether a route may be able to pass under an obstacle, and over one."""
-    if problem.world.shapes:
-        return True, True
-    world = problem.world.geometry
-    floor, ceiling = world.low[2] + world.keep_out, world.high[2] - world.keep_out
-    bases, tops = world.walls[:, BASE], world.walls[:, TOP]
-    in_band = (bases < world.high[2] + world.keep_out) & (tops > world.low[2] - world.keep_out)
-    return bool((in_band & (bases > floor)).any()), bool((in_band & (tops < ceiling)).any())
 
 
 def _explore(
