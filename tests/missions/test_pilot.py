@@ -208,6 +208,14 @@ def test_a_pause_that_follows_a_return_within_one_cycle_counts():
     assert (pilot.phase, pilot.step.kind) == (tgpi.Phase.PAUSED, "return")
 
 
+def test_a_return_that_comes_before_the_first_cycle_is_not_preceded_by_an_arrival():
+    pilot = tgpi.MissionPilot(mission())
+    pilot.replace_waypoints([(8, 0, 3)])
+    pilot.return_home()
+    assert held_at(pilot, (8, 0, 3), cycles=1).status is tgpi.Status.FLYING
+    assert (pilot.step.kind, pilot.visits) == ("return", ())
+
+
 def test_a_vehicle_on_tall_legs_does_not_take_off_untold():
     command = held_at(tgpi.MissionPilot(mission()), (0, 0, 0.35))
     assert command.status is tgpi.Status.GROUNDED

@@ -1,7 +1,7 @@
 """The order of a mission: what to fly in each cycle, and when a step is over."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -53,6 +53,8 @@ class Navigator:
         self.is_paused = self.may_lift = False
         self.is_adrift = self.has_touched = self.is_airborne = False
         """For one cycle: someone else flew the last; it is known to stand; or known not to."""
+        self.request: Callable[[Moment], None] | None = None
+        """A change of course that needs to know where the vehicle is."""
         self.landing: Landing | None = None
         self._errand: Errand | None = None
         self._stay: Leg | None = None
@@ -70,6 +72,9 @@ class Navigator:
         self.is_airborne = False
         if self.has_touched:
             self._touch_down(now)
+        if request := self.request:
+            self.request = None
+            request(now)
         while True:  # once for each step that ends in this cycle
             is_idle = is_adrift or self.is_paused or self.course.step is None
             if self.lift.column and (vertical := self._in_the_column(now, is_idle)):

@@ -78,7 +78,7 @@ class MissionPilot(Steered):
 
     def resume(self) -> None:
         """End a pause, a landing or a return, and fly the mission's step that was interrupted."""
-        self._request, self._navigator.is_paused = None, False
+        self._navigator.request, self._navigator.is_paused = None, False
         self._navigator.follow(self._navigator.mission)
 
     def land(self) -> None:
@@ -121,7 +121,7 @@ class MissionPilot(Steered):
         steps = [self._checked(each, n) for n, each in enumerate(waypoints, start=1)]
         if not 0 < len(steps) <= MAX_STEPS:
             raise TgpiError(f"there must be 1 to {MAX_STEPS} waypoints, not {len(steps)}")
-        self._request = None
+        self._navigator.request = None
         self._navigator.mission = self._course(steps)
         self._navigator.follow(self._navigator.mission)
 
@@ -161,7 +161,7 @@ class MissionPilot(Steered):
 
     def _divert(self, request: Callable[[Moment], None]) -> None:
         """The request waits for the next cycle's state. A pause that comes after it must count."""
-        self._request = request
+        self._navigator.request = request
         self._navigator.is_paused = self._navigator.may_lift = False
 
     def _checked(self, waypoint: Any, number: int) -> Step:

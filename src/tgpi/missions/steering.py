@@ -1,7 +1,7 @@
 """The controller, flying whatever a navigator orders in each cycle."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, cast
 
@@ -60,7 +60,6 @@ class Steered(Controller):
         self._wind_limit = WindLimit(self._model.max_control)
         self._last: tuple[Command, float] | None = None
         self._now: Moment | None = None
-        self._request: Callable[[Moment], None] | None = None
 
     @property
     def phase(self) -> Phase:
@@ -106,9 +105,6 @@ class Steered(Controller):
             tuning.update(conditions, wind)
         now = Moment(state, time, seconds, tuning, forecast, self._why_blind(state, time), last)
         self._now = now
-        if self._request and last:
-            request, self._request = self._request, None
-            request(now)
 
         if isinstance(order := navigator.order(now), Vertical):
             self._leg, command = None, self._in_column(order, now, wind)

@@ -19,6 +19,7 @@ from tgpi.scenario.fields import Flag
 from tgpi.world.world import World
 
 ORDINARY = Status.FLYING, Status.ARRIVED, Status.GROUNDED
+PREPARING = "holding position while the order is prepared"
 
 
 class MissionDesk:
@@ -97,7 +98,8 @@ class MissionDesk:
     def headline(self, command: Command) -> str | None:
         """What the vehicle is doing, in words that change with each step."""
         if not (pilot := self.director.pilot):
-            return Phase.PAUSED.value if self.wants_stop else None
+            stop = Phase.PAUSED.value if self.director.progress.is_paused else PREPARING
+            return stop if self.wants_stop else None
         phase, step = self._phase(pilot), name_of(pilot.step)
         words = {
             Phase.ON_THE_GROUND.value: "on the ground, until takeoff is called",
