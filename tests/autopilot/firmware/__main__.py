@@ -5,16 +5,21 @@ import contextlib
 import itertools
 import time
 
+import numpy as np
+
+import tgpi
+from tests.autopilot.firmware.flight import G
 from tests.autopilot.firmware.px4 import Px4
 from tests.autopilot.link.wires import UdpClient
-from tgpi.scenario.vehicle import VehicleSettings
 
 STEP = 0.01
 
 
 def run(port):
     with contextlib.closing(UdpClient(port)) as wire:
-        vehicle, began = Px4(wire, VehicleSettings(), (0, 0, 0)), time.monotonic()
+        vehicle = Px4(wire, tgpi.load_scenario("quadrotor_urban").vehicle, (0, 0, 0))
+        vehicle.body.fly(np.eye(3), G, 0.0, STEP)  # compile it now, not in flight
+        vehicle.body.state[:6], began = 0.0, time.monotonic()
         print(f"PX4 is emulated. Give the bridge connection:={wire.connection}", flush=True)
         for count in itertools.count(1):
             vehicle.step(STEP)
