@@ -41,7 +41,7 @@ def against_ompl(_: float) -> None:
     verdicts = []
     for scenario, spent, most in zip(scenarios, times[len(OMPL) :], (1, 1.5), strict=True):
         tree, name = tgpi.plan(scenario), f"tgpi, `max_classes` {scenario.planner.max_classes}"
-        length, nodes = tree.routes(scenario.start)[0].length, extractor_of(tree).forest.nodes
+        length, nodes = tree.routes(scenario.start)[0].length, extractor_of(tree).indexed.nodes
         table.row(name, spread(spent, 3), f"{length:.3f}", len(np.unique(nodes["vertex"])))
         ratios = spent / times[: len(OMPL)].min(axis=0)
         met = np.median(ratios) <= most and length <= 1.01 * medians[:, 0].min()
