@@ -93,7 +93,7 @@ def test_without_the_simulator_it_waits_for_a_vehicle(stack, launch):
         ({"seed": "abc"}, "parameter seed: must be"),
         ({"set": "world.obstacles=[{box: [16, -1, 24, 41], height: 20}]"}, "no tree: "),
         ({"rviz": "maybe"}, "argument rviz: must be true or false"),
-        ({"view": "above"}, "argument view: must be"),
+        ({"view": "above"}, "argument view: unknown value 'above'"),
         ({"mission": "no.plan"}, "no.plan: cannot read the file"),
         ({"allow_arming": "true"}, "give simulator:=false and connection"),
         ({"namespace": "1 2"}, "namespace"),
