@@ -12,7 +12,7 @@ from tgpi.control.references.encounters import by_forecast_steps
 from tgpi.control.references.packed import unpack
 from tgpi.control.references.timing import stopping_distance
 from tgpi.control.references.traffic_set import TrafficSet
-from tgpi.control.references.ways import Way
+from tgpi.control.references.way import Way
 from tgpi.planning.paths import point_at
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.scenario.settings import Scenario

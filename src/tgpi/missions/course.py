@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from tgpi.arrays import Floats, path_length
-from tgpi.control.references.ways import Onward
+from tgpi.control.references.fitter import Onward
 from tgpi.missions.legs import Leg, LegPlanner
 from tgpi.planning.detours.corners import round_corner
 from tgpi.scenario.mission import Step

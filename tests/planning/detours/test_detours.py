@@ -7,7 +7,7 @@ from scipy.linalg import solveh_banded
 from tests.seeing import blind_to
 from tgpi.planning.detours.banded import solve_banded
 from tgpi.planning.detours.lattice import EXHAUSTED, NO_CURTAIN, SEARCHING, Lattice, Query
-from tgpi.planning.detours.slopes import missing_runs, with_loops
+from tgpi.planning.detours.slopes import missing_run, missing_runs, with_loops
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.paths import arcs_of, free_length, part_of, sweeps_into
@@ -95,6 +95,12 @@ def test_a_drop_becomes_a_loop_on_slopes_in_view():
     looped = with_loops(world_of().geometry, WISHES, drop)
     assert missing_runs(WISHES, drop).sum() > 15 and missing_runs(WISHES, looped).sum() < 0.5
     assert np.array_equal(looped[[0, -1]], drop)
+
+
+def test_the_missing_run_of_a_stretch_is_that_of_its_part():
+    path = np.random.default_rng(0).normal(size=(12, 3)).cumsum(axis=0)
+    expected = missing_runs(WISHES, part_of(path, 2.5, 11.0)).sum()
+    assert expected > 1 and missing_run(WISHES, path, 2.5, 11.0) == pytest.approx(expected)
 
 
 def test_a_part_of_a_path_keeps_its_corners():

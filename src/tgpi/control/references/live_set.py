@@ -5,12 +5,13 @@ import itertools
 import math
 
 from tgpi.arrays import Floats
+from tgpi.control.references.fitter import MOVING, Fitter, Onward
 from tgpi.control.references.offer import RoutesOnOffer
 from tgpi.control.references.packed import PackedReferences, advance_all, pack
 from tgpi.control.references.progress import Progress
 from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, HAZARD, Reference
 from tgpi.control.references.track import SpeedLimits
-from tgpi.control.references.ways import MOVING, Fitter, Onward, Way
+from tgpi.control.references.way import Way
 from tgpi.planning.detours.scout import Scout, Situation
 from tgpi.planning.paths import sweeps_into
 from tgpi.planning.routes.extraction import Extractor
@@ -216,7 +217,7 @@ class LiveSet(RoutesOnOffer):
 
     def _route(self, key: int, way: Way) -> Route:
         crossings = self.progress.crossings
-        if len(crossings):  # an empty map has no holes
+        if len(crossings):
             crossings = crossings + signature(self._rays, way.ahead)
         return Route(way.free_part, tuple(crossings.tolist()), key)
 

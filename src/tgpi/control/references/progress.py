@@ -27,7 +27,8 @@ class Progress:
         return self._crossings
 
     def move_to(self, position: Floats) -> None:
-        self._trail.append(position.tolist())
+        if len(self._crossings):  # an empty map has no holes
+            self._trail.append(position.tolist())
         if len(self._trail) > LONGEST_TRAIL:
             self._sign_trail()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tgpi.arrays import Floats, in_3d
 from tgpi.control.references.encounters import Threats, by_forecast_steps, hazard_among
+from tgpi.control.references.fitter import LATE
 from tgpi.control.references.live_set import LiveSet
 from tgpi.control.references.manoeuvres import (
     SECONDS_PER_HAZARD,
@@ -28,7 +29,7 @@ from tgpi.control.references.surprises import dodging_time, hazard_at_entrances
 from tgpi.control.references.timing import AGILITY, stopping_distance
 from tgpi.control.references.track import Track
 from tgpi.control.references.tracker import NO_TAPE, Tracker, fly_nominal
-from tgpi.control.references.ways import LATE, Way
+from tgpi.control.references.way import Way
 from tgpi.planning.paths import arcs_of
 from tgpi.planning.routes.extraction import Extractor
 from tgpi.planning.tree import Route

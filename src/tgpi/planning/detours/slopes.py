@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from tgpi.arrays import Floats
+from tgpi.jit import kernel, leaf
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.paths import arcs_of
 from tgpi.world.queries import Geometry, segment_room
+from tgpi.world.vectors import minus, row
 
 HEADINGS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])
 """In which a loop may begin, from the heading before it."""
@@ -24,11 +26,28 @@ def missing_runs(wishes: Wishes, path: Floats) -> Floats:
     return np.maximum(needed - np.hypot(steps[:, 0], steps[:, 1]), 0.0)
 
 
+@leaf
+def missing_run(wishes: Wishes, path: Floats, start: float, end: float) -> float:
+    """The sum of `missing_runs` between two distances along a path."""
+    missing = arc = 0.0
+    for i in range(len(path) - 1):
+        dx, dy, dz = minus(row(path, i + 1), row(path, i))
+        run, length = math.sqrt(dx * dx + dy * dy), math.sqrt(dx * dx + dy * dy + dz * dz)
+        lack = max(-dz / wishes.slopes[0], dz / wishes.slopes[1]) - run
+        within = min(end - arc, length) - max(start - arc, 0.0)
+        if lack > 0 and within > 0:
+            missing += lack * within / length
+        arc += length
+    return missing
+
+
+@kernel
 def is_collapsing(wishes: Wishes, before: Floats, after: Floats) -> bool:
     """Whether a change shortens a path at the price of its slopes, as tension does a small loop."""
     if arcs_of(after)[-1] > arcs_of(before)[-1] - wishes.spacing / 2:
         return False
-    return bool(missing_runs(wishes, after).sum() > missing_runs(wishes, before).sum() + 0.1)
+    allowed = missing_run(wishes, before, 0.0, math.inf) + 0.1
+    return missing_run(wishes, after, 0.0, math.inf) > allowed
 
 
 def with_loops(world: Geometry, wishes: Wishes, path: Floats) -> Floats | None:

@@ -14,7 +14,7 @@ from tgpi.jit import inlined, kernel, leaf
 from tgpi.planning.detours.banded import solve_banded
 from tgpi.planning.detours.slopes import is_collapsing
 from tgpi.planning.detours.wishes import Wishes
-from tgpi.planning.paths import arcs_of, free_length, part_of, points_at, rest_of
+from tgpi.planning.paths import arcs_of, free_length, part_of, points_at
 from tgpi.world.queries import Geometry, room_and_way_out
 from tgpi.world.vectors import along, direction, distance, dot, minus, row, scaled, set_row
 
@@ -32,6 +32,7 @@ SUPPLENESS = 0.6
 """The rod bends over this share of the radius of the tightest turn at the speed."""
 
 
+@kernel
 def smoothed(
     world: Geometry, wishes: Wishes, path: Floats, pinned: int, speed: float, rounds: int
 ) -> Floats:
@@ -39,22 +40,29 @@ def smoothed(
 
     What grazes an obstacle is pushed clear. From where it runs into one, a path stays as it is.
     """
-    thin = world._replace(keep_out=world.keep_out / 2)
+    thin = Geometry(*(world[:6] + (world.keep_out / 2,) + world[7:]))  # noqa: RUF005 (numba)
     for _ in range(rounds):
         rest = path[pinned - 1 :]
-        length = float(arcs_of(rest)[-1])
+        length = arcs_of(rest)[-1]
         near = min(length, wishes.window)
         near = min(near, free_length(thin, part_of(rest, 0.0, near)) - 2 * world.keep_out)
         if near < 2 * wishes.spacing:
             break
-        count = math.ceil(near / wishes.spacing)
-        rod = points_at(rest, np.arange(count + 1) * (near / count))
-        before = np.concatenate([path[: pinned - 1], rod])
+        rod = points_at(rest, np.linspace(0.0, near, math.ceil(near / wishes.spacing) + 1))
+        before = _chained(path[: pinned - 1], rod)
         rod = _relaxed(world, wishes, before, pinned, speed)
         if is_collapsing(wishes, before, rod):
             break
-        path = np.concatenate([rod[:-1], rest_of(rest, near)]) if near < length else rod
+        path = _chained(rod[:-1], part_of(rest, near, length)) if near < length else rod
     return path
+
+
+@kernel
+def _chained(first: Floats, second: Floats) -> Floats:
+    points = np.empty((len(first) + len(second), 3))
+    for i in range(len(points)):
+        set_row(points, i, row(first, i) if i < len(first) else row(second, i - len(first)))
+    return points
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""A way that is kept in flight: fitted again and again to the vehicle and to what it has seen."""
+"""Fitting ways, again and again, to the vehicle and to what it has seen."""
 
 import math
 from typing import NamedTuple
@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tgpi.arrays import Floats
-from tgpi.control.references.reference import CAUTIOUS_HAZARD, COST, Reference, make_reference
+from tgpi.control.references.reference import COST, Reference, make_reference
 from tgpi.control.references.timing import Easing, along_path, stopping_at, stopping_distance
 from tgpi.control.references.track import SpeedLimits, segment_at
+from tgpi.control.references.way import Way, up_to
 from tgpi.planning.detours.corners import round_corner
-from tgpi.planning.detours.slopes import missing_runs
+from tgpi.planning.detours.slopes import missing_run
 from tgpi.planning.detours.smoothing import smoothed
 from tgpi.planning.detours.wishes import Wishes
 from tgpi.planning.paths import (
@@ -44,8 +45,6 @@ STALLED = 10.0
 """What it costs if the vehicle already stands before such a slope, s."""
 COMMITTED = 0.5
 """The tracker already steers for where it will be this share of its response time later."""
-FAR_OFF = 1.0
-"""Seconds of flight."""
 BACKWARDS = -0.3
 """A way turns back if the cosine between it and the velocity is below this."""
 
@@ -58,51 +57,6 @@ class Onward(NamedTuple):
     speed: float
     reach: float
     """The corner is rounded from this far before the goal, m."""
-
-
-class Way(NamedTuple):
-    path: Floats
-    """(n, 3): to the goal, from a little behind the vehicle."""
-    fitted_at: Floats
-    """Where the vehicle was."""
-    ahead: Floats
-    """The path from there on."""
-    free: float
-    seen: float
-    """How far from there it is free, and has been seen to be; infinity if all the way."""
-    reference: Reference
-    """It ends where the vehicle must be able to stop."""
-    whole: Reference
-    """Without that stop."""
-    can_be_flown: bool
-    """Whether the vehicle was slow enough for its turns and its stop."""
-
-    @property
-    def is_cut(self) -> bool:
-        return self.free < math.inf
-
-    @property
-    def is_paced_by_sight(self) -> bool:
-        """Whether a stop that is still far off already sets the speed."""
-        (track, _, i, arc, _), unstopped = self.reference, self.whole.track
-        return bool(track.speed[i] < min(unstopped.speed[i], (track.arc[-1] - arc) / FAR_OFF))
-
-    @property
-    def free_part(self) -> Floats:
-        """Of what lies `ahead`."""
-        return _up_to(self.ahead, self.free)
-
-    @property
-    def cost(self) -> float:
-        return self._left(COST)
-
-    @property
-    def hazard(self) -> float:
-        return self._left(CAUTIOUS_HAZARD)
-
-    def _left(self, column: int) -> float:
-        track, profile, _, arc, _ = self.reference
-        return float(np.interp(arc, track.arc, profile[:, column]))
 
 
 class Fitter:
@@ -202,7 +156,7 @@ class Fitter:
         stop = min(free - wishes.comfort, seen - near, braking if halt else math.inf)
 
         through = self._run_out(path, arc, near) if stop == math.inf else None
-        flown = _up_to(path, arc + max(free - wishes.least, 0.0))
+        flown = up_to(path, arc + max(free - wishes.least, 0.0))
         route = Route(flown if through is None else through, ())
         setting = self._scenario, self._world, self._error, limits
         track, profile, *_ = make_reference(route, *setting, True, self._mapped)
@@ -210,11 +164,7 @@ class Fitter:
             edge = arcs_of(path)[-1] - self._scenario.goal.radius
             profile[:, COST] -= np.interp(edge, track.arc, profile[:, COST])
         if seen < math.inf:
-            missing = missing_runs(wishes, rest_of(ahead, seen)).sum()
-            delay = STEEP[0] * missing / wishes.speed + min(missing, STEEP[1])
-            if seen < 2 * near and missing_runs(wishes, part_of(ahead, 0.0, 2 * seen)).sum() > seen:
-                delay += STALLED
-            profile[:, COST] += delay * self._scenario.cost.time
+            profile[:, COST] += _delay(wishes, ahead, seen, near) * self._scenario.cost.time
         # If it is too late for that stop, it is better to brake along the way than to leave it.
         end = arc + max(stop, LATE * (braking - stopping_distance(limits, MOVING)))
         whole = Reference(track, profile, segment_at(track, 0, arc), arc, offset)
@@ -252,8 +202,11 @@ class Fitter:
         if self._sight is None:
             return math.inf
         climb = 0.0 if self._top is None else self._top[2] - self.position[2]
-        return self._sight.seen_length(_up_to(ahead, free), climb)
+        return self._sight.seen_length(up_to(ahead, free), climb)
 
 
-def _up_to(path: Floats, arc: float) -> Floats:
-    return path if arc == math.inf else part_of(path, 0.0, arc)
+def _delay(wishes: Wishes, ahead: Floats, seen: float, near: float) -> float:
+    """The seconds that are lost on slopes which are too steep to come into view."""
+    missing = missing_run(wishes, ahead, seen, math.inf)
+    is_stalled = seen < 2 * near and missing_run(wishes, ahead, 0.0, 2 * seen) > seen
+    return STEEP[0] * missing / wishes.speed + min(missing, STEEP[1]) + STALLED * is_stalled
