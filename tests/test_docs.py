@@ -40,6 +40,13 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
+def test_the_example_with_a_sensor_goes_round_its_wall(tmp_path):
+    path = tmp_path / "yard.yaml"
+    path.write_text(blocks(ROOT / "docs" / "sensing.md", "yaml")[0])
+    flight = tgpi.simulate(tgpi.load_scenario(path))
+    assert flight.success and flight.positions[:, 1].max() > 3.3
+
+
 def test_the_example_scenario_is_flown(tmp_path):
     path = tmp_path / "example.yaml"
     path.write_text(blocks(ROOT / "docs" / "scenarios.md", "yaml")[0])
