@@ -59,7 +59,7 @@ class Controller(ControlLoop):
         adds the others over the next cycles. Once a route is being flown, this changes no route.
 
         Args:
-            position: Within a second's flight of where the first cycle will be.
+            position: Where that cycle will be. If it is off by over two margins, this is wasted.
             position_error: As that cycle's.
         """
         point = checked_vector("the position", position, "xyz"[: self._model.dimensions])

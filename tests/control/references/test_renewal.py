@@ -59,7 +59,13 @@ def stages(monkeypatch):
 
 @pytest.mark.parametrize(
     ("offset", "error", "prepared", "classes"),
-    [(0.3, 0, False, 8), (5, 0, False, 1), (5, 0, True, 8), (0, 0.5, False, 1), (0, 0.5, True, 8)],
+    [
+        (0.1, 0, False, 8),
+        (0.5, 0, False, 1),
+        (5, 0, True, 8),
+        (0, 0.5, False, 1),
+        (0, 0.5, True, 8),
+    ],
 )
 def test_among_long_routes_the_first_cycle_shapes_one_class_or_none(
     offset, error, prepared, classes, stages, monkeypatch
@@ -73,7 +79,7 @@ def test_among_long_routes_the_first_cycle_shapes_one_class_or_none(
     command = controller.command([*position, 0, 0, 0], 0, position_error=error)
     assert len(command.offers) == classes and len(stages) == 5 * (classes == 1)
     assert command.status is tgpi.Status.FLYING and (command.route.length > 100) == (error > 0)
-    assert math.dist(command.route.points[0], position) < 0.5
+    assert math.dist(command.route.points[0], position) < 0.11
 
 
 def test_prepare_refuses_a_bad_position_and_leaves_a_flight_alone():

@@ -31,8 +31,6 @@ A longer route takes longer to shape, and a detour near the vehicle is a smaller
 """
 OUTGROWN = (0.65, 1.2)
 """A route is shaped again once the margin leaves this range, relative to that it was shaped for."""
-NEARBY = 1.0
-"""Routes that were prepared serve a flight that begins within this many seconds of their start."""
 
 
 class ReferenceSet(RoutesOnOffer):
@@ -107,7 +105,7 @@ class ReferenceSet(RoutesOnOffer):
         if self._prepared_at is None or not self.routes or any(map(self._is_outgrown, self.routes)):
             return False
         ends = tuple(self._prepared_at.tolist()), tuple(position.tolist())
-        return is_free(self._world, *ends) and math.dist(*ends) <= NEARBY * self._limits.speed
+        return is_free(self._world, *ends) and math.dist(*ends) <= STALE * self._margin
 
     def _renew(self, key: int, position: Floats, urgent: bool) -> None:
         if self._check_rooms and self._is_outgrown(key):
