@@ -24,9 +24,10 @@ tgpi.Controller(scenario, tgpi.plan(scenario)).command([*scenario.start, 0, 0, 0
 HOT_LOOPS = """
 from tgpi.control.sampling import particles
 from tgpi.jit.building import assembly
+from numba.core.compiler_lock import global_compiler_lock
 for name in "steer", "move", "drift_unseen", "add_effort", "flag_below", "flag_between":
     loop = getattr(particles, name)
-    print("@@", loop.__name__, *map(assembly, loop.parts.values()))
+    print("@@", loop.__name__, *map(global_compiler_lock(assembly), loop.parts.values()))
 """
 
 

@@ -104,9 +104,11 @@ def begin(particles: Particles, state: Floats) -> None:
 
 
 @vector_inlined
-def kick(kicks: Kicks, axis: int, j: int) -> float:
+def kick(kicks: Kicks, j: int) -> Point:
     """The disturbance of sample j."""
-    return f32(kicks.scales[axis]) * kicks.pool[kicks.starts[axis] + np.uint64(j)]
+    (pool, starts, scales), lane = kicks, np.uint64(j)
+    x, y, z = pool[starts[0] + lane], pool[starts[1] + lane], pool[starts[2] + lane]
+    return f32(scales[0]) * x, f32(scales[1]) * y, f32(scales[2]) * z
 
 
 @vector_inlined
@@ -153,9 +155,10 @@ def move(particles: Particles, law: Law, kicks: Kicks, centre: Point) -> float:
     """One step of every sample. Returns how far the farthest then is from the `centre`."""
     values, bits = particles.values, np.int32(0)
     for j in range(lanes(particles)):
-        x = _move_on(values, j, law.level, kick(kicks, index(0), j))
-        y = _move_on(values, STRIDE + j, law.level, kick(kicks, index(1), j))
-        z = _move_on(values, 2 * STRIDE + j, law.upright, kick(kicks, index(2), j))
+        push = kick(kicks, j)
+        x = _move_on(values, j, law.level, push[0])
+        y = _move_on(values, STRIDE + j, law.level, push[1])
+        z = _move_on(values, 2 * STRIDE + j, law.upright, push[2])
         bits = _farther(bits, x - f32(centre[0]), y - f32(centre[1]), z - f32(centre[2]))
     return math.sqrt(np.int32(bits).view(f32))
 
@@ -173,24 +176,29 @@ def _move_on(values: Floats, at: int, model: AxisStep, push: float) -> float:
 @vector_leaf
 def drift_unseen(particles: Particles, law: Law, kicks: Kicks, unseen: bool) -> None:
     """After a step that the tracker does not see. It may not have seen the one before either."""
-    values, zero = particles.values, f32(0)
-    for axis in range(3):
-        model = law.level if axis < 2 else law.upright
-        for j in range(lanes(particles)):
-            x, v = (UNSEEN_POSITION + axis) * STRIDE + j, (UNSEEN_VELOCITY + axis) * STRIDE + j
-            dx, dv = (values[x], values[v]) if unseen else (zero, zero)
-            values[x], values[v], _ = advance(model, dx, dv, zero, zero, kick(kicks, axis, j))
+    values = particles.values
+    for j in range(lanes(particles)):
+        x, y, z = kick(kicks, j)
+        _drift_on(values, j, law.level, x, unseen)
+        _drift_on(values, STRIDE + j, law.level, y, unseen)
+        _drift_on(values, 2 * STRIDE + j, law.upright, z, unseen)
+
+
+@vector_inlined
+def _drift_on(values: Floats, at: int, model: AxisStep, push: float, unseen: bool) -> None:
+    x, v, zero = UNSEEN_POSITION * STRIDE + at, UNSEEN_VELOCITY * STRIDE + at, f32(0)
+    dx, dv = (values[x], values[v]) if unseen else (zero, zero)
+    values[x], values[v], _ = advance(model, dx, dv, zero, zero, push)
 
 
 @vector_leaf
 def add_effort(particles: Particles, kicks: Kicks) -> None:
     """Add |u|^2 / 2 + u . disturbance of this step, for the live samples."""
-    values = particles.values
-    for axis in range(3):
-        for j in range(lanes(particles)):
-            u = values[(CONTROL + axis) * STRIDE + j]
-            effort = u * (f32(0.5) * u + kick(kicks, axis, j))
-            values[EFFORT * STRIDE + j] += values[LIVE * STRIDE + j] * effort
+    values, half = particles.values, f32(0.5)
+    for j in range(lanes(particles)):
+        (x, y, z), push = get(values, index(CONTROL), j), kick(kicks, j)
+        effort = x * (half * x + push[0]) + y * (half * y + push[1]) + z * (half * z + push[2])
+        values[EFFORT * STRIDE + j] += values[LIVE * STRIDE + j] * effort
 
 
 @vector_leaf

@@ -212,11 +212,11 @@ def _record(particles: Particles, kicks: Kicks, k: int, last: bool, out: Rollout
     """Keep what the weights need of step k, which may be the `last` of the window."""
     values, first, samples = particles
     add_effort(particles, kicks)
+    for j in range(samples if k < len(out.tapes) else 0):
+        (x, y, z), push, at = get(values, index(CONTROL), j), kick(kicks, j), first + j
+        out.tapes[k, 0, at], out.tapes[k, 1, at] = x + push[0], y + push[1]
+        out.tapes[k, 2, at] = z + push[2]
     for axis in range(3):
-        for j in range(samples if k < len(out.tapes) else 0):
-            out.tapes[k, axis, first + j] = values[(CONTROL + axis) * STRIDE + j] + kick(
-                kicks, axis, j
-            )
         for j in range(samples if last else 0):
             out.final[0, axis, first + j] = values[(POSITION + axis) * STRIDE + j]
             out.final[1, axis, first + j] = values[(VELOCITY + axis) * STRIDE + j]
