@@ -19,47 +19,57 @@ from tgpi.scenario.shapes import Cloud, Mesh, Shapes, Terrain
 from tgpi.simulation.rehearsal import rehearse
 
 
-def plan(name, **keys):
-    scenario = tgpi.load_scenario(name, keys)
+def city(keys=None):
+    return tgpi.load_scenario("quadrotor_urban", keys)
+
+
+def plan(scenario):
     tgpi.plan(scenario).routes(scenario.start)
 
 
-def fly(name, **keys):
-    tgpi.simulate(tgpi.load_scenario(name, keys))
+def crowded_city():
+    """Posts on the ground, and a bar above them."""
+    posts = [
+        {"box": [6 * x, 6 * y, 6 * x + 2, 6 * y + 2], "height": 9} for x, y in np.ndindex(6, 6)
+    ]
+    bar = {"box": [40, 0, 41, 36], "base": 5, "height": 9}
+    world = {"bounds": [-9, -9, 50, 45], "altitude": [1, 12], "obstacles": [*posts, bar]}
+    trip = {"start": [-5, -5, 3], "goal": {"position": [46, 40, 3]}}
+    return tgpi.load_scenario({"world": world, "planner": {"samples": 500}, **trip})
 
 
-def nodes(name, **keys):
-    rehearse(tgpi.load_scenario(name, keys))
-
-
-def among_shapes(then):
-    city = tgpi.load_scenario("quadrotor_urban", {"time_limit": 2})
-    low = np.array([*city.world.bounds[:2], 0.0])
-    corners = low + np.array([[1.0, 1, 0], [3, 1, 0], [1, 3, 30]])
-    ground = Terrain(
-        np.zeros((2, 2)), tuple(low[:2]), tuple(np.array(city.world.bounds[2:]) - low[:2])
-    )
+def city_with_shapes():
+    scenario = city({"time_limit": 2})
+    low, high = np.reshape(scenario.world.bounds, (2, 2))
+    corners = np.add([[1.0, 1, 0], [3, 1, 0], [1, 3, 30]], [*low, 0])
     cloud = Cloud(corners[0] + np.mgrid[4:6:0.2, 0:1, 0:30:0.2].reshape(3, -1).T)
-    shapes = Shapes((Mesh(corners, np.array([[0, 1, 2]])),), (cloud,), ground)
-    then(replace(city, shapes=shapes))
+    ground = Terrain(np.zeros((2, 2)), tuple(low), tuple(high - low))
+    return replace(
+        scenario, shapes=Shapes((Mesh(corners, np.array([[0, 1, 2]])),), (cloud,), ground)
+    )
+
+
+def among_given_movers():
+    mover = {"position": np.add(city().start, [4, 0, 0]).tolist(), "velocity": [-1, 0, 0]}
+    return city({"simulator.movers": [mover], "time_limit": 3})
 
 
 RUNS = {
-    "plan-2d": lambda: plan("drunk_spider"),
-    "plan": lambda: plan("quadrotor_urban"),
-    "curves": lambda: plan(
-        "quadrotor_urban", **{"planner.edges": "kinodynamic", "planner.samples": 600}
+    "plan-2d": lambda: plan(tgpi.load_scenario("drunk_spider")),
+    "plan": lambda: plan(city()),
+    "crowded": lambda: plan(crowded_city()),
+    "curves": lambda: plan(city({"planner": {"edges": "kinodynamic", "samples": 600}})),
+    "fly-2d": lambda: tgpi.simulate(tgpi.load_scenario("drunk_spider")),
+    "fly": lambda: tgpi.simulate(city()),
+    "nodes": lambda: rehearse(
+        city({"simulator": {"turbulence": True, "wind_velocity": [3, 0, 0]}})
     ),
-    "fly-2d": lambda: fly("drunk_spider"),
-    "fly": lambda: fly("quadrotor_urban"),
-    "nodes": lambda: nodes(
-        "quadrotor_urban", simulator={"turbulence": True, "wind_velocity": [3, 0, 0]}
-    ),
-    "shapes": lambda: among_shapes(tgpi.simulate),
-    "fast": lambda: fly("quadrotor_urban", **{"controller.routes": "fast", "time_limit": 3}),
-    "sensor": lambda: fly("forest", time_limit=3),
-    "sensor-nodes": lambda: nodes("traffic"),
-    "mission": lambda: nodes("patrol"),
+    "shapes": lambda: tgpi.simulate(city_with_shapes()),
+    "fast": lambda: tgpi.simulate(city({"controller.routes": "fast", "time_limit": 3})),
+    "movers": lambda: tgpi.simulate(among_given_movers()),
+    "sensor": lambda: tgpi.simulate(tgpi.load_scenario("forest", {"time_limit": 5})),
+    "sensor-nodes": lambda: rehearse(tgpi.load_scenario("traffic")),
+    "mission": lambda: rehearse(tgpi.load_scenario("patrol")),
 }
 
 
