@@ -37,8 +37,10 @@ LATE = 0.7
 """The share of its stopping distance in which the vehicle can stop with all that it has."""
 SEEING, WORTH_SEEING = 0.8, 0.55
 """Braking is held to a share of what would hide the way, if that leaves a share of the limit."""
-LAST_SPEED = 0.68
-"""The share of the cruising speed down to which that can be kept up. See `Easing`."""
+LAST_SPEED = 0.72
+"""That is kept up down to this share of the speed which the usual sight allows. See `Easing`."""
+USUAL = 1.0
+"""The usual sight is a mean over about this many seconds."""
 STEEP = 4.0, 2.0
 """Level run that an unseen slope lacks costs this many times its flight, and up to this more, s."""
 STALLED = 10.0
@@ -72,6 +74,7 @@ class Fitter:
         self._world, self._sight = world, sight
         self._top: Floats | None = None
         self.onward: Onward | None = None
+        self._usual_sight = 0.0
 
     def retune(self, error: TrackingError, limits: SpeedLimits) -> None:
         sight, self._error, self._limits = self._sight, error, limits
@@ -79,7 +82,6 @@ class Fitter:
         self.wishes = Wishes.of(error, limits.speed, limits.acceleration, *view)
         seeing = SEEING * GRAVITY * view[1][0]
         self._seeing = seeing if seeing > WORTH_SEEING * limits.acceleration else FAR
-        self._last_speed = LAST_SPEED * min(limits.speed, math.sqrt(2 * seeing * view[0]))
 
     def move(self, position: Floats, velocity: Floats, flown: Way | None) -> None:
         """Fix the head that all ways now share: what the vehicle can no longer help flying."""
@@ -89,6 +91,11 @@ class Fitter:
             self._top = np.array(top)
         elif self._top is not None and position[2] > self._top[2] - 2 * self.wishes.least:
             self._top = None
+
+        if flown and self._sight:
+            share = min(self._scenario.controller.period / USUAL, 1.0)
+            sight = min(flown.seen, self._sight.sensor.range[1])
+            self._usual_sight += share * (sight - self._usual_sight)
 
         committed = COMMITTED * self._limits.response
         segment, arc, offset = self._place_on(flown.path, flown.fitted_at) if flown else (0, 0, 1e9)
@@ -169,7 +176,8 @@ class Fitter:
         end = arc + max(stop, LATE * (braking - stopping_distance(limits, MOVING)))
         whole = Reference(track, profile, segment_at(track, 0, arc), arc, offset)
         gentle = min(FAR if halt else self._seeing, limits.acceleration)
-        track = stopping_at(track, limits, end, Easing(gentle, self._last_speed, arc, self.speed))
+        last = LAST_SPEED * min(limits.speed, math.sqrt(2 * gentle * self._usual_sight))
+        track = stopping_at(track, limits, end, Easing(gentle, last, arc, self.speed))
         arc = min(arc, track.arc[-1])
         segment = min(whole.segment, len(track.arc) - 2)
         reference = Reference(track, profile[: len(track.arc)], segment, arc, offset)
