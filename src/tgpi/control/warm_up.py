@@ -90,4 +90,4 @@ def _plan_in_flight(pilot: Controller, toy: Scenario, start: Floats) -> None:
             pilot.expect(
                 [Mover("near", np.add(start, (reach / 2, 0, 0)), (1, 1, 1), (-1, 0, 0))], time
             )
-        pilot.command(np.r_[start, 0, 0, 0], time)
+        pilot.command(np.r_[start, 0, 0, 0], time, position_error=0.1 * (cycle == 29))
