@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from llvmlite import binding
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 from numba.core.environment import Environment
 from numba.core.registry import cpu_target
@@ -114,6 +115,7 @@ def build_part(kernel: Dispatcher, arguments: tuple[Any, ...]) -> Part:
     return Part(result.signature, description, flags.nrt, draft.bitcodes | own)
 
 
+@global_compiler_lock
 def _finished(part: Part) -> tuple[JITCodeLibrary, Any, Environment]:
     context = cpu_target.target_context.subtarget(enable_nrt=part.counts_references)
     program, description = _Program(part), copy.copy(part.description)
