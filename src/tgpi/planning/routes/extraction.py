@@ -63,7 +63,8 @@ class Extractor:
             vertices, locate_all(problem.rays, vertices), nodes, by_vertex, first
         )
         self._reached = np.flatnonzero(np.diff(first))
-        self._roomiest = int((nodes["tier"] % WAYS).max())
+        tiers = nodes["tier"] % WAYS
+        self._tightest, self._roomiest = int(tiers.min()), int(tiers.max())
         self._index = cKDTree(vertices[self._reached], 32, compact_nodes=False, balanced_tree=False)
 
     def branches(self, point: Floats, roomy: bool = True, margin: float = 0.0) -> list[Branch]:
@@ -154,7 +155,7 @@ class Extractor:
                     if _is_allowed(problem.allowed, problem.rays, self.indexed, p, node, tally):
                         yield Branch(key, node)
 
-        shortest = ranked(0)
+        shortest = ranked(self._tightest)
         heads = [best := next(shortest, None)]
         if roomy:
             for_noise = [next(ranked(tier), None) for tier in range(1, len(TIERS))]
