@@ -21,10 +21,16 @@ def speeds(flight):
 
 
 def test_the_forest_is_crossed_at_speed_by_several_ways():
-    flight = flown(tgpi.load_scenario("forest", {"sensor.rays": [240, 40]}), 1)
+    flight = flown(tgpi.load_scenario("forest", {"sensor.rays": [240, 40]}))
     assert flight.success and flight.times[-1] < 24
     ways = [command.route.way for command in flight.commands]
     assert 1 < len(set(ways)) < 20 and max(command.risk for command in flight.commands) < 0.1
+
+
+def test_a_low_ceiling_forbids_the_steep_tilt_that_would_lift_it():
+    keys = {"vehicle.speed": 15, "sensor.range": [0.1, 40], "noise": 0.01}
+    flight = flown(blind_to([], keys | {"world.altitude": [1.88, 2.12], "goal.radius": 0.1}))
+    assert flight.success and speeds(flight).max() > 7
 
 
 def test_without_its_sensor_the_vehicle_hits_what_is_not_on_the_map():

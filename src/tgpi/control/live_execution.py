@@ -71,6 +71,7 @@ class LiveExecution(Execution):
         return amended(command, is_routine=True) if is_routine else command
 
     def _prepare(self, state: Floats) -> None:
+        self._tuning.allow_level_limit((way := self._live.flown) is not None and way.has_headroom)
         self._live.brief(state[1], must_halt=bool(self.blindness))
         self._left_for_risk &= self._live.ways.keys() if self.forecast.is_clear else set()
         self._live.foresee(self.forecast, state, self._tuning.tracker, self._tuning.error)

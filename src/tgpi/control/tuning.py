@@ -29,6 +29,11 @@ class Tuning:
         self.tracker = self.tracker._replace(wind=wind)
         return changed
 
+    def allow_level_limit(self, is_allowed: bool) -> None:
+        """Without it, the tracker gains speed by the limit that holds in every direction."""
+        if (level := self._level * is_allowed) != self.tracker.limits.level:
+            self.tracker = self.tracker._replace(limits=self.tracker.limits._replace(level=level))
+
     def _tune(self, conditions: Conditions) -> None:
         scenario, method, self._conditions = self._scenario, self._method, conditions
         self.error = error = TrackingError.of(scenario, conditions)
@@ -41,3 +46,4 @@ class Tuning:
             # The feedforward spans a step of the route. Centre it on the shorter control.
             lead = self.model.lag - (limits.time_step - self.model.time_step) / 2
             self.tracker = self.tracker._replace(limits=limits, lag=lead)
+        self._level = self.tracker.limits.level

@@ -7,7 +7,14 @@ import numpy as np
 
 from tgpi.arrays import Floats
 from tgpi.control.references.reference import COST, Reference, make_reference
-from tgpi.control.references.timing import Easing, along_path, stopping_at, stopping_distance
+from tgpi.control.references.timing import (
+    Easing,
+    along_path,
+    has_headroom,
+    reach_of_level,
+    stopping_at,
+    stopping_distance,
+)
 from tgpi.control.references.track import SpeedLimits, segment_at
 from tgpi.control.references.way import Way, up_to
 from tgpi.planning.detours.corners import round_corner
@@ -157,7 +164,10 @@ class Fitter:
     def _timed(self, path: Floats, arc: float, offset: float, is_smooth: bool, halt: bool) -> Way:
         ahead, wishes = rest_of(path, arc), self.wishes
         seen = self._seen_length(ahead, free := free_length(self._world, ahead))
-        limits = along_path(self._limits, ahead, self.speed, min(seen, free))
+        limits = self._limits
+        reach = min(reach_of_level(limits, self.speed), seen, free - wishes.least)
+        if may_tilt := has_headroom(self._world, limits, ahead, max(reach, 0.0)):
+            limits = along_path(limits, ahead, reach)
         braking = stopping_distance(limits, self.speed)
         near = max(self._sight.near if self._sight else 0, self._world.keep_out + wishes.margin)
         stop = min(free - wishes.comfort, seen - near, braking if halt else math.inf)
@@ -183,9 +193,8 @@ class Fitter:
         reference = Reference(track, profile[: len(track.arc)], segment, arc, offset)
         allowed = MOVING + 1.1 * np.interp(arc, track.arc, track.speed)
         is_slow_enough = self.speed < allowed and (self.speed < MOVING or stop > LATE * braking)
-        return Way(
-            path, self.position, ahead, free, seen, reference, whole, is_smooth and is_slow_enough
-        )
+        can_be_flown = is_smooth and is_slow_enough
+        return Way(path, self.position, ahead, free, seen, reference, whole, can_be_flown, may_tilt)
 
     def _run_out(self, path: Floats, arc: float, near: float) -> Floats | None:
         """A whole path, led on past the goal to a stop in seen space; None if there is no room.

@@ -15,7 +15,9 @@ from tgpi.control.references.track import (
     slow_for_wind,
 )
 from tgpi.jit import inlined, leaf
+from tgpi.planning.paths import free_length, part_of
 from tgpi.vehicles.reduced import GRAVITY, ReducedModel
+from tgpi.world.queries import Geometry
 from tgpi.world.vectors import direction, distance, row, set_row
 
 AGILITY = 0.7
@@ -23,10 +25,9 @@ AGILITY = 0.7
 GUST_RESERVE = 1.5
 """This many standard deviations of the gusts count as wind."""
 QUICKEST = 1.0
-"""A steep tilt serves only to reach the set speed in this many seconds. The thrust comes before the
-tilt and lifts the vehicle off its route, which the margin allows for only at speed."""
-SLOPES_AHEAD = 1.5
-"""A slope counts from this many stopping distances before it."""
+"""A steep tilt serves only to reach the set speed in this many seconds."""
+AHEAD = 1.5
+"""A slope or a ceiling counts from this many stopping distances before it."""
 SLOWEST = 0.4
 """m/s. The tracker itself makes the final approach."""
 ROOM_PER_SPEED = 0.04
@@ -58,11 +59,26 @@ def agile(limits: SpeedLimits, model: ReducedModel, gusts: float) -> SpeedLimits
     return limits._replace(acceleration=AGILITY * spare, level=level)
 
 
-def along_path(limits: SpeedLimits, path: Floats, speed: float, stop: float) -> SpeedLimits:
-    """With the acceleration that the slopes of a path allow, up to the arc of its `stop`."""
+def has_headroom(world: Geometry, limits: SpeedLimits, path: Floats, reach: float) -> bool:
+    """Whether the first metres of a free path leave room above for the level limit.
+
+    The thrust comes before the tilt, and lifts the vehicle by about half of what is asked here.
+    """
     if limits.level <= limits.acceleration:
-        return limits
-    sine = _steepest(path, min(SLOPES_AHEAD * stopping_distance(limits, speed) + 1, stop))
+        return False
+    lift = limits.level**2 * limits.response * limits.stopping_time / (8 * GRAVITY)
+    raised = part_of(path, 0.0, reach) + np.array([0.0, 0.0, lift])
+    return free_length(world, raised) == math.inf
+
+
+def reach_of_level(limits: SpeedLimits, speed: float) -> float:
+    """How far ahead slopes and ceilings count, m."""
+    return AHEAD * stopping_distance(limits, speed) + 1
+
+
+def along_path(limits: SpeedLimits, path: Floats, reach: float) -> SpeedLimits:
+    """With as much of the level limit as the slopes in the first metres of a path allow."""
+    sine = _steepest(path, reach)
     most = limits.level / (1 + sine * limits.level / (AGILITY * GRAVITY))
     return limits._replace(acceleration=max(most, limits.acceleration))
 

@@ -29,6 +29,8 @@ class Way(NamedTuple):
     """Without that stop."""
     can_be_flown: bool
     """Whether the vehicle was slow enough for its turns and its stop."""
+    has_headroom: bool
+    """Whether it may be flown with the level limit."""
 
     @property
     def is_cut(self) -> bool:
