@@ -120,13 +120,14 @@ def _farther(bits: Any, x: float, y: float, z: float) -> Any:
 @vector_leaf
 def steer(particles: Particles, law: Law, aim: Point, wind: Point, unseen: bool) -> None:
     """Set each `CONTROL`. The limit is on what is sent, which is that less what the `wind` adds."""
-    values, bits, most = particles.values, np.int32(0), law.max_control
-    wx, wy, wz = f32(wind[0]), f32(wind[1]), f32(wind[2])
-    for j in range(lanes(particles)):
-        x = _track(values, j, law, f32(aim[0]), unseen) - wx
-        y = _track(values, STRIDE + j, law, f32(aim[1]), unseen) - wy
-        z = _track(values, 2 * STRIDE + j, law, f32(aim[2]), unseen) - wz
-        bits = _farther(bits, x, y, z)
+    values, most = particles.values, law.max_control
+    wx, wy, wz = push = f32(wind[0]), f32(wind[1]), f32(wind[2])
+    if law.has_own_aims:  # each of the usual cases gets a loop with no branch in it
+        bits = _track_all(particles, law, aim, push, unseen, True)
+    elif unseen:
+        bits = _track_all(particles, law, aim, push, True, False)
+    else:
+        bits = _track_all(particles, law, aim, push, False, False)
     for j in range(lanes(particles) if np.int32(bits).view(f32) > most * most else 0):
         at = CONTROL * STRIDE + j
         x, y, z = values[at] - wx, values[at + STRIDE] - wy, values[at + 2 * STRIDE] - wz
@@ -137,13 +138,26 @@ def steer(particles: Particles, law: Law, aim: Point, wind: Point, unseen: bool)
 
 
 @vector_inlined
-def _track(values: Floats, at: int, law: Law, aim: float, unseen: bool) -> float:
-    """Set the control of one sample on one axis, but for its limit."""
+def _track_all(
+    particles: Particles, law: Law, aim: Point, wind: Point, unseen: bool, own: bool
+) -> Any:
+    """Set the controls but for their limit. Returns `_farther` of what would be sent."""
+    values, bits = particles.values, np.int32(0)
+    for j in range(lanes(particles)):
+        x = _track(values, j, law, f32(aim[0]), unseen, own) - wind[0]
+        y = _track(values, STRIDE + j, law, f32(aim[1]), unseen, own) - wind[1]
+        z = _track(values, 2 * STRIDE + j, law, f32(aim[2]), unseen, own) - wind[2]
+        bits = _farther(bits, x, y, z)
+    return bits
+
+
+@vector_inlined
+def _track(values: Floats, at: int, law: Law, aim: float, unseen: bool, own: bool) -> float:
     x, v = values[POSITION * STRIDE + at], values[VELOCITY * STRIDE + at]
     if unseen:
         x -= values[UNSEEN_POSITION * STRIDE + at]
         v -= values[UNSEEN_VELOCITY * STRIDE + at]
-    if law.has_own_aims:
+    if own:
         aim += values[CONTROL * STRIDE + at]
     u = aim - law.position_gain * x - law.velocity_gain * v
     values[CONTROL * STRIDE + at] = u
@@ -176,6 +190,14 @@ def _move_on(values: Floats, at: int, model: AxisStep, push: float) -> float:
 @vector_leaf
 def drift_unseen(particles: Particles, law: Law, kicks: Kicks, unseen: bool) -> None:
     """After a step that the tracker does not see. It may not have seen the one before either."""
+    if unseen:  # as in `steer`
+        _drift_all(particles, law, kicks, True)
+    else:
+        _drift_all(particles, law, kicks, False)
+
+
+@vector_inlined
+def _drift_all(particles: Particles, law: Law, kicks: Kicks, unseen: bool) -> None:
     values = particles.values
     for j in range(lanes(particles)):
         x, y, z = kick(kicks, j)

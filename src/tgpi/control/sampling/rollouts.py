@@ -145,21 +145,21 @@ def _run(
         particles.first // TILE,
         min(sampling.window, steps),
     )
-    spread = room = 0.0
+    spread, room, held = 0.0, 0.0, 0
     is_traced = tile == 0 and len(traces) > 0
     if is_traced:
         _trace(particles.values, origin, index(0), traces)
     for k in range(steps):
         a, b = row(nominal.positions, k), row(nominal.positions, k + 1)
         aim = along(row(nominal.aims, k), origin, -tracker.gains.position)
-        unseen = k % sampling.hold_steps != 0
+        unseen, held = held > 0, held + 1 if held + 1 < sampling.hold_steps else 0
         if sampling.own_projection:
             aim = _aim_each(tracker, track, segments, origin, unseen, particles)
         starts = noise.starts[k, tile, 0], noise.starts[k, tile, 1], noise.starts[k, tile, 2]
         kicks = Kicks(noise.pool, starts, noise.scales)
         steer(particles, law, aim, row(nominal.pushes, k), unseen)
         last_spread, spread = spread, move(particles, law, kicks, minus(b, origin))
-        if (k + 1) % sampling.hold_steps:
+        if held:
             drift_unseen(particles, law, kicks, unseen)
         if k < window:
             _record(particles, kicks, k, k + 1 == window, out)
