@@ -68,24 +68,47 @@ def add_returns(
 
     Most of the time goes in waiting for memory. In short loops, many returns wait at once.
     """
-    hits, count = np.empty(len(is_new), _HIT), 0
+    hits = np.empty(len(is_new), _HIT)
+    hits = hits[: _find_voxels(returns.points, is_new, blocks.size, hits)]
+    _find_boxes(blocks, returns.points, hits)
+    _grow_boxes(blocks, returns.points, hits, scan)
+    _add_boxes(blocks, view, returns, image, hits, scan)
+
+
+@leaf
+def _find_voxels(points: Floats, is_new: Bools, size: float, hits: Records) -> int:
+    count = 0
     for i in range(len(is_new)):
-        if is_new[i]:
-            hit, count = hits[count], count + 1
-            hit.index, (hit.key, hit.voxel) = i, _cell_of(row(returns.points, i), blocks.size)
-    for hit in hits[:count]:
+        hit, count = hits[count], count + is_new[i]
+        hit.index, (hit.key, hit.voxel) = i, _cell_of(row(points, i), size)
+    return count
+
+
+@leaf
+def _find_boxes(blocks: Blocks, points: Floats, hits: Records) -> None:
+    for hit in hits:
         slot = slot_of(blocks.table, hit.key)
         if blocks.table[slot] == VACANT and blocks.spare[0]:
-            _open_block(blocks, slot, hit.key, row(returns.points, hit.index))
+            _open_block(blocks, slot, hit.key, row(points, hit.index))
         hit.block = -1 if blocks.table[slot] == VACANT else blocks.at_slot[slot]
-    for hit in hits[:count]:
+    for hit in hits:
         hit.place = blocks.places[hit.block, hit.voxel] if hit.block >= 0 else 0
-    for hit in hits[:count]:
+
+
+@leaf
+def _grow_boxes(blocks: Blocks, points: Floats, hits: Records, scan: int) -> None:
+    for hit in hits:
         if hit.place:
             box = blocks.boxes[hit.block, hit.place - 1]
             box[DOUBT], box[LAST_HIT] = 0.0, scan
-            include(box[1:], box[4:], row(returns.points, hit.index), False)
-    for hit in hits[:count]:
+            include(box[1:], box[4:], row(points, hit.index), False)
+
+
+@leaf
+def _add_boxes(
+    blocks: Blocks, view: View, returns: Returns, image: Floats, hits: Records, scan: int
+) -> None:
+    for hit in hits:
         if hit.place or (hit.block >= 0 and _makes_solid(blocks, view, returns, image, hit, scan)):
             bounds, blocks.is_changed[hit.block] = blocks.bounds[hit.block], True
             include(bounds, bounds[3:], row(returns.points, hit.index), False)
