@@ -16,6 +16,7 @@ import tgpi
 from tgpi.jit import catalogue
 from tgpi.jit.dispatcher import Kernel
 from tgpi.scenario.shapes import Cloud, Mesh, Shapes, Terrain
+from tgpi.simulation.campaign import run_campaign
 from tgpi.simulation.rehearsal import rehearse
 
 
@@ -60,7 +61,7 @@ RUNS = {
     "crowded": lambda: plan(crowded_city()),
     "curves": lambda: plan(city({"planner": {"edges": "kinodynamic", "samples": 600}})),
     "fly-2d": lambda: tgpi.simulate(tgpi.load_scenario("drunk_spider")),
-    "fly": lambda: tgpi.simulate(city()),
+    "fly": lambda: run_campaign(city(), tgpi.plan(city()), 0, 1).summary,
     "nodes": lambda: rehearse(
         city({"simulator": {"turbulence": True, "wind_velocity": [3, 0, 0]}})
     ),

@@ -5,8 +5,10 @@ so again inside each caller. Here a kernel first becomes a `Part`, which is only
 code. Just those that Python calls are then linked, wrapped, optimised and emitted, as an `Entry`.
 """
 
+import contextlib
 import copy
-from collections.abc import Collection
+import gc
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from llvmlite import binding
@@ -98,6 +100,18 @@ def _hide(module: Any, exported: Collection[str]) -> None:
         mangled = function.name.startswith("_Z")
         if mangled and not function.is_declaration and function.name not in exported:
             function.linkage = "internal"
+
+
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """The compiler makes millions of objects, and the collector would go through them in vain."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def build_part(kernel: Dispatcher, arguments: tuple[Any, ...]) -> Part:

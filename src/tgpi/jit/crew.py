@@ -6,10 +6,12 @@ and takes what no other has taken. They meet only in the cache.
 
 import contextlib
 import functools
+import gc
 import logging
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +19,7 @@ from typing import Any, NamedTuple
 import numba
 
 from tgpi.jit import cache
+from tgpi.jit.building import uncollected
 from tgpi.jit.catalogue import Listed, catalogue
 from tgpi.jit.fingerprint import size_of
 from tgpi.progress import progress_bar
@@ -39,6 +42,7 @@ class _Job(NamedTuple):
             if mine and not self.path.exists():
                 with contextlib.suppress(Exception):  # if it is really called, it fails there
                     self.kernel.entry(self.arguments)
+                gc.collect(0)  # only what this job has left
 
 
 def _missing(rows: Sequence[Listed]) -> list[_Job]:
@@ -64,13 +68,29 @@ def compile_ahead(rows: Sequence[Listed]) -> None:
     if not jobs:
         return
     give_notice()
-    total = sum(size_of(job.kernel) for job in jobs)
-    with _helpers(jobs), progress_bar("Compiling", total, "", True) as bar:
-        bar.bar_format = "{l_bar}{bar}| {elapsed}"
+    with _helpers(jobs), _progress(jobs), uncollected():
         for wait in (False, True):
             for job in jobs:
                 job.take(wait)
-                bar.update(sum(size_of(j.kernel) for j in jobs if j.path.exists()) - bar.n)
+
+
+@contextlib.contextmanager
+def _progress(jobs: Sequence[_Job]) -> Iterator[None]:
+    """A bar of what the whole crew has done. A thread moves it, since one job takes seconds."""
+    sizes, ended = {job.path: size_of(job.kernel) for job in jobs}, threading.Event()
+
+    def follow() -> None:
+        with progress_bar("compiling", sum(sizes.values()), "", True) as bar:
+            bar.bar_format, bar.miniters = "{l_bar}{bar}| {elapsed}", 0
+            while not ended.wait(0.5):
+                bar.update(sum(size for path, size in sizes.items() if path.exists()) - bar.n)
+
+    (follower := threading.Thread(target=follow)).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        follower.join()
 
 
 @contextlib.contextmanager
@@ -97,5 +117,6 @@ def _crew_size(jobs: int) -> int:
 
 
 if __name__ == "__main__":
-    for waiting in _missing([catalogue()[int(number)] for number in sys.argv[1:]]):
-        waiting.take(wait=False)
+    with uncollected():
+        for waiting in _missing([catalogue()[int(number)] for number in sys.argv[1:]]):
+            waiting.take(wait=False)

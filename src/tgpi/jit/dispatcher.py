@@ -1,8 +1,6 @@
 """What a kernel is: numba's dispatcher, with our own way to compile and to keep the result."""
 
-import contextlib
-import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +11,7 @@ from numba.core.sigutils import normalize_signature
 from numba.core.typing import make_concrete_template
 
 from tgpi.jit import cache
-from tgpi.jit.building import Entry, Part, build_entry, build_part
+from tgpi.jit.building import Entry, Part, build_entry, build_part, uncollected
 from tgpi.jit.catalogue import companions
 from tgpi.jit.crew import compile_ahead, give_notice
 from tgpi.jit.fingerprint import fingerprint
@@ -40,7 +38,7 @@ class Kernel(CPUDispatcher):
         return self.parts[arguments]
 
     def entry(self, arguments: Types) -> Entry:
-        with global_compiler_lock, _uncollected():
+        with global_compiler_lock, uncollected():
             self.typingctx.refresh()
             self.targetctx.refresh()
             return cache.kept(self.path(arguments), lambda: build_entry(self.part(arguments)))
@@ -63,15 +61,3 @@ class Kernel(CPUDispatcher):
 
     def get_overload(self, arguments: Types) -> Any:
         return self, tuple(arguments)
-
-
-@contextlib.contextmanager
-def _uncollected() -> Iterator[None]:
-    """The compiler makes millions of objects, and the collector would go through them in vain."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
