@@ -1,11 +1,13 @@
 """What to fly when no route will do."""
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from tgpi.arrays import Floats, in_3d
-from tgpi.control.references.track import build_track, spaced
+from tgpi.control.references.track import Track, build_track, spaced
 from tgpi.control.references.tracker import NO_TAPE, Nominal, Tracker, fly_nominal
 from tgpi.vehicles.deviation import Deviation, chance_beyond, hit_rate
 from tgpi.vehicles.tracking_error import TrackingError
@@ -15,6 +17,8 @@ from tgpi.world.world import World
 
 LEAST_WAIT = 30.0
 """A hold is judged as if it lasted as long as the route would, and at least this long, s."""
+SWERVING = 1.0
+"""From this speed on, a stop may swerve, m/s."""
 
 
 class PositionHold:
@@ -76,7 +80,21 @@ class PositionHold:
             self._room, self._spot = room, self._find(position, room)
         limits = tracker.limits
         track = build_track(*spaced(np.array([position, self._spot]), limits), limits)
-        return fly_nominal(tracker, track, 0, state, NO_TAPE, steps)
+        return fly_nominal(tracker, track, 0, state, self._swerve(state, tracker, track), steps)
+
+    def _swerve(self, state: Floats, tracker: Tracker, track: Track) -> Floats:
+        """A tape to begin with, if a straight stop would hit something and a swerve would not."""
+        speed, position = math.hypot(*state[1]), tuple(state[0])
+        if speed < SWERVING or not is_free(self._world.geometry, position, position):
+            return NO_TAPE
+        most = max(tracker.max_control, tracker.level_control)
+        steps = min(math.ceil((speed / most + 2 * tracker.lag) / tracker.time_step) + 1, 200)
+        swerves = (np.tile(most * way, (-(-steps // 2), 1)) for way in _aside(-state[1] / speed))
+        for tape in itertools.chain([NO_TAPE], swerves):
+            path = fly_nominal(tracker, track, 0, state, tape, 2 * steps).positions
+            if self._world.is_free(path[:-1], path[1:]).all():
+                return tape
+        return NO_TAPE
 
     def _find(self, position: Floats, room: float) -> Floats:
         world, spot = self._world, tuple(position)
@@ -88,3 +106,12 @@ class PositionHold:
         if free is None:
             return position.copy()
         return np.array(clear_spot(world.geometry, tuple(in_3d(free)), room))
+
+
+def _aside(back: Floats) -> Iterator[Floats]:
+    """Unit vectors ever further from `back`: to either side, and then over and under."""
+    heading = math.atan2(back[1], back[0])
+    side = np.array([-math.sin(heading), math.cos(heading), 0.0])
+    up = np.cross(back, side)
+    for angle, across in itertools.product((0.35, 0.7, 1.05), (side, -side, up, -up)):
+        yield math.cos(angle) * back + math.sin(angle) * across
