@@ -1,6 +1,6 @@
 """Calls from one kernel to another that is compiled apart, and only if it is needed.
 
-numba copies a callee into each of its callers, and optimises it there again. For a large kernel
+Each entry gets its own copy of all that it calls, and optimises that again. For a large kernel
 that many call and few runs reach, that would double the time to compile. A `linked` kernel is
 called through an address instead, which `link` fills in.
 """
