@@ -37,7 +37,7 @@ tgpi run block.yaml --plot block.png
 ```
 
 ```text
-Arrived after 28.4 s and 51.8 m, at a cost of 37.55.
+Arrived after 28.4 s and 51.9 m, at a cost of 37.79.
 The risk of a collision at the start was 0.00%.
 ```
 
