@@ -19,7 +19,7 @@ Made = TypeVar("Made")
 
 def home() -> Path:
     users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(numba.config.CACHE_DIR or users)
+    return Path(numba.config.CACHE_DIR or users).absolute()
 
 
 def folder() -> Path:

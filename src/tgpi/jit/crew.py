@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from tgpi.jit import cache
 from tgpi.jit.building import uncollected
@@ -49,9 +50,7 @@ def _missing(rows: Sequence[Listed]) -> list[_Job]:
     """The largest come first, so that all processes end together."""
     jobs = []
     for row in rows:
-        with contextlib.suppress(
-            ImportError, AttributeError, TypeError
-        ):  # the catalogue is out of date
+        with contextlib.suppress(ImportError, AttributeError, TypeError):  # a row out of date
             kernel, arguments = row.kernel(), row.types()
             jobs.append(_Job(row, kernel, arguments, kernel.path(arguments)))
     return sorted((j for j in jobs if not j.path.exists()), key=lambda job: -size_of(job.kernel))
@@ -68,7 +67,7 @@ def compile_ahead(rows: Sequence[Listed]) -> None:
     if not jobs:
         return
     give_notice()
-    with _helpers(jobs), _progress(jobs), uncollected():
+    with global_compiler_lock, _helpers(jobs), _progress(jobs), uncollected():
         for wait in (False, True):
             for job in jobs:
                 job.take(wait)
@@ -97,12 +96,15 @@ def _progress(jobs: Sequence[_Job]) -> Iterator[None]:
 def _helpers(jobs: Sequence[_Job]) -> Iterator[None]:
     """Other processes at work on the jobs, unless another program's crew fills the cores."""
     command = [sys.executable, "-m", __name__, *(str(catalogue().index(job.row)) for job in jobs)]
-    same = {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": str(cache.home())}
+    modules = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
+    same = {"PYTHONPATH": modules, "NUMBA_CACHE_DIR": str(cache.home())}
     quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     with cache.claim(cache.folder() / "crew", wait=False) as first, contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):  # what they leave undone is done here
             for _ in range(_crew_size(len(jobs)) - 1 if first else 0):
-                helper = subprocess.Popen(command, env=os.environ | same, **quiet)
+                helper = subprocess.Popen(
+                    command, cwd=cache.folder(), env=os.environ | same, **quiet
+                )
                 stack.enter_context(helper)
                 stack.callback(helper.kill)
         yield
