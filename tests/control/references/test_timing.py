@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from tgpi.control.references.timing import Easing, along_path, fast_track, stopping_at
+from tgpi.control.references.timing import (
+    Easing,
+    along_path,
+    fast_track,
+    reach_of_level,
+    stopping_at,
+)
 from tgpi.control.references.track import SpeedLimits, spaced
 
 LIMITS = SpeedLimits(20.0, 5.5, 0.4, 0.45, 0.1, level=10.5)
@@ -10,7 +16,7 @@ LEVEL = np.array([[0, 0, 2], [100, 0, 2.0]])
 
 def braking_to_a_stop(speed):
     """The speeds and the decelerations on the way to a stop 40 m ahead."""
-    limits = along_path(LIMITS, LEVEL, speed, 40.0)
+    limits = along_path(LIMITS, LEVEL, 40.0)
     points, arc = spaced(LEVEL, limits)
     whole = fast_track(points, arc, limits, np.full(len(arc), 5.0))
     track = stopping_at(whole, limits, 40.0, Easing(3.5, 10.0, 0.0, speed))
@@ -31,6 +37,6 @@ def test_a_vehicle_that_is_too_fast_still_brakes_gently_at_first():
 
 def test_a_slope_within_the_stopping_distance_lowers_the_acceleration():
     path = np.array([[0, 0, 2], [30, 0, 2], [31, 0, 12.0]])
-    assert along_path(LIMITS, path, 5.0, 40.0).acceleration == 10.5
-    assert along_path(LIMITS, path, 18.0, 40.0).acceleration == 5.5
-    assert along_path(LIMITS, path, 18.0, 25.0).acceleration == 10.5
+    assert along_path(LIMITS, path, reach_of_level(LIMITS, 5.0)).acceleration == 10.5
+    assert along_path(LIMITS, path, reach_of_level(LIMITS, 18.0)).acceleration == 5.5
+    assert along_path(LIMITS, path, 25.0).acceleration == 10.5
