@@ -22,8 +22,8 @@ def test_the_filters_error_agrees_with_scipy_for_any_noise(monkeypatch):
         ours = riccati(a, q, information)
         poles = np.linalg.eigvals(a @ np.linalg.inv(np.eye(3) + ours @ information))
         if HAS_OLD_SCIPY and np.abs(poles).max() > 1 - 1e-7:  # it fails so near the unit circle
-            onward = a @ np.linalg.solve(np.eye(3) + ours @ information, ours) @ a.T + q
-            return onward  # which is the same again, if ours solves the equation
+            # One more step of the equation gives the same again, if ours solves it.
+            return a @ np.linalg.solve(np.eye(3) + ours @ information, ours) @ a.T + q
         seen = information.diagonal() > 0
         errors = np.diag(1 / information.diagonal()[seen])
         return solve_discrete_are(a.T, np.eye(3)[:, seen], q, errors)
