@@ -6,10 +6,10 @@ numba learns those types only at a call, so without the list it compiles one ent
 
 import ast
 import functools
-import importlib
 import json
 from collections.abc import Iterable, Set
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 import numba
@@ -29,7 +29,7 @@ class Listed(NamedTuple):
     """The rehearsals that call it."""
 
     def kernel(self) -> Any:
-        return _named(self.name)
+        return resolve_name(self.name)
 
     def types(self) -> tuple[types.Type, ...]:
         return tuple(map(_read, self.arguments))
@@ -74,7 +74,7 @@ def written(kind: types.Type) -> Any:
 def _read(text: Any) -> types.Type:
     if isinstance(text, dict):
         ((name, fields),) = text.items()
-        filled = _named(name)(*map(_read, fields))
+        filled = resolve_name(name)(*map(_read, fields))
         return types.BaseTuple.from_types(list(filled), type(filled))
     if isinstance(text, list):
         return types.BaseTuple.from_types([*map(_read, text)])
@@ -86,8 +86,3 @@ def _read(text: Any) -> types.Type:
     if text == "none":
         return types.none
     return numba.from_dtype(np.dtype(ast.literal_eval(text) if text[0] in "[{" else text))
-
-
-def _named(name: str) -> Any:
-    module, _, attribute = name.rpartition(".")
-    return getattr(importlib.import_module(module), attribute)

@@ -6,7 +6,7 @@ called through an address instead, which `link` fills in.
 """
 
 import ctypes
-import importlib
+from pkgutil import resolve_name
 from typing import Any
 
 from llvmlite import binding, ir
@@ -50,8 +50,7 @@ def link() -> None:
     """Compile or load every linked kernel, so that it may be called from now on."""
     for name, (signature, slot) in _SLOTS.items():
         if not slot.value:
-            module, _, function = name.rpartition(".")
-            kernel = getattr(importlib.import_module(module), function)
+            kernel = resolve_name(name)
             kernel.compile(signature.args)
             compiled = kernel.overloads[signature.args]
             if compiled.signature.return_type != signature.return_type:

@@ -4,12 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from tgpi.control.warm_up import toy_of
+from tgpi.control.warm_up import toy_of, warm_up
 from tgpi.missions.blockage import nearest_safe, slide
 from tgpi.missions.pilot import MissionPilot
 from tgpi.scenario.settings import Scenario
 from tgpi.sensing.movers.mover import Mover
 from tgpi.world.world import World
+
+
+def warm_up_pilots(scenario: Scenario) -> None:
+    """The controller. On fast routes a mission's pilot too, or it would fly on while that loads."""
+    warm_up(scenario)
+    if scenario.controller.has_fast_routes:
+        warm_up_mission(scenario)
 
 
 def warm_up_mission(scenario: Scenario) -> None:

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from tgpi.control.warm_up import warm_up
 from tgpi.jit.catalogue import shared_by
 from tgpi.jit.crew import compile_ahead
-from tgpi.missions.warm_up import warm_up_mission
+from tgpi.missions.warm_up import warm_up_pilots
 from tgpi.scenario.settings import Scenario
 from tgpi.simulation.flight import simulate
 
@@ -25,6 +24,4 @@ def rehearse(scenario: Scenario) -> None:
     compile_for(scenario)
     simulate(replace(scenario, time_limit=min(scenario.time_limit, 1.0)))
     if scenario.vehicle.is_quadrotor:
-        warm_up(scenario)
-    if scenario.controller.has_fast_routes:
-        warm_up_mission(scenario)
+        warm_up_pilots(scenario)

@@ -13,9 +13,8 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory
 
 from tgpi.control.command import Command, Status
 from tgpi.control.estimation.commands import LEAST_GRACE
-from tgpi.control.warm_up import warm_up
 from tgpi.errors import TgpiError
-from tgpi.missions.warm_up import warm_up_mission
+from tgpi.missions.warm_up import warm_up_pilots
 from tgpi.ros import messages
 from tgpi.ros.estimator.listener import OdometryListener
 from tgpi.ros.messages.odometry import Fix
@@ -78,9 +77,7 @@ class ControllerNode(ScenarioNode):
     def _warm_up(self) -> None:
         if self.scenario.mission:
             self._mission.director.prepare()
-        warm_up(self.scenario)
-        if self.scenario.controller.has_fast_routes:  # or it would fly on while a pause compiles
-            warm_up_mission(self.scenario)
+        warm_up_pilots(self.scenario)
 
     def _begin(self, error: TgpiError | None) -> None:
         if error and self.scenario.mission:  # a mere hover would leave the ground
